@@ -1,0 +1,22 @@
+//! What every language and back end shares: source text, diagnostics, types and the checked tree.
+//!
+//! Invariant: nothing here knows a language's syntax, and nothing here does I/O.
+
+mod builtin;
+mod diagnostic;
+pub mod limits;
+mod program;
+mod source;
+mod tree;
+mod types;
+mod walk;
+
+pub use builtin::Builtin;
+pub use diagnostic::{Diagnostic, Label};
+pub use program::{Body, Function, FunctionId, Local, LocalId, Program};
+pub use source::{Position, Source, Span};
+pub use tree::{
+    ArithOp, Arm, Callee, CompareOp, Const, Expr, ExprKind, JoinStyle, LogicOp, LoopId, Operation, Place, StepResult,
+    UnaryOp, UpdateOp,
+};
+pub use types::{Signature, Type};

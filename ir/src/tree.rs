@@ -1,0 +1,282 @@
+//! The typed, resolved expression tree.
+//!
+//! Invariants: operands run in the order of their fields and have exactly the types that the operation needs; no
+//! operand is `never`; a variable is read only where it has certainly been set. Chains are flat, so the depth is a
+//! small multiple of [`MAX_NESTING`](crate::limits::MAX_NESTING) at most.
+
+use std::sync::Arc;
+
+use crate::{Builtin, FunctionId, LocalId, Span, Type};
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub ty: Type,
+    /// A run-time error is reported at its start, so for an operation this is the operator or the called name.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    Const(Const),
+    /// Makes a new string each time.
+    String(Arc<[u8]>),
+    Local(LocalId),
+    /// Makes a new function value each time.
+    Function(Callee),
+    Tuple(Vec<Expr>),
+    List(Vec<Expr>),
+    Set(Vec<Expr>),
+    Dict(Vec<(Expr, Expr)>),
+
+    /// Fixes one or more leading arguments. A lambda is its function bound to its captures.
+    Bind {
+        arguments: Vec<Expr>,
+        callee: Box<Expr>,
+    },
+    Call {
+        arguments: Vec<Expr>,
+        callee: Box<Expr>,
+    },
+
+    /// The first store to new variables; the pattern holds no elements. Each part of `value` has the type of the
+    /// variable that takes it, or any type where it is ignored. Gives `value`, converted if `ty` differs.
+    Let {
+        value: Box<Expr>,
+        pattern: Place,
+    },
+    /// Typed as `Let` is. A tuple is stored left to right, each part's container and index just before its store.
+    Assign {
+        value: Box<Expr>,
+        place: Place,
+    },
+    /// Reads a variable or an element, runs `value`, stores to the same place and gives what it stored.
+    Update {
+        place: Place,
+        op: UpdateOp,
+        value: Box<Expr>,
+    },
+    /// Adds `delta`, 1 or -1, to an `int` variable or element.
+    Step {
+        place: Place,
+        delta: i8,
+        result: StepResult,
+    },
+
+    Unary(UnaryOp, Box<Expr>),
+    /// Folds left to right. Every intermediate result has the type of `first`.
+    Arith {
+        first: Box<Expr>,
+        rest: Vec<Operation>,
+    },
+    /// The operands have one type, which is not `none`.
+    Compare(CompareOp, Box<Expr>, Box<Expr>),
+    /// Two or more operands, grouped to the left.
+    Logic(LogicOp, Vec<Expr>),
+    /// A new string. Each part, of any type, becomes text as soon as it has run.
+    Join(JoinStyle, Vec<Expr>),
+
+    /// Between `int` and one of `byte`, `char` and `float`.
+    Cast(Box<Expr>),
+    /// To a different type that the operand is assignable to. Makes a new tuple, function or iterator.
+    Convert(Box<Expr>),
+    /// A conversion to `none` that the source spells out.
+    Discard(Box<Expr>),
+    /// The operand is not `any`.
+    ToAny(Box<Expr>),
+    /// Fails unless the content's type is assignable to `ty`, which is neither `any` nor `none`.
+    FromAny(Box<Expr>),
+    /// Whether an `any` holds exactly this type.
+    Is(Box<Expr>, Type),
+
+    Field(Box<Expr>, usize),
+    /// Reads a list at an index, or a dict at a key.
+    Index {
+        container: Box<Expr>,
+        index: Box<Expr>,
+    },
+    /// Gives the container. A dict's item is a pair.
+    Insert {
+        container: Box<Expr>,
+        item: Box<Expr>,
+    },
+    /// Gives the container. A dict's item is a key.
+    Remove {
+        container: Box<Expr>,
+        item: Box<Expr>,
+    },
+    Contains {
+        item: Box<Expr>,
+        container: Box<Expr>,
+    },
+    /// Of a list, set, dict or string.
+    Size(Box<Expr>),
+    Hash(Box<Expr>),
+    /// A new iterator over a container; an iterator gives itself.
+    Iterate(Box<Expr>),
+    /// Steps an iterator, and tells whether it produced a value.
+    Advance(Box<Expr>),
+    /// The value that an iterator produced last.
+    Current(Box<Expr>),
+
+    /// Gives its last line's value, or `none` if it is empty. Only the last line may be `never`.
+    Block(Vec<Expr>),
+    /// Every body has the type of the whole, or `never`. A missing `else` is an empty block.
+    If {
+        arms: Vec<Arm>,
+        otherwise: Box<Expr>,
+    },
+    /// The body may have any type. The whole is `never` only if the condition is constant.
+    While {
+        id: LoopId,
+        condition: Box<Expr>,
+        body: Box<Expr>,
+    },
+    /// Over a container or an iterator. The pattern takes each element as `Let` would.
+    For {
+        id: LoopId,
+        iterable: Box<Expr>,
+        pattern: Place,
+        body: Box<Expr>,
+    },
+    Break(LoopId),
+    /// The operand has the type of the function's result.
+    Return(Box<Expr>),
+    /// Suspends a generator with a value of its element type, and gives that value.
+    Yield(Box<Expr>),
+    /// Ends a generator.
+    Finish,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Const {
+    None,
+    Bool(bool),
+    Byte(u8),
+    Int(i64),
+    Float(f64),
+    Char(char),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Callee {
+    Builtin(Builtin),
+    Defined(FunctionId),
+}
+
+/// Where a value is stored.
+#[derive(Clone, Debug)]
+pub enum Place {
+    Local(LocalId),
+    Ignore,
+    /// Of a list or a dict. `span` is where a bad index is reported.
+    Element {
+        container: Box<Expr>,
+        index: Box<Expr>,
+        span: Span,
+    },
+    Tuple(Vec<Place>),
+}
+
+/// Unique within a function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct LoopId(pub u32);
+
+#[derive(Clone, Debug)]
+pub struct Arm {
+    pub condition: Expr,
+    pub body: Expr,
+}
+
+/// One step of [`ExprKind::Arith`].
+#[derive(Clone, Debug)]
+pub struct Operation {
+    pub op: ArithOp,
+    pub operand: Expr,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ArithOp {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    BitAnd,
+    BitOr,
+    BitXor,
+    ShiftLeft,
+    /// Keeps an `int`'s sign.
+    ShiftRight,
+    ShiftRightUnsigned,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UpdateOp {
+    Arith(ArithOp),
+    /// Joins the text of a value of any type to a string.
+    Append,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StepResult {
+    Old,
+    New,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UnaryOp {
+    Negate,
+    Not,
+    Invert,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum CompareOp {
+    Equal,
+    NotEqual,
+    Less,
+    Greater,
+    LessOrEqual,
+    GreaterOrEqual,
+    /// Equality on scalars, identity on the rest.
+    Identical,
+    NotIdentical,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LogicOp {
+    And,
+    Or,
+}
+
+/// How assembly spells a join. The result is the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum JoinStyle {
+    Pairwise,
+    AtOnce,
+}
+
+impl Expr {
+    pub fn new(kind: ExprKind, ty: Type, span: Span) -> Self {
+        Self { kind, ty, span }
+    }
+
+    pub fn constant(value: Const, span: Span) -> Self {
+        Self::new(ExprKind::Const(value), value.ty(), span)
+    }
+}
+
+impl Const {
+    pub fn ty(self) -> Type {
+        match self {
+            Self::None => Type::None,
+            Self::Bool(_) => Type::Bool,
+            Self::Byte(_) => Type::Byte,
+            Self::Int(_) => Type::Int,
+            Self::Float(_) => Type::Float,
+            Self::Char(_) => Type::Char,
+        }
+    }
+}

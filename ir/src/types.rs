@@ -1,0 +1,100 @@
+//! The types of checked values.
+
+use std::sync::Arc;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    None,
+    /// Of an expression that does not finish. Inside another type it is only ever a function's result.
+    Never,
+    Bool,
+    Byte,
+    Int,
+    Float,
+    Char,
+    String,
+    Any,
+    /// Two or more parts.
+    Tuple(Arc<[Type]>),
+    List(Arc<Type>),
+    Set(Arc<Type>),
+    Dict(Arc<(Type, Type)>),
+    Iterator(Arc<Type>),
+    Function(Arc<Signature>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Signature {
+    pub parameters: Vec<Type>,
+    pub result: Type,
+}
+
+impl Type {
+    pub fn tuple(parts: impl IntoIterator<Item = Self>) -> Self {
+        Self::Tuple(parts.into_iter().collect())
+    }
+
+    pub fn list(element: Self) -> Self {
+        Self::List(Arc::new(element))
+    }
+
+    pub fn set(element: Self) -> Self {
+        Self::Set(Arc::new(element))
+    }
+
+    pub fn dict(key: Self, value: Self) -> Self {
+        Self::Dict(Arc::new((key, value)))
+    }
+
+    pub fn iterator(element: Self) -> Self {
+        Self::Iterator(Arc::new(element))
+    }
+
+    pub fn function(parameters: Vec<Self>, result: Self) -> Self {
+        Self::Function(Arc::new(Signature { parameters, result }))
+    }
+
+    /// Whether values are plain bits, with no identity.
+    pub fn is_scalar(&self) -> bool {
+        matches!(self, Self::None | Self::Bool | Self::Byte | Self::Int | Self::Float | Self::Char)
+    }
+
+    /// What iterating a value of this type gives.
+    pub fn element(&self) -> Option<Self> {
+        match self {
+            Self::List(element) | Self::Set(element) | Self::Iterator(element) => Some(Self::clone(element)),
+            Self::Dict(entry) => Some(Self::tuple([entry.0.clone(), entry.1.clone()])),
+            _ => None,
+        }
+    }
+
+    /// Whether [`ExprKind::Convert`](crate::ExprKind::Convert) can take a value from this type to `target`.
+    pub fn is_assignable_to(&self, target: &Self) -> bool {
+        match (self, target) {
+            (Self::Never, _) => *target == Self::Never,
+            (_, Self::None) => true,
+            (Self::Tuple(from), Self::Tuple(to)) => {
+                from.len() == to.len() && from.iter().zip(to.iter()).all(|(from, to)| from.is_assignable_to(to))
+            }
+            (Self::Iterator(from), Self::Iterator(to)) => from.is_assignable_to(to),
+            (Self::Function(from), Self::Function(to)) => {
+                from.parameters == to.parameters && (to.result == Self::None || from.result == to.result)
+            }
+            _ => self == target,
+        }
+    }
+
+    /// Whether this type, or one written inside it, passes the test.
+    pub fn contains(&self, test: &impl Fn(&Self) -> bool) -> bool {
+        test(self)
+            || match self {
+                Self::Tuple(parts) => parts.iter().any(|part| part.contains(test)),
+                Self::List(element) | Self::Set(element) | Self::Iterator(element) => element.contains(test),
+                Self::Dict(entry) => entry.0.contains(test) || entry.1.contains(test),
+                Self::Function(signature) => {
+                    signature.parameters.iter().any(|part| part.contains(test)) || signature.result.contains(test)
+                }
+                _ => false,
+            }
+    }
+}

@@ -1,0 +1,1 @@
+//! Porkchop's lexer, parser and checker.

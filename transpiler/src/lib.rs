@@ -1,0 +1,1 @@
+//! Turns a checked Porkchop program into Rust.

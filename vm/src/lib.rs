@@ -1,0 +1,1 @@
+//! Porkchop's assembly formats and virtual machine.
