@@ -1,6 +1,7 @@
 //! A compile error as data. The commands, the shell, the language server and the macro each show it their own way.
 
 use crate::Span;
+use crate::limits::MAX_SOURCE_BYTES;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
@@ -18,4 +19,41 @@ pub struct Diagnostic {
 pub struct Label {
     pub span: Span,
     pub text: String,
+}
+
+impl Diagnostic {
+    pub fn new(message: impl Into<String>, span: Span) -> Self {
+        let primary = Label { span, text: String::new() };
+        Self { message: message.into(), primary, related: Vec::new(), notes: Vec::new(), help: None }
+    }
+
+    /// For a text that is longer than [`MAX_SOURCE_BYTES`].
+    pub fn source_too_large() -> Self {
+        Self::new(format!("the source is larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20), Span::default())
+    }
+
+    /// Sets the words beside the primary marker.
+    #[must_use]
+    pub fn label(mut self, text: impl Into<String>) -> Self {
+        self.primary.text = text.into();
+        self
+    }
+
+    #[must_use]
+    pub fn related(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.related.push(Label { span, text: text.into() });
+        self
+    }
+
+    #[must_use]
+    pub fn note(mut self, text: impl Into<String>) -> Self {
+        self.notes.push(text.into());
+        self
+    }
+
+    #[must_use]
+    pub fn help(mut self, text: impl Into<String>) -> Self {
+        self.help = Some(text.into());
+        self
+    }
 }

@@ -3,18 +3,24 @@
 //! Invariant: nothing here knows a language's syntax, and nothing here does I/O.
 
 mod builtin;
+mod decode;
 mod diagnostic;
 pub mod limits;
+mod near_name;
 mod program;
+mod render;
 mod source;
+mod stack;
 mod tree;
 mod types;
 mod walk;
 
 pub use builtin::Builtin;
 pub use diagnostic::{Diagnostic, Label};
+pub use near_name::nearest_name;
 pub use program::{Body, Function, FunctionId, Local, LocalId, Program};
 pub use source::{Position, Source, Span};
+pub use stack::with_compiler_stack;
 pub use tree::{
     ArithOp, Arm, Callee, CompareOp, Const, Expr, ExprKind, JoinStyle, LogicOp, LoopId, Operation, Place, StepResult,
     UnaryOp, UpdateOp,

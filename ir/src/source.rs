@@ -73,6 +73,13 @@ impl Source {
         Position { line: line as u32, column: column + 1 }
     }
 
+    /// The line that holds an offset, without its line feed.
+    pub fn line_around(&self, offset: u32) -> std::ops::Range<usize> {
+        let next = self.line_starts.partition_point(|&start| start <= offset);
+        let end = self.line_starts.get(next).map_or(self.text.len(), |&start| start as usize - 1);
+        self.line_starts[next - 1] as usize..end
+    }
+
     fn chars_before(&self, offset: u32) -> u32 {
         let block = offset as usize / BLOCK;
         self.chars_before_block[block] + count_chars(&self.text.as_bytes()[block * BLOCK..offset as usize])
