@@ -1,0 +1,19 @@
+//! `getargs`.
+
+use super::any::Any;
+use super::error::At;
+use super::io::with_streams;
+use super::list::List;
+use super::string::Str;
+
+/// The same list each time.
+#[inline(never)]
+pub fn getargs() -> List<Str> {
+    if let Some(list) = with_streams(|streams| streams.argument_list.clone()) {
+        return list.cast(At::UNKNOWN);
+    }
+    let arguments = with_streams(|streams| streams.arguments.clone());
+    let list: List<Str> = arguments.iter().map(|argument| Str::from(&argument[..])).collect();
+    with_streams(|streams| streams.argument_list = Some(Any::new(list.clone())));
+    list
+}

@@ -1,0 +1,99 @@
+//! All that the prelude asks of the operating system beyond `std`.
+
+use std::path::PathBuf;
+
+pub(crate) use self::system::stack_bounds;
+
+#[cfg(unix)]
+pub(crate) fn path_from_bytes(name: &[u8]) -> PathBuf {
+    <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(name).into()
+}
+
+#[cfg(not(unix))]
+pub(crate) fn path_from_bytes(name: &[u8]) -> PathBuf {
+    String::from_utf8_lossy(name).into_owned().into()
+}
+
+/// A program has one busy thread. An arena of its own would reserve 128 MiB and grow a page at a time.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+pub(crate) fn share_one_malloc_arena() {
+    unsafe extern "C" {
+        fn mallopt(parameter: i32, value: i32) -> i32;
+    }
+    const M_ARENA_MAX: i32 = -8;
+    // SAFETY: the call only sets a tuning parameter.
+    unsafe { mallopt(M_ARENA_MAX, 1) };
+}
+
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+pub(crate) fn share_one_malloc_arena() {}
+
+#[cfg(target_os = "linux")]
+mod system {
+    use std::ops::Range;
+
+    /// Larger than any C library's `pthread_attr_t`.
+    type Attributes = [usize; 32];
+
+    unsafe extern "C" {
+        fn pthread_self() -> usize;
+        fn pthread_getattr_np(thread: usize, attributes: *mut Attributes) -> i32;
+        fn pthread_attr_getstack(attributes: *const Attributes, low: *mut usize, size: *mut usize) -> i32;
+        fn pthread_attr_destroy(attributes: *mut Attributes) -> i32;
+    }
+
+    pub(crate) fn stack_bounds() -> Option<Range<usize>> {
+        let (mut attributes, mut low, mut size) = ([0; 32], 0, 0);
+        // SAFETY: every pointer is to a live local of enough size, and the attributes are read only once filled.
+        unsafe {
+            if pthread_getattr_np(pthread_self(), &mut attributes) != 0 {
+                return None;
+            }
+            let found = pthread_attr_getstack(&attributes, &mut low, &mut size) == 0;
+            pthread_attr_destroy(&mut attributes);
+            found.then_some(low..low + size)
+        }
+    }
+}
+
+#[cfg(target_os = "macos")]
+mod system {
+    use std::ops::Range;
+
+    unsafe extern "C" {
+        fn pthread_self() -> usize;
+        fn pthread_get_stackaddr_np(thread: usize) -> usize;
+        fn pthread_get_stacksize_np(thread: usize) -> usize;
+    }
+
+    pub(crate) fn stack_bounds() -> Option<Range<usize>> {
+        // SAFETY: both calls only read the calling thread's own record.
+        let (high, size) =
+            unsafe { (pthread_get_stackaddr_np(pthread_self()), pthread_get_stacksize_np(pthread_self())) };
+        Some(high - size..high)
+    }
+}
+
+#[cfg(windows)]
+mod system {
+    use std::ops::Range;
+
+    #[link(name = "kernel32")]
+    unsafe extern "system" {
+        fn GetCurrentThreadStackLimits(low: *mut usize, high: *mut usize);
+    }
+
+    pub(crate) fn stack_bounds() -> Option<Range<usize>> {
+        let (mut low, mut high) = (0, 0);
+        // SAFETY: both pointers are to live locals.
+        unsafe { GetCurrentThreadStackLimits(&mut low, &mut high) };
+        Some(low..high)
+    }
+}
+
+#[cfg(not(any(target_os = "linux", target_os = "macos", windows)))]
+mod system {
+    pub(crate) fn stack_bounds() -> Option<std::ops::Range<usize>> {
+        None
+    }
+}

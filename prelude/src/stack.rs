@@ -1,0 +1,120 @@
+//! Turns endless recursion, in code or in a value that contains itself, into an error.
+
+use std::cell::Cell;
+use std::sync::atomic::{Ordering, compiler_fence};
+
+use super::error::{At, Error, ErrorKind, raise};
+use super::platform;
+
+/// What code may use of a stack whose bounds are unknown.
+const ASSUMED_STACK: usize = 256 << 10;
+/// An unlimited stack still needs an end.
+const LARGEST_STACK: usize = 1 << 30;
+
+thread_local! {
+    /// The lowest address that a checked call may start from, or 0 while no Porkchop code runs.
+    static LIMIT: Cell<usize> = const { Cell::new(0) };
+    static BOUNDS: Cell<Option<(usize, usize)>> = const { Cell::new(None) };
+    static BLAMED: Cell<At> = const { Cell::new(At::UNKNOWN) };
+    static DESCENT: Cell<Descent> = const { Cell::new(Descent { depth: 0, landmark: (0, 0) }) };
+}
+
+#[inline(always)]
+fn position() -> usize {
+    let marker = std::mem::MaybeUninit::<u8>::uninit();
+    marker.as_ptr().addr()
+}
+
+/// Comes before every call that may recurse.
+#[inline(always)]
+pub fn check_stack(at: At) {
+    if position() < LIMIT.get() {
+        overflow(at)
+    }
+}
+
+/// Wraps a call that may recurse. Without it rustc could turn endless recursion into an endless loop.
+#[inline(always)]
+pub fn keep_frame<T>(result: T) -> T {
+    compiler_fence(Ordering::SeqCst);
+    result
+}
+
+/// How many bytes are left before [`check_stack`] fails.
+pub fn remaining() -> usize {
+    position().saturating_sub(LIMIT.get())
+}
+
+#[cold]
+#[inline(never)]
+pub fn overflow(at: At) -> ! {
+    raise(Error::new(ErrorKind::StackOverflow, "stack overflow", at))
+}
+
+/// Sets the limit unless an outer caller has, and gives the one to [`restore`].
+pub(crate) fn arm() -> usize {
+    let outer = LIMIT.get();
+    if outer == 0 {
+        let (low, high) = BOUNDS.get().unwrap_or_else(|| {
+            let bounds = platform::stack_bounds().unwrap_or(0..0);
+            (bounds.start.max(bounds.end.saturating_sub(LARGEST_STACK)), bounds.end)
+        });
+        BOUNDS.set(Some((low, high)));
+        let here = position();
+        let known = (low..high).contains(&here);
+        LIMIT.set(if known { low + reserve(high - low) } else { here.saturating_sub(ASSUMED_STACK) });
+    }
+    outer
+}
+
+/// For a thread that has just started with a stack of `size` bytes.
+pub(crate) fn arm_new_thread(size: usize) {
+    LIMIT.set(position() - size + reserve(size));
+}
+
+pub(crate) fn restore(limit: usize) {
+    LIMIT.set(limit);
+}
+
+/// Room for the calls that are not checked, and for reporting the error.
+fn reserve(size: usize) -> usize {
+    (size / 32).max((size / 4).min(256 << 10))
+}
+
+/// Names the operation that is about to print, compare or hash `value`, which may contain itself.
+#[inline]
+pub fn blame<T>(value: T, at: At) -> T {
+    BLAMED.set(at);
+    value
+}
+
+#[derive(Clone, Copy)]
+struct Descent {
+    depth: usize,
+    /// A step on the path from the outermost value, moved on at each power of two as in Brent's cycle search.
+    landmark: (usize, usize),
+}
+
+/// Held while looking inside a value that may contain itself.
+pub(crate) struct Inside {
+    outer: Descent,
+}
+
+impl Inside {
+    /// `step` identifies the work. Meeting it again within itself fails at once, not after filling the stack.
+    pub(crate) fn enter(step: (usize, usize)) -> Inside {
+        let outer = DESCENT.get();
+        if outer.landmark == step || position() < LIMIT.get() {
+            overflow(BLAMED.replace(At::UNKNOWN))
+        }
+        let depth = outer.depth + 1;
+        DESCENT.set(Descent { depth, landmark: if depth.is_power_of_two() { step } else { outer.landmark } });
+        Inside { outer }
+    }
+}
+
+impl Drop for Inside {
+    fn drop(&mut self) {
+        DESCENT.set(self.outer);
+    }
+}

@@ -1,0 +1,355 @@
+//! The hash table behind sets and dicts: entries in order of insertion, and an open-addressed index into them.
+//!
+//! Invariant: keys are hashed and compared only under a shared borrow, since a key may lead back to its own table.
+
+use std::cell::{Ref, RefCell, RefMut};
+use std::mem;
+
+use super::any::{Any, stored_to_any};
+use super::buffer::Buffer;
+use super::cycles::{Slot, Tracer};
+use super::heap;
+use super::object::{Body, Class, Comparable, Handle, Mutable};
+use super::types::Type;
+use super::value::{Value, mix};
+
+/// `K` and `V` are stored forms. A set's `V` is `()`.
+#[repr(C)]
+pub struct Table<K, V> {
+    slot: Slot,
+    /// For sets of bool and byte, which keep their entries sorted.
+    ascending: bool,
+    contents: RefCell<Contents<K, V>>,
+}
+
+pub struct Contents<K, V> {
+    /// A removed entry leaves a gap, so that the others keep their positions. The last is never a gap.
+    pub entries: Buffer<Option<(K, V)>>,
+    index: Index,
+}
+
+/// A cell is 0, or a hash in the high half and one more than a position in the low half. Probing is linear.
+#[derive(Default)]
+struct Index {
+    cells: Buffer<u64>,
+    used: usize,
+}
+
+/// Where a key was found.
+#[derive(Clone, Copy)]
+pub struct Found {
+    pub position: usize,
+    cell: usize,
+}
+
+#[inline(always)]
+fn spread(fingerprint: u64) -> u32 {
+    (mix(0, fingerprint).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 32) as u32
+}
+
+impl<K: Value<Stored = K>, V: Value> Table<K, V> {
+    /// The class of sets or dicts of type `ty` that are stored as `K` and `V`.
+    pub const fn class(ty: &'static Type) -> Class {
+        Class::of_comparable::<Self>(ty).mutable::<Self>()
+    }
+
+    /// # Safety
+    /// `class` came from [`Table::class`], with a type that the entries have now and always.
+    #[inline]
+    pub unsafe fn create(class: &'static Class) -> Handle {
+        let ascending = matches!(class.ty, Type::Set(Type::Bool | Type::Byte));
+        let contents = RefCell::new(Contents::<K, V> { entries: Buffer::new(), index: Index::default() });
+        // SAFETY: the caller's promise.
+        unsafe { Handle::new(class, Table { slot: Slot::default(), ascending, contents }) }
+    }
+
+    #[inline(always)]
+    pub fn read(&self) -> Ref<'_, Contents<K, V>> {
+        self.contents.borrow()
+    }
+
+    #[inline(always)]
+    fn write(&self) -> RefMut<'_, Contents<K, V>> {
+        self.contents.borrow_mut()
+    }
+
+    #[inline]
+    pub fn size(&self) -> i64 {
+        self.read().index.used as i64
+    }
+
+    /// Gives the key's hash if it is absent.
+    ///
+    /// # Safety
+    /// The table's keys are values of type `Q`.
+    #[inline]
+    pub unsafe fn find<Q: Value<Stored = K>>(&self, key: &Q) -> Result<Found, u32> {
+        let hash = spread(key.fingerprint());
+        let contents = self.read();
+        let cells = &contents.index.cells[..];
+        let mask = cells.len().wrapping_sub(1);
+        let mut cell = hash as usize & mask;
+        while let Some(&content) = cells.get(cell).filter(|&&content| content != 0) {
+            if (content >> 32) as u32 == hash {
+                let position = content as u32 as usize - 1;
+                // SAFETY: the caller's promise.
+                if matches!(&contents.entries[position], Some((stored, _)) if unsafe { key.matches(stored) }) {
+                    return Ok(Found { position, cell });
+                }
+            }
+            cell = (cell + 1) & mask;
+        }
+        Err(hash)
+    }
+
+    #[inline]
+    pub fn value(&self, found: Found) -> V {
+        self.read().entries[found.position].as_ref().unwrap_or_else(|| gap()).1.clone()
+    }
+
+    /// `change` must not use the table.
+    #[inline]
+    pub fn change<R>(&self, found: Found, change: impl FnOnce(&mut V) -> R) -> R {
+        change(&mut self.write().entries[found.position].as_mut().unwrap_or_else(|| gap()).1)
+    }
+
+    /// A key that is already there keeps its place, and takes the new value.
+    ///
+    /// # Safety
+    /// As for [`Table::find`].
+    #[inline]
+    pub unsafe fn insert<Q: Value<Stored = K>>(&self, key: Q, value: V) {
+        // SAFETY: the caller's promise.
+        match unsafe { self.find(&key) } {
+            Ok(found) => drop(self.change(found, |old| mem::replace(old, value))),
+            Err(hash) => {
+                // A key with a NaN is never found again. Scattering those keeps them from piling up in one run.
+                #[allow(clippy::eq_op)]
+                let lost = const { may_hold_nan(Q::TYPE) } && key != key;
+                self.append(if lost { spread(self.size() as u64) } else { hash }, key.store(), value);
+            }
+        }
+    }
+
+    #[inline]
+    fn append(&self, hash: u32, key: K, value: V) {
+        let contents = &mut *self.write();
+        if contents.entries.len() == contents.entries.capacity {
+            contents.make_room();
+        }
+        contents.index.insert(hash, contents.entries.len());
+        contents.entries.push(Some((key, value)));
+        if const { matches!(K::TYPE, Type::Int) && mem::size_of::<V>() == 0 } && self.ascending {
+            contents.sort();
+        }
+    }
+
+    pub fn remove(&self, found: Found) {
+        let mut contents = self.write();
+        contents.index.remove(found.cell);
+        let entry = contents.entries[found.position].take();
+        while matches!(contents.entries.last(), Some(None)) {
+            contents.entries.pop();
+        }
+        drop(contents);
+        drop(entry);
+    }
+
+    /// Gaps are closed here and on insertion, never on removal, so a loop may remove the keys that it meets.
+    pub fn first_position(&self) -> usize {
+        if let Ok(mut contents) = self.contents.try_borrow_mut() {
+            contents.close_gaps_if_sparse();
+        }
+        self.read().entries.len()
+    }
+
+    /// Newest first.
+    #[inline]
+    pub fn next_entry(&self, position: &mut usize) -> Option<(K, V)> {
+        let entries = &self.read().entries;
+        *position = entries.len().min(*position);
+        loop {
+            *position = position.checked_sub(1)?;
+            if let Some(entry) = &entries[*position] {
+                return Some(entry.clone());
+            }
+        }
+    }
+}
+
+const fn may_hold_nan(ty: &Type) -> bool {
+    match ty {
+        Type::Tuple(fields) | Type::InlineTuple(fields) => {
+            let mut index = 0;
+            while index < fields.count() && !may_hold_nan(fields.get(index)) {
+                index += 1;
+            }
+            index < fields.count()
+        }
+        _ => matches!(ty, Type::Float | Type::Any),
+    }
+}
+
+#[cold]
+fn gap() -> ! {
+    unreachable!("the index leads to a removed entry")
+}
+
+impl<K: Value, V: Value> Contents<K, V> {
+    #[inline(never)]
+    fn make_room(&mut self) {
+        self.close_gaps_if_sparse();
+        self.entries.reserve(1);
+    }
+
+    #[inline(never)]
+    fn close_gaps_if_sparse(&mut self) {
+        if self.entries.len() <= self.index.used * 2 + 8 {
+            return;
+        }
+        let mut moved_to = vec![0; self.entries.len()];
+        let mut kept = 0;
+        for (position, target) in moved_to.iter_mut().enumerate() {
+            *target = kept as u32;
+            kept += usize::from(self.entries[position].is_some());
+        }
+        self.index.renumber(&moved_to);
+        for (position, &target) in moved_to.iter().enumerate() {
+            if self.entries[position].is_some() {
+                self.entries.swap(position, target as usize);
+            }
+        }
+        // Only gaps are left behind, which need no drop.
+        self.entries.len = kept;
+    }
+
+    /// Moves the newest entry down to its place among descending keys, which are scalars.
+    #[inline(never)]
+    fn sort(&mut self) {
+        let key = |entry: &Option<(K, V)>| entry.as_ref().map(|(key, _)| key.fingerprint());
+        let newest = self.entries.len() - 1;
+        let place = self.entries.iter().position(|entry| entry.is_some() && key(entry) < key(&self.entries[newest]));
+        if let Some(place) = place {
+            (place..newest).rev().for_each(|position| self.entries.swap(position, position + 1));
+            self.index.move_newest(newest as u32, place as u32);
+        }
+    }
+}
+
+impl Index {
+    /// At most five cells in eight are used, which keeps the runs short.
+    fn with_room_for(entries: usize) -> Index {
+        if entries >= 1 << 30 {
+            heap::exhausted(0);
+        }
+        let mut cells = Buffer::new();
+        cells.fill_to((entries * 8 / 5 + 1).next_power_of_two().max(8) as i64, 0);
+        Index { cells, used: 0 }
+    }
+
+    #[inline(never)]
+    fn insert(&mut self, hash: u32, position: usize) {
+        if (self.used + 1) * 8 > self.cells.len() * 5 {
+            self.rebuild(self.used + 1, |content| content);
+        }
+        self.place(u64::from(hash) << 32 | (position as u64 + 1));
+    }
+
+    #[inline(always)]
+    fn place(&mut self, content: u64) {
+        let mask = self.cells.len() - 1;
+        let mut cell = (content >> 32) as usize & mask;
+        while self.cells[cell] != 0 {
+            cell = (cell + 1) & mask;
+        }
+        self.cells[cell] = content;
+        self.used += 1;
+    }
+
+    #[inline(never)]
+    fn rebuild(&mut self, entries: usize, change: impl Fn(u64) -> u64) {
+        let old = mem::replace(self, Index::with_room_for(entries));
+        old.cells.iter().filter(|&&content| content != 0).for_each(|&content| self.place(change(content)));
+    }
+
+    #[inline(never)]
+    fn renumber(&mut self, moved_to: &[u32]) {
+        self.rebuild(self.used, |content| content >> 32 << 32 | u64::from(moved_to[content as u32 as usize - 1] + 1));
+    }
+
+    #[inline(never)]
+    fn move_newest(&mut self, newest: u32, place: u32) {
+        for content in self.cells.iter_mut() {
+            if *content as u32 == newest + 1 {
+                *content -= u64::from(newest - place);
+            } else if *content as u32 > place {
+                *content += 1;
+            }
+        }
+    }
+
+    /// Moves later cells of the run back, so that no marker is left to slow searches down.
+    #[inline(never)]
+    fn remove(&mut self, mut hole: usize) {
+        let mask = self.cells.len() - 1;
+        let mut next = (hole + 1) & mask;
+        while self.cells[next] != 0 {
+            let home = (self.cells[next] >> 32) as usize;
+            if next.wrapping_sub(home) & mask >= next.wrapping_sub(hole) & mask {
+                self.cells[hole] = self.cells[next];
+                hole = next;
+            }
+            next = (next + 1) & mask;
+        }
+        self.cells[hole] = 0;
+        self.used -= 1;
+    }
+}
+
+impl<K: Value<Stored = K>, V: Value> Body for Table<K, V> {
+    fn parts(&self, ty: &'static Type, visit: &mut dyn FnMut(Any)) {
+        let mut position = usize::MAX;
+        while let Some((key, value)) = self.next_entry(&mut position) {
+            // SAFETY: the entries are the stored forms of the types that the class names.
+            unsafe {
+                if let Type::Set(key_type) | Type::Dict(key_type, _) = ty {
+                    visit(stored_to_any(&key, key_type));
+                }
+                if let Type::Dict(_, value_type) = ty {
+                    visit(stored_to_any(&value, value_type));
+                }
+            }
+        }
+    }
+
+    fn trace(&self, tracer: &mut Tracer) {
+        // A table that is being changed is in use, so it is right that what it holds then counts as held from outside.
+        if let Ok(contents) = self.contents.try_borrow() {
+            for (key, value) in contents.entries.iter().flatten() {
+                key.trace(tracer);
+                value.trace(tracer);
+            }
+        }
+    }
+}
+
+impl<K: Value<Stored = K>, V: Value> Comparable for Table<K, V> {
+    fn equals(&self, other: &Self) -> bool {
+        // SAFETY: a stored form is its own stored form.
+        let in_other = |(key, value): &(K, V)| unsafe { other.find(key) }.is_ok_and(|it| other.value(it) == *value);
+        std::ptr::eq(self, other) || (self.size() == other.size() && self.read().entries.iter().flatten().all(in_other))
+    }
+
+    fn fingerprint(&self) -> u64 {
+        let entries = &self.read().entries;
+        let each = entries.iter().flatten().map(|(key, value)| mix(mix(0, key.fingerprint()), value.fingerprint()));
+        each.fold(0, u64::wrapping_add)
+    }
+}
+
+// SAFETY: it is `repr(C)` and starts with its slot.
+unsafe impl<K: Value<Stored = K>, V: Value> Mutable for Table<K, V> {
+    fn clear(&self) {
+        drop(self.contents.replace(Contents { entries: Buffer::new(), index: Index::default() }));
+    }
+}

@@ -1,0 +1,172 @@
+//! Types as they exist at run time, for `any`.
+//!
+//! Invariant: values of equal types have the same layout, whether native code or the virtual machine made them.
+
+use std::fmt;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Type {
+    None,
+    Never,
+    Bool,
+    Byte,
+    Int,
+    Float,
+    Char,
+    Str,
+    Any,
+    /// An object of words, which has an identity.
+    Tuple(Fields),
+    /// A Rust tuple. A program has this kind or the other, and the virtual machine never sees this one.
+    InlineTuple(Fields),
+    List(&'static Type),
+    Set(&'static Type),
+    Dict(&'static Type, &'static Type),
+    Iter(&'static Type),
+    Func(Fields, &'static Type),
+}
+
+/// A sequence of types. A constant cannot join two slices, so a long one is a tree.
+#[derive(Clone, Copy, Debug)]
+pub enum Fields {
+    Flat(&'static [&'static Type]),
+    Joined(&'static Fields, &'static Fields),
+}
+
+impl Type {
+    pub const fn is_scalar(&self) -> bool {
+        matches!(self, Type::None | Type::Never | Type::Bool | Type::Byte | Type::Int | Type::Float | Type::Char)
+    }
+
+    /// Whether a value can be part of a cycle, or of a chain of any length. No type names itself, so those must pass
+    /// through `any`, a function or an iterator.
+    pub const fn is_cyclic(&self) -> bool {
+        match self {
+            Type::Any | Type::Iter(_) | Type::Func(..) => true,
+            Type::Tuple(fields) | Type::InlineTuple(fields) => fields.any_cyclic(),
+            Type::List(element) | Type::Set(element) => element.is_cyclic(),
+            Type::Dict(key, value) => key.is_cyclic() || value.is_cyclic(),
+            _ => false,
+        }
+    }
+
+    /// A number that no other type has, or 0 for a type too large to have one.
+    pub const fn code(&self) -> u64 {
+        self.encode(1)
+    }
+
+    /// Appends the type in prefix form, five bits to a symbol.
+    const fn encode(&self, code: u64) -> u64 {
+        match self {
+            _ if code == 0 => 0,
+            Type::None => symbol(code, 1),
+            Type::Never => symbol(code, 2),
+            Type::Bool => symbol(code, 3),
+            Type::Byte => symbol(code, 4),
+            Type::Int => symbol(code, 5),
+            Type::Float => symbol(code, 6),
+            Type::Char => symbol(code, 7),
+            Type::Str => symbol(code, 8),
+            Type::Any => symbol(code, 9),
+            Type::Tuple(fields) => symbol(fields.encode(symbol(code, 10)), 0),
+            Type::InlineTuple(fields) => symbol(fields.encode(symbol(code, 11)), 0),
+            Type::List(element) => element.encode(symbol(code, 12)),
+            Type::Set(element) => element.encode(symbol(code, 13)),
+            Type::Dict(key, value) => value.encode(key.encode(symbol(code, 14))),
+            Type::Iter(element) => element.encode(symbol(code, 15)),
+            Type::Func(parameters, result) => result.encode(symbol(parameters.encode(symbol(code, 16)), 0)),
+        }
+    }
+}
+
+const fn symbol(code: u64, symbol: u64) -> u64 {
+    if code == 0 || code >> 59 != 0 { 0 } else { code << 5 | symbol }
+}
+
+impl Fields {
+    pub const fn count(&self) -> usize {
+        match self {
+            Fields::Flat(types) => types.len(),
+            Fields::Joined(left, right) => left.count() + right.count(),
+        }
+    }
+
+    #[inline]
+    pub const fn get(&self, index: usize) -> &'static Type {
+        match self {
+            Fields::Flat(types) => types[index],
+            Fields::Joined(left, _) if index < left.count() => left.get(index),
+            Fields::Joined(left, right) => right.get(index - left.count()),
+        }
+    }
+
+    #[inline]
+    pub fn iter(self) -> impl Iterator<Item = &'static Type> {
+        (0..self.count()).map(move |index| self.get(index))
+    }
+
+    const fn any_cyclic(&self) -> bool {
+        match self {
+            Fields::Flat(types) => {
+                let mut index = 0;
+                while index < types.len() && !types[index].is_cyclic() {
+                    index += 1;
+                }
+                index < types.len()
+            }
+            Fields::Joined(left, right) => left.any_cyclic() || right.any_cyclic(),
+        }
+    }
+
+    const fn encode(&self, mut code: u64) -> u64 {
+        let mut index = 0;
+        while code != 0 && index < self.count() {
+            code = self.get(index).encode(code);
+            index += 1;
+        }
+        code
+    }
+}
+
+impl PartialEq for Fields {
+    fn eq(&self, other: &Fields) -> bool {
+        self.iter().eq(other.iter())
+    }
+}
+
+impl Eq for Fields {}
+
+/// As in source.
+impl fmt::Display for Type {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Type::None => out.write_str("none"),
+            Type::Never => out.write_str("never"),
+            Type::Bool => out.write_str("bool"),
+            Type::Byte => out.write_str("byte"),
+            Type::Int => out.write_str("int"),
+            Type::Float => out.write_str("float"),
+            Type::Char => out.write_str("char"),
+            Type::Str => out.write_str("string"),
+            Type::Any => out.write_str("any"),
+            Type::Tuple(fields) | Type::InlineTuple(fields) => write!(out, "{}", fields),
+            Type::List(element) => write!(out, "[{}]", element),
+            // Without the brackets this would read as a dict with tuple keys.
+            Type::Set(element @ Type::Func(parameters, _)) if parameters.count() > 1 => write!(out, "@[({})]", element),
+            Type::Set(element) => write!(out, "@[{}]", element),
+            Type::Dict(key, value) => write!(out, "@[{}: {}]", key, value),
+            Type::Iter(element) => write!(out, "*{}", element),
+            Type::Func(parameters, result) => write!(out, "{}: {}", parameters, result),
+        }
+    }
+}
+
+impl fmt::Display for Fields {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("(")?;
+        for (index, ty) in self.iter().enumerate() {
+            write!(out, "{}{}", if index == 0 { "" } else { ", " }, ty)?;
+        }
+        out.write_str(")")
+    }
+}
