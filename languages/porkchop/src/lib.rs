@@ -1,1 +1,101 @@
-//! Porkchop's lexer, parser and checker.
+//! Porkchop's front end: text to tokens, to a syntax tree, to the checked tree that the back ends take.
+//!
+//! Invariants: nothing here does I/O or panics on bad input. Parsing and checking recurse as deep as the text nests,
+//! so callers run them, and drop their results, inside [`porkchop_ir::with_compiler_stack`].
+//!
+//! ```
+//! use porkchop_ir::Source;
+//!
+//! let source = Source::new("sum.pc", "1 + 2.0");
+//! let errors = porkchop_syntax::compile(&source).unwrap_err();
+//! assert_eq!(errors[0].message, "`+` cannot take `int` and `float`");
+//! ```
+
+pub mod ast;
+mod check;
+mod facts;
+mod lexer;
+mod literal;
+mod mermaid;
+mod parser;
+mod spelling;
+mod syntax_error;
+mod token;
+
+use porkchop_ir::{Diagnostic, FunctionId, LocalId, Program, Signature, Source, Type};
+
+pub use crate::facts::{Definition, DefinitionKind, Facts, Target};
+pub use crate::lexer::{is_incomplete, tokenize};
+pub use crate::parser::{Parsed, parse};
+pub use crate::spelling::{NAMED_TYPES, type_name};
+pub use crate::token::{KEYWORDS, Piece, PieceEnd, Token, TokenKind};
+
+/// What a host offers to a piece of code, and what it wants back.
+#[derive(Clone, Debug, Default)]
+pub struct Environment {
+    /// The entry's parameters, in order. Of two equal names the later wins.
+    pub variables: Vec<(String, Type)>,
+    /// These become the program's first functions, with external bodies. Of two equal names the later wins.
+    pub functions: Vec<(String, Signature)>,
+    pub form: Form,
+    /// Acts as the entry's written result type. Without one the result is inferred, and may be any type.
+    pub result: Option<Type>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Form {
+    /// Exactly one expression.
+    #[default]
+    Expression,
+    /// A block's lines, without the braces.
+    Lines,
+}
+
+/// Code that was compiled in an [`Environment`], and what its outermost scope defined, in order.
+#[derive(Clone, Debug)]
+pub struct Unit {
+    pub program: Program,
+    /// Only those that are certainly set when the entry returns.
+    pub variables: Vec<(String, LocalId)>,
+    pub functions: Vec<(String, FunctionId)>,
+}
+
+/// All that is known about a file, whether or not it has errors.
+#[derive(Clone, Debug)]
+pub struct Analysis {
+    pub tree: ast::Expr,
+    /// In source order.
+    pub errors: Vec<Diagnostic>,
+    pub facts: Facts,
+}
+
+/// Checks a file. The errors are in source order.
+pub fn compile(source: &Source) -> Result<Program, Vec<Diagnostic>> {
+    let parsed = parse(source, Form::Expression);
+    check::check(source, &parsed, None, None).map(|unit| unit.program)
+}
+
+/// Checks code for `eval`, a shell or another host. The errors are in source order.
+pub fn compile_in(source: &Source, environment: &Environment) -> Result<Unit, Vec<Diagnostic>> {
+    check::check(source, &parse(source, environment.form), Some(environment), None)
+}
+
+/// Checks a file, and keeps what an editor asks about.
+pub fn analyse(source: &Source) -> Analysis {
+    let parsed = parse(source, Form::Expression);
+    let mut facts = Facts::default();
+    let errors = check::check(source, &parsed, None, Some(&mut facts)).err().unwrap_or_default();
+    Analysis { tree: parsed.tree, errors, facts }
+}
+
+/// Reads a type as it is written in a program.
+pub fn parse_type(text: &str) -> Result<Type, Vec<Diagnostic>> {
+    let source = Source::new("<type>", text);
+    check::check_type(&source, &parser::parse_type(&source)?)
+}
+
+/// A file's syntax tree as the lines of a Mermaid graph, without the `graph` line.
+pub fn mermaid(source: &Source) -> Result<String, Vec<Diagnostic>> {
+    let Analysis { tree, errors, facts } = analyse(source);
+    if errors.is_empty() { Ok(mermaid::draw(source.text(), &tree, facts)) } else { Err(errors) }
+}

@@ -1,0 +1,251 @@
+//! The syntax tree. Names and spellings are spans of the source.
+//!
+//! Invariants: every text has a tree, with `Error` nodes where it is broken. Runs of operators of one precedence and
+//! `else if` chains are flat, so the tree's depth is bounded by a multiple of the nesting limit.
+
+use std::sync::Arc;
+
+use porkchop_ir::{ArithOp, CompareOp, Const, LogicOp, Span};
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    /// Broken text, with whatever could be saved from it.
+    Error(Vec<Expr>),
+    /// A number with its sign, a character, `true`, `false` or `__LINE__`.
+    Scalar(Const),
+    /// In `"`, with no interpolation.
+    String(Arc<[u8]>),
+    /// Text, then values and text in turn. A raw literal has a text for each of its lines.
+    Template {
+        raw: bool,
+        parts: Vec<TemplatePart>,
+    },
+    /// `_` too.
+    Name,
+    /// `()`.
+    Unit,
+    Group(Box<Expr>),
+    Tuple(Vec<Expr>),
+    List(Vec<Expr>),
+    /// `@[]` too, which may turn out to be a dict.
+    Set(Vec<Expr>),
+    Dict(Vec<(Expr, Expr)>),
+    Block(Vec<Expr>),
+
+    Prefix {
+        op: PrefixOp,
+        op_span: Span,
+        operand: Box<Expr>,
+    },
+    /// `x++` or `x--`.
+    Postfix {
+        operand: Box<Expr>,
+        delta: i8,
+        op_span: Span,
+    },
+    /// Operators of one precedence, grouped to the left.
+    Chain {
+        first: Box<Expr>,
+        links: Vec<Link>,
+    },
+    Assign {
+        place: Box<Expr>,
+        op: Option<ArithOp>,
+        op_span: Span,
+        value: Box<Expr>,
+    },
+    Call {
+        callee: Box<Expr>,
+        arguments: Arguments,
+    },
+    /// `f$(a, b)`.
+    Bind {
+        callee: Box<Expr>,
+        arguments: Arguments,
+    },
+    /// `a.f`. The name is empty if it is missing.
+    Dot {
+        receiver: Box<Expr>,
+        name: Span,
+    },
+    Index {
+        container: Box<Expr>,
+        bracket: Span,
+        index: Box<Expr>,
+    },
+    As {
+        operand: Box<Expr>,
+        keyword: Span,
+        ty: Box<TypeExpr>,
+    },
+    Is {
+        operand: Box<Expr>,
+        keyword: Span,
+        ty: Box<TypeExpr>,
+    },
+
+    Let {
+        pattern: Box<Pattern>,
+        value: Box<Expr>,
+    },
+    If {
+        arms: Vec<Arm>,
+        otherwise: Option<Box<Expr>>,
+    },
+    While {
+        condition: Box<Expr>,
+        body: Box<Expr>,
+    },
+    For {
+        pattern: Box<Pattern>,
+        iterable: Box<Expr>,
+        body: Box<Expr>,
+    },
+    Function(Box<Function>),
+    Break,
+    Return(Box<Expr>),
+    YieldReturn(Box<Expr>),
+    YieldBreak,
+}
+
+#[derive(Clone, Debug)]
+pub enum TemplatePart {
+    /// The span is the token's, with its quotes and `$`.
+    Text(Arc<[u8]>, Span),
+    Value(Expr),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PrefixOp {
+    Plus,
+    Minus,
+    Not,
+    Invert,
+    Increment,
+    Decrement,
+    Hash,
+    Size,
+    Iterate,
+    Advance,
+    Current,
+}
+
+#[derive(Clone, Debug)]
+pub struct Link {
+    pub op: BinaryOp,
+    pub op_span: Span,
+    pub operand: Expr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BinaryOp {
+    Arith(ArithOp),
+    Compare(CompareOp),
+    Logic(LogicOp),
+    In,
+    /// A call of the function that the operator's span names.
+    Infix,
+}
+
+#[derive(Clone, Debug)]
+pub struct Arguments {
+    /// The last is an `Error` if the list is broken.
+    pub items: Vec<Expr>,
+    /// With the parentheses.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Arm {
+    pub condition: Expr,
+    pub body: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub head: Head,
+    pub parameters: Vec<Binding>,
+    /// With the parentheses.
+    pub parameter_span: Span,
+    pub result: Option<TypeExpr>,
+    pub body: Body,
+    /// Whether a syntax error leaves the captures or the signature in doubt.
+    pub broken: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Head {
+    /// The name is empty if it is missing.
+    Named(Span),
+    Lambda {
+        captures: Vec<Span>,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub enum Body {
+    /// A declaration has none.
+    Absent,
+    Plain(Expr),
+    Generator(Expr),
+}
+
+/// A name or `_`, perhaps with a type. The name is empty if it is missing.
+#[derive(Clone, Debug)]
+pub struct Binding {
+    pub name: Span,
+    pub ty: Option<TypeExpr>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Pattern {
+    pub kind: PatternKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum PatternKind {
+    Error(Vec<Pattern>),
+    Binding(Binding),
+    Group(Box<Pattern>),
+    Tuple(Vec<Pattern>),
+}
+
+#[derive(Clone, Debug)]
+pub struct TypeExpr {
+    pub kind: TypeKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum TypeKind {
+    Error,
+    Name,
+    /// `()`, `(T)` or a tuple.
+    Parenthesised(Vec<TypeExpr>),
+    List(Box<TypeExpr>),
+    Set(Box<TypeExpr>),
+    Dict(Box<TypeExpr>, Box<TypeExpr>),
+    Iterator(Box<TypeExpr>),
+    Function(Vec<TypeExpr>, Box<TypeExpr>),
+    TypeOf(Box<Expr>),
+    ElementOf(Box<TypeExpr>, Option<Box<Expr>>),
+    ReturnOf(Box<TypeExpr>),
+    ParametersOf(Box<TypeExpr>),
+}
+
+impl Expr {
+    /// The expression inside any parentheses.
+    pub fn ungrouped(&self) -> &Self {
+        match &self.kind {
+            ExprKind::Group(inner) => inner.ungrouped(),
+            _ => self,
+        }
+    }
+}

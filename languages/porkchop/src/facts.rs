@@ -1,0 +1,38 @@
+//! What the checker learns about a text, kept on request for editors and diagrams.
+
+use porkchop_ir::{Builtin, Span, Type};
+
+#[derive(Clone, Debug, Default)]
+pub struct Facts {
+    /// Of expressions, written types and declared names, inner ones first. What has an error is left out.
+    pub types: Vec<(Span, Type)>,
+    pub definitions: Vec<Definition>,
+    /// Every other mention of a name. A capture is a use, and so is the definition of a declared function.
+    pub uses: Vec<(Span, Target)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub name: Span,
+    pub kind: DefinitionKind,
+    /// Unknown after an error.
+    pub ty: Option<Type>,
+    /// Where the name is in scope, though a later one may hide it. A variable is not seen by functions in there.
+    pub scope: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DefinitionKind {
+    Variable,
+    Parameter,
+    /// A lambda's copy of something outside it.
+    Capture,
+    Function,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    /// An index into [`Facts::definitions`].
+    Definition(usize),
+    Builtin(Builtin),
+}

@@ -1,0 +1,122 @@
+//! The tokens of the language.
+//!
+//! Invariant: the tokens of a text cover every byte of it, in order, so comments and spacing can be recovered.
+
+use porkchop_ir::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Token {
+    pub kind: TokenKind,
+    pub span: Span,
+}
+
+/// A stretch of a string literal, with the quotes or the `$` that bound it.
+///
+/// A literal is cut after each `$` that interpolates, and a `"""` literal also after each line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Piece {
+    /// Whether the literal is in `"""`.
+    pub raw: bool,
+    /// Whether the piece starts with the opening quotes.
+    pub first: bool,
+    pub end: PieceEnd,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PieceEnd {
+    Quotes,
+    /// A name or a block follows, and then another piece.
+    Dollar,
+    Line,
+    Unclosed,
+}
+
+macro_rules! token_kinds {
+    (keywords { $($keyword:ident $word:literal)* } punctuation { $($mark:ident $text:literal)* }) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum TokenKind {
+            Space,
+            Comment,
+            LineEnd,
+            /// A `\` that cancels the next line end.
+            LineJoin,
+            Name,
+            Int,
+            Float,
+            Char,
+            String(Piece),
+            /// Text that is no token. The lexer has reported it.
+            Invalid,
+            /// What the parser sees after the last token. The lexer never gives it.
+            End,
+            $($keyword,)*
+            $($mark,)*
+        }
+
+        /// The words that cannot be names.
+        pub const KEYWORDS: &[&str] = &[$($word,)*];
+
+        impl TokenKind {
+            pub fn is_keyword(self) -> bool {
+                matches!(self, $(Self::$keyword)|*)
+            }
+
+            /// The text of a keyword or of punctuation.
+            pub fn spelling(self) -> Option<&'static str> {
+                match self {
+                    $(Self::$keyword => Some($word),)*
+                    $(Self::$mark => Some($text),)*
+                    _ => None,
+                }
+            }
+
+            pub(crate) fn of_word(word: &str) -> Self {
+                match word {
+                    $($word => Self::$keyword,)*
+                    _ => Self::Name,
+                }
+            }
+
+            pub(crate) fn of_punctuation(text: &str) -> Option<Self> {
+                match text {
+                    $($text => Some(Self::$mark),)*
+                    _ => None,
+                }
+            }
+        }
+    };
+}
+
+token_kinds! {
+    keywords {
+        False "false" True "true" Nan "nan" Inf "inf" While "while" If "if" Else "else" For "for" Fn "fn"
+        Break "break" Return "return" As "as" Is "is" Let "let" In "in" Sizeof "sizeof" Yield "yield"
+        Line "__LINE__"
+    }
+    punctuation {
+        OpenParen "(" CloseParen ")" OpenBracket "[" OpenTable "@[" CloseBracket "]" OpenBrace "{" CloseBrace "}"
+        Comma "," Colon ":" Semicolon ";" Dot "." Dollar "$" Bang "!" Tilde "~" AtAt "@@"
+        Plus "+" Minus "-" Star "*" Slash "/" Percent "%" And "&" Or "|" Caret "^" Shl "<<" Shr ">>" Ushr ">>>"
+        Equal "=" PlusEqual "+=" MinusEqual "-=" StarEqual "*=" SlashEqual "/=" PercentEqual "%="
+        AndEqual "&=" OrEqual "|=" CaretEqual "^=" ShlEqual "<<=" ShrEqual ">>=" UshrEqual ">>>="
+        PlusPlus "++" MinusMinus "--" AndAnd "&&" OrOr "||"
+        Less "<" Greater ">" LessEqual "<=" GreaterEqual ">=" EqualEqual "==" BangEqual "!="
+        Identical "===" NotIdentical "!=="
+    }
+}
+
+impl TokenKind {
+    /// The bracket that closes this one.
+    pub fn closer(self) -> Option<Self> {
+        match self {
+            Self::OpenParen => Some(Self::CloseParen),
+            Self::OpenBracket | Self::OpenTable => Some(Self::CloseBracket),
+            Self::OpenBrace => Some(Self::CloseBrace),
+            _ => None,
+        }
+    }
+
+    pub fn is_closer(self) -> bool {
+        matches!(self, Self::CloseParen | Self::CloseBracket | Self::CloseBrace)
+    }
+}
