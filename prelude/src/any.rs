@@ -362,27 +362,6 @@ unsafe impl Value for Any {
     }
 }
 
-/// Gives a struct with a `handle` field its `===` and its `clone`.
-macro_rules! handle_type {
-    ($name:ident $(<$($parameter:ident: $bound:ident),*>)?) => {
-        impl$(<$($parameter: $bound),*>)? $name$(<$($parameter),*>)? {
-            #[inline]
-            pub fn is_same(&self, other: &Self) -> bool {
-                self.handle.object() == other.handle.object()
-            }
-        }
-
-        impl$(<$($parameter),*>)? Clone for $name$(<$($parameter),*>)? {
-            #[inline(always)]
-            #[allow(clippy::needless_update)]
-            fn clone(&self) -> Self {
-                $name { handle: self.handle.clone(), ..*self }
-            }
-        }
-    };
-}
-pub(crate) use handle_type;
-
 /// A stored value as an `any`, given its real type.
 ///
 /// # Safety

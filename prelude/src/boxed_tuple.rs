@@ -3,9 +3,8 @@
 use std::marker::PhantomData;
 use std::mem::{self, ManuallyDrop};
 
-use super::any::{Any, handle_type};
+use super::any::Any;
 use super::object::{Class, Handle, Object};
-use super::text::prints_as_any;
 use super::tuple::Parts;
 use super::types::{Fields, Type};
 use super::value::{Reference, Trace, Value, Word, mix};

@@ -8,6 +8,7 @@ use std::slice;
 
 use super::error::{At, fail};
 use super::heap;
+use super::string::Str;
 
 #[repr(C)]
 pub struct Buffer<T> {
@@ -33,6 +34,11 @@ impl<T> Buffer<T> {
             buffer.capacity = capacity;
         }
         buffer
+    }
+
+    /// A long literal, from a table of its constants.
+    pub fn from_rows<R: Copy>(rows: &[R], make: impl Fn(R) -> T) -> Buffer<T> {
+        rows.iter().copied().map(make).collect()
     }
 
     #[inline(always)]
@@ -132,6 +138,13 @@ impl<T: PartialEq> Buffer<T> {
         if let Some(index) = self.iter().position(|other| other == element) {
             self.take(index);
         }
+    }
+}
+
+impl Buffer<Str> {
+    /// `list[index] += text`, in place if nothing else holds the string.
+    pub fn append_at(&mut self, index: i64, text: impl AsRef<[u8]>, at: At) {
+        self.element_mut(index, at).push_bytes(text.as_ref());
     }
 }
 

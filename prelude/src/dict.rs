@@ -2,13 +2,12 @@
 
 use std::marker::PhantomData;
 
-use super::any::{Any, handle_type, stored_to_any};
+use super::any::{Any, stored_to_any};
 use super::cursor::{Container, Cursor};
 use super::error::{At, fail};
 use super::object::{Class, Comparable, Handle};
 use super::string::Str;
 use super::table::{Found, Table};
-use super::text::prints_as_any;
 use super::types::Type;
 use super::value::{Reference, Value};
 
@@ -25,6 +24,11 @@ impl<K: Value, V: Value> Dict<K, V> {
     pub fn new() -> Dict<K, V> {
         // SAFETY: the class is this type's own.
         unsafe { Dict::with_class(&const { Self::class(<Self as Reference>::TYPE) }) }
+    }
+
+    /// A long literal, from a table of its constants.
+    pub fn from_rows<R: Copy>(rows: &[R], make: impl Fn(R) -> (K, V)) -> Dict<K, V> {
+        rows.iter().copied().map(make).collect()
     }
 
     /// The class of dicts of type `ty` whose entries are stored as those of `K` and `V` are.
@@ -112,10 +116,11 @@ impl<K: Value, V: Value> Dict<K, V> {
 
 impl<K: Value> Dict<K, Str> {
     /// `dict[key] += text`, in place if nothing else holds the string.
-    pub fn append_at(&self, key: &K, text: &Str, at: At) {
+    pub fn append_at(&self, key: &K, text: impl AsRef<[u8]>, at: At) {
+        let text = text.as_ref();
         self.table().change(self.expect(key, at), |stored| {
             // SAFETY: the values are strings, and a string has the layout of the `any` that holds it.
-            unsafe { &mut *(stored as *mut Any).cast::<Str>() }.push_bytes(text.as_bytes());
+            unsafe { &mut *(stored as *mut Any).cast::<Str>() }.push_bytes(text);
         });
     }
 }

@@ -6,12 +6,12 @@
 use std::marker::PhantomData;
 use std::mem;
 
-use super::any::{Any, handle_type};
+use super::any::Any;
 use super::cycles::Tracer;
 use super::error::At;
 use super::object::{Body, Class, Handle, Object};
 use super::stack::{check_stack, keep_frame};
-use super::text::{REBOUND, function_contents, prints_as_any};
+use super::text::{REBOUND, function_contents};
 use super::tuple::Parts;
 use super::types::Type;
 use super::value::{Reference, Value, Word, mix};
@@ -149,6 +149,36 @@ impl<A: Parts, R: Value> Func<A, R> {
             });
             Self::call_native(object.body::<FuncHead>().native.unwrap_unchecked(), object, arguments, at).into_word()
         }
+    }
+}
+
+/// What a parameter needs to be if it is only ever called.
+pub trait Callable<A, R>: 'static {
+    fn call(&self, arguments: A, at: At) -> R;
+}
+
+impl<A: Parts, R: Value> Callable<A, R> for Func<A, R> {
+    #[inline(always)]
+    fn call(&self, arguments: A, at: At) -> R {
+        Func::call(self, arguments, at)
+    }
+}
+
+/// As [`Func::new`], for a function that is only called. It is no object, and rustc sees what it calls.
+#[inline(always)]
+pub fn known<C: 'static, A, R>(captures: C, code: impl Fn(&C, A, At) -> R + 'static) -> impl Callable<A, R> {
+    Known { captures, code }
+}
+
+struct Known<C, F> {
+    captures: C,
+    code: F,
+}
+
+impl<C: 'static, A, R, F: Fn(&C, A, At) -> R + 'static> Callable<A, R> for Known<C, F> {
+    #[inline(always)]
+    fn call(&self, arguments: A, at: At) -> R {
+        (self.code)(&self.captures, arguments, at)
     }
 }
 

@@ -52,7 +52,8 @@ impl Streams {
         if self.waiting.is_empty() {
             return Ok(());
         }
-        let send = |sink: &mut dyn Write| sink.write_all(&self.waiting).and_then(|()| sink.flush());
+        let waiting = &self.waiting;
+        let send = |sink: &mut dyn Write| sink.write_all(waiting).and_then(|()| sink.flush());
         let result = match &mut self.output {
             Some(sink) => send(sink),
             None => send(&mut io::stdout().lock()),
@@ -171,11 +172,4 @@ fn open(name: &Str, purpose: &str, at: At, open: fn(PathBuf) -> io::Result<File>
         open(platform::path_from_bytes(name.as_bytes())).map_err(|cause| cause.to_string())
     };
     file.unwrap_or_else(|cause| fail(format!("cannot open {} for {}: {}", name.quoted(), purpose, cause), at))
-}
-
-impl AsRef<[u8]> for Str {
-    #[inline]
-    fn as_ref(&self) -> &[u8] {
-        self.as_bytes()
-    }
 }

@@ -4,13 +4,12 @@ use std::cell::{Cell, UnsafeCell};
 use std::marker::PhantomData;
 use std::mem::{self, MaybeUninit};
 
-use super::any::{Any, handle_type, stored_to_any};
+use super::any::{Any, stored_to_any};
 use super::cursor::{Container, Cursor};
 use super::cycles::{Slot, Tracer};
 use super::error::{At, fail};
 use super::object::{Body, Class, Handle, Mutable, Object};
 use super::stack::{check_stack, keep_frame};
-use super::text::prints_as_any;
 use super::types::Type;
 use super::value::{Reference, Trace, Value, mix};
 
@@ -213,9 +212,9 @@ impl<T: Value> Iter<T> {
         Iter::new(Over { cursor: Cursor::new(container), wrap })
     }
 
-    /// A generator as a state machine. `resume` keeps all its variables in `state`, where the collector sees them.
+    /// A generator as a state machine. Variables that may be part of a cycle are in `state`, for the collector to see.
     #[inline]
-    pub fn machine<S: Trace + 'static>(state: S, resume: impl Fn(&mut S) -> Option<T> + 'static) -> Iter<T> {
+    pub fn machine<S: Trace + 'static>(state: S, resume: impl FnMut(&mut S) -> Option<T> + 'static) -> Iter<T> {
         Iter::new(Machine { state, resume })
     }
 
@@ -242,6 +241,12 @@ impl<T: Value> Iter<T> {
     pub fn current(&self, at: At) -> T {
         // SAFETY: the items have this type.
         unsafe { T::load(self.head().current().unwrap_or_else(|| no_value(at)).clone()) }
+    }
+
+    /// One turn of a `for`.
+    #[inline(always)]
+    pub fn pull(&self, at: At) -> Option<T> {
+        if self.advance(at) { Some(self.current(at)) } else { None }
     }
 
     /// What a `for` goes over.
@@ -273,13 +278,7 @@ impl<T: Value> Iterator for Values<T> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<T> {
-        if self.iterator.advance(self.at) { Some(self.iterator.current(self.at)) } else { None }
-    }
-}
-
-impl<T: Value> Trace for Values<T> {
-    fn trace(&self, tracer: &mut Tracer) {
-        self.iterator.trace(tracer);
+        self.iterator.pull(self.at)
     }
 }
 
@@ -311,7 +310,7 @@ struct Machine<S, F> {
     resume: F,
 }
 
-impl<S: Trace + 'static, T: Value, F: Fn(&mut S) -> Option<T> + 'static> Producer for Machine<S, F> {
+impl<S: Trace + 'static, T: Value, F: FnMut(&mut S) -> Option<T> + 'static> Producer for Machine<S, F> {
     type Item = T;
 
     #[inline(always)]

@@ -6,6 +6,9 @@
 //! This is the runtime of generated code, and changes with it. Rust programs depend on `porkchop-lang` instead.
 #![doc(hidden)]
 
+#[macro_use]
+mod macros;
+
 pub mod any;
 pub mod arguments;
 pub mod boxed_tuple;
@@ -43,7 +46,7 @@ pub mod value;
 pub mod view;
 
 #[cfg(feature = "generators")]
-pub use generator::generator;
+pub use {genawaiter::rc::Co, generator::generator};
 
 /// One module's text, and the names that generated code takes from it.
 #[cfg(feature = "source")]
@@ -73,24 +76,25 @@ exports! {
     buffer: Buffer;
     clock: millis nanos;
     convert: convert;
-    cursor: ;
+    cursor: Cursor;
     cycles: gc;
     dict: Dict;
     encoding: from_bytes from_chars to_bytes to_chars;
     error: At at exit;
-    func: Func;
+    func: Callable Func known;
     hash: hash;
     heap: ;
     io: eof flush input output print println read_line;
     iter: Iter;
     list: List;
+    macros: ;
     number: divide remainder shift_left shift_right shift_right_unsigned to_char;
     object: ;
     parse: parse_float parse_int;
     platform: ;
     program: outlined run run_script;
     set: Set;
-    stack: blame check_stack keep_frame;
+    stack: blame guard;
     stream: Stream stream;
     string: Str;
     table: ;

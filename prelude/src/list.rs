@@ -7,14 +7,13 @@ use std::cell::{Cell, UnsafeCell};
 use std::marker::PhantomData;
 use std::mem;
 
-use super::any::{Any, handle_type, stored_to_any};
+use super::any::{Any, stored_to_any};
 use super::buffer::Buffer;
 use super::cursor::{Container, Cursor};
 use super::cycles::{Slot, Tracer};
 use super::error::At;
 use super::object::{Body, Class, Comparable, Handle, Mutable};
 use super::string::Str;
-use super::text::prints_as_any;
 use super::types::Type;
 use super::value::{Reference, Value, mix};
 
@@ -39,6 +38,11 @@ impl<T: Value> List<T> {
     #[inline]
     pub fn new() -> List<T> {
         List::from(Buffer::new())
+    }
+
+    /// A long literal, from a table of its constants.
+    pub fn from_rows<R: Copy>(rows: &[R], make: impl Fn(R) -> T) -> List<T> {
+        List::from(Buffer::from_rows(rows, make))
     }
 
     /// The class of lists of type `ty` whose elements are laid out as `T`.
@@ -124,10 +128,11 @@ impl<T: Value> List<T> {
 
 impl List<Str> {
     /// `list[index] += text`, in place if nothing else holds the string.
-    pub fn append_at(&self, index: i64, text: &Str, at: At) {
+    pub fn append_at(&self, index: i64, text: impl AsRef<[u8]>, at: At) {
+        let text = text.as_ref();
         self.body().check_unlocked();
-        // SAFETY: there is no view, so `text` is not this element, and appending runs no foreign code.
-        unsafe { self.body().read().slot(index, at).as_mut() }.push_bytes(text.as_bytes());
+        // SAFETY: there is no view, so `text` is not borrowed from this element, and appending runs no foreign code.
+        unsafe { self.body().read().slot(index, at).as_mut() }.push_bytes(text);
     }
 }
 

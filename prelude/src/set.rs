@@ -2,11 +2,9 @@
 
 use std::marker::PhantomData;
 
-use super::any::handle_type;
 use super::cursor::{Container, Cursor};
 use super::object::{Class, Comparable, Handle};
 use super::table::Table;
-use super::text::prints_as_any;
 use super::types::Type;
 use super::value::{Reference, Value};
 
@@ -23,6 +21,11 @@ impl<T: Value> Set<T> {
     pub fn new() -> Set<T> {
         // SAFETY: the class is this type's own.
         unsafe { Set::with_class(&const { Self::class(<Self as Reference>::TYPE) }) }
+    }
+
+    /// A long literal, from a table of its constants.
+    pub fn from_rows<R: Copy>(rows: &[R], make: impl Fn(R) -> T) -> Set<T> {
+        rows.iter().copied().map(make).collect()
     }
 
     /// The class of sets of type `ty` whose keys are stored as those of `T` are.

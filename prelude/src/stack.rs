@@ -40,6 +40,22 @@ pub fn keep_frame<T>(result: T) -> T {
     result
 }
 
+/// `guard(at).call(f(x))` is a direct call that may recurse.
+#[inline(always)]
+pub fn guard(at: At) -> Guard {
+    check_stack(at);
+    Guard {}
+}
+
+pub struct Guard {}
+
+impl Guard {
+    #[inline(always)]
+    pub fn call<T>(self, result: T) -> T {
+        keep_frame(result)
+    }
+}
+
 /// How many bytes are left before [`check_stack`] fails.
 pub fn remaining() -> usize {
     position().saturating_sub(LIMIT.get())

@@ -1,10 +1,12 @@
 //! Iterators that have one owner. They are plain Rust values, so a pipeline of them compiles to one loop.
 
+use std::marker::PhantomData;
+
 use super::error::At;
 use super::iter::{Iter, no_value};
 use super::value::Value;
 
-pub trait Stream<T> {
+pub trait Stream<T>: 'static {
     /// `>>stream`.
     fn advance(&mut self, at: At) -> bool;
 
@@ -16,11 +18,60 @@ pub trait Stream<T> {
     fn pull(&mut self, at: At) -> Option<T> {
         if self.advance(at) { Some(self.current(at)) } else { None }
     }
+
+    /// What a `for` goes over.
+    #[inline(always)]
+    fn into_values(self, at: At) -> Pulled<Self, T>
+    where
+        Self: Sized,
+    {
+        Pulled { stream: self, at, items: PhantomData }
+    }
+
+    /// Hides the type, so that a long pipeline does not nest without end.
+    fn boxed(self) -> Box<dyn Stream<T>>
+    where
+        Self: Sized,
+    {
+        Box::new(self)
+    }
+}
+
+pub struct Pulled<S, T> {
+    stream: S,
+    at: At,
+    items: PhantomData<T>,
+}
+
+impl<T, S: Stream<T>> Iterator for Pulled<S, T> {
+    type Item = T;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<T> {
+        self.stream.pull(self.at)
+    }
+}
+
+impl<T: Value> Iter<T> {
+    /// Shares a stream that has not been stepped yet.
+    pub fn from_stream(mut stream: impl Stream<T>) -> Iter<T> {
+        Iter::machine((), move |()| stream.pull(At::UNKNOWN))
+    }
+}
+
+impl<T: 'static> Stream<T> for Box<dyn Stream<T>> {
+    fn advance(&mut self, at: At) -> bool {
+        Stream::advance(&mut **self, at)
+    }
+
+    fn current(&self, at: At) -> T {
+        Stream::current(&**self, at)
+    }
 }
 
 /// A generator as a state machine. Once `resume` has given `None`, it keeps doing so.
 #[inline(always)]
-pub fn stream<T: Clone>(resume: impl FnMut() -> Option<T>) -> impl Stream<T> {
+pub fn stream<T: Value>(resume: impl FnMut() -> Option<T> + 'static) -> impl Stream<T> {
     Fused { resume, current: None }
 }
 
@@ -29,7 +80,7 @@ struct Fused<T, F> {
     current: Option<T>,
 }
 
-impl<T: Clone, F: FnMut() -> Option<T>> Stream<T> for Fused<T, F> {
+impl<T: Value, F: FnMut() -> Option<T> + 'static> Stream<T> for Fused<T, F> {
     #[inline(always)]
     fn advance(&mut self, _: At) -> bool {
         let Some(item) = (self.resume)() else { return false };

@@ -5,7 +5,6 @@ use std::convert::TryInto;
 use std::mem;
 use std::slice;
 
-use super::any::handle_type;
 use super::heap;
 use super::object::{Class, Handle, Header, Object};
 use super::types::Type;
@@ -211,5 +210,12 @@ unsafe impl Reference for Str {
     #[inline]
     fn fingerprint(&self) -> u64 {
         fingerprint_bytes(self.as_bytes())
+    }
+}
+
+impl AsRef<[u8]> for Str {
+    #[inline]
+    fn as_ref(&self) -> &[u8] {
+        self.as_bytes()
     }
 }

@@ -45,6 +45,12 @@ impl Text for str {
     }
 }
 
+impl Text for [u8] {
+    fn append_to(&self, out: &mut Str) {
+        out.push_bytes(self);
+    }
+}
+
 impl Text for Str {
     #[inline(never)]
     fn append_to(&self, out: &mut Str) {
@@ -186,16 +192,3 @@ pub(crate) fn function_contents(function: &Any) -> (u64, Vec<Any>) {
 pub(crate) fn append_value<T: Value>(value: &T, out: &mut Str) {
     Any::new(value.clone()).append_to(out);
 }
-
-/// Lets a handle type be joined to a string.
-macro_rules! prints_as_any {
-    ($name:ident<$($parameter:ident: $bound:ident),*>) => {
-        impl<$($parameter: $bound),*> super::text::Text for $name<$($parameter),*> {
-            #[inline]
-            fn append_to(&self, out: &mut super::string::Str) {
-                *out += self.as_any();
-            }
-        }
-    };
-}
-pub(crate) use prints_as_any;

@@ -1,0 +1,33 @@
+//! What every handle type has in common. Edition 2015 cannot import macros, so this module is declared first.
+
+/// Gives a struct with a `handle` field its `===` and its `clone`.
+macro_rules! handle_type {
+    ($name:ident $(<$($parameter:ident: $bound:ident),*>)?) => {
+        impl$(<$($parameter: $bound),*>)? $name$(<$($parameter),*>)? {
+            #[inline]
+            pub fn is_same(&self, other: &Self) -> bool {
+                self.handle.object() == other.handle.object()
+            }
+        }
+
+        impl$(<$($parameter),*>)? Clone for $name$(<$($parameter),*>)? {
+            #[inline(always)]
+            #[allow(clippy::needless_update)]
+            fn clone(&self) -> Self {
+                $name { handle: self.handle.clone(), ..*self }
+            }
+        }
+    };
+}
+
+/// Lets a handle type be joined to a string.
+macro_rules! prints_as_any {
+    ($name:ident<$($parameter:ident: $bound:ident),*>) => {
+        impl<$($parameter: $bound),*> super::text::Text for $name<$($parameter),*> {
+            #[inline]
+            fn append_to(&self, out: &mut super::string::Str) {
+                *out += self.as_any();
+            }
+        }
+    };
+}
