@@ -1,1 +1,112 @@
-//! Turns a checked Porkchop program into Rust.
+//! Turns a checked program into Rust.
+//!
+//! The tree is first put in [normal form](normalise), then [analysed](analysis), then [emitted](emit) as tokens.
+//!
+//! Invariants: nothing here fails, and nothing knows a language's syntax. If rustc rejects the output or warns about
+//! it, the bug is ours. Call these functions with [`COMPILER_STACK_BYTES`](porkchop_ir::limits) of stack.
+
+mod analysis;
+mod emit;
+mod file;
+mod names;
+mod normalise;
+mod passes;
+mod purity;
+mod runtime;
+
+use porkchop_ir::{Builtin, Callee, ExprKind, FunctionId, Program, Source};
+use proc_macro2::{Ident, TokenStream};
+
+pub use passes::{Pass, Passes};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    pub shape: Shape,
+    pub name: ProgramName,
+    pub passes: Passes,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// Carries its runtime, and builds with bare `rustc` under any edition. Not for a program that [`uses_eval`].
+    Standalone,
+    /// Needs edition 2018 or later, the crate `porkchop_prelude`, and `porkchop_vm` if it [`uses_eval`].
+    Linked,
+}
+
+/// How the executable learns the name that its error messages show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ProgramName {
+    /// [`Source::name`] is written into it.
+    Fixed,
+    /// Its first argument is the name, and the program's own arguments follow.
+    FirstArgument,
+}
+
+/// A whole Rust file. The program's entry takes no parameters and gives `none`, `int` or `never`.
+pub fn transpile(program: &Program, source: &Source, options: &Options) -> String {
+    file::whole(program, source, options)
+}
+
+/// The contents of a module with a `pub fn main()`, so that many programs can share one rustc call. The crate that
+/// holds such modules starts with [`crate_attributes`] and, if they are standalone, ends with [`whole_runtime`].
+pub fn transpile_module(program: &Program, source: &Source, options: &Options) -> String {
+    file::module(program, source, options)
+}
+
+/// See [`transpile_module`].
+pub fn crate_attributes() -> String {
+    file::crate_attributes()
+}
+
+/// See [`transpile_module`].
+pub fn whole_runtime() -> String {
+    runtime::whole()
+}
+
+/// Whether the program needs the virtual machine.
+pub fn uses_eval(program: &Program) -> bool {
+    let is_eval = |kind: &ExprKind| matches!(kind, ExprKind::Function(Callee::Builtin(Builtin::Eval)));
+    program.functions.iter().filter_map(|function| function.code()).any(|code| code.contains(&|it| is_eval(&it.kind)))
+}
+
+/// How a program is placed inside a host's Rust code.
+pub struct Embedding {
+    /// An absolute path to the prelude's items.
+    pub prelude: TokenStream,
+    /// An absolute path to the virtual machine's `eval`.
+    pub eval: TokenStream,
+    /// The functions that the host calls, besides the entry.
+    pub exports: Vec<FunctionId>,
+    pub passes: Passes,
+}
+
+/// A program as the contents of a module of its own. It must run inside the prelude's `error::catch`.
+pub struct Embedded {
+    /// They start with inner attributes. They define `pub struct Host`, and call each external function as
+    /// `Host::NAME(arguments…, at)`, which the host implements with the name from [`Embedded::name`].
+    pub items: TokenStream,
+    names: Vec<Ident>,
+    types: emit::Types,
+}
+
+impl Embedded {
+    /// The entry and each export are `pub`, and take their arguments by value.
+    pub fn name(&self, function: FunctionId) -> &Ident {
+        &self.names[function.index()]
+    }
+
+    /// How this program's values of type `ty` are spelled, with absolute paths.
+    pub fn rust_type(&self, ty: &porkchop_ir::Type) -> TokenStream {
+        self.types.of(ty)
+    }
+
+    /// Whether tuples are the prelude's `Tuple` objects, not Rust tuples.
+    pub fn boxes_tuples(&self) -> bool {
+        self.types.boxed_tuples
+    }
+}
+
+pub fn embed(program: &Program, source: &Source, embedding: &Embedding) -> Embedded {
+    file::embedded(program, source, embedding)
+}

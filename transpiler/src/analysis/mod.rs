@@ -1,0 +1,152 @@
+//! Decides how each function and variable is represented in Rust. The tree is in normal form, and is not changed.
+
+mod buffers;
+mod calls;
+mod facts;
+mod liveness;
+mod mutation;
+mod parameters;
+mod scopes;
+mod streams;
+mod uses;
+mod views;
+
+use std::collections::HashMap;
+
+use porkchop_ir::{Body, ExprKind, Function, FunctionId, LocalId, LoopId, Program};
+
+use crate::purity::{is_cyclic, weight};
+use crate::{Pass, Passes};
+pub(crate) use calls::{CallGraph, called_function};
+pub(crate) use facts::{Facts, is_lossy};
+use liveness::LastUses;
+pub(crate) use scopes::{Visitor as ScopeVisitor, walk as walk_scopes};
+pub(crate) use streams::MOST_MACHINES;
+
+/// rustc's time for an `async` block grows with the square of its suspension points.
+const MOST_AWAITS: usize = 24;
+/// A block with more lines and more nodes than these is cut into parts.
+const LONG_BLOCK: (usize, usize) = (150, 2000);
+
+pub(crate) struct Analysis {
+    pub(crate) facts: Facts,
+    pub(crate) calls: CallGraph,
+    pub(crate) plans: Vec<Plan>,
+}
+
+/// What the host asks for.
+pub(crate) struct Setting<'a> {
+    pub(crate) passes: Passes,
+    pub(crate) allows_async: bool,
+    /// Functions that the host calls, with owned arguments of the plain types.
+    pub(crate) exposed: &'a [FunctionId],
+}
+
+pub(crate) struct Plan {
+    pub(crate) form: Form,
+    pub(crate) variables: Vec<Variable>,
+    pub(crate) last_uses: LastUses,
+    /// The lists that each loop sees through a view.
+    pub(crate) views: HashMap<LoopId, Vec<LocalId>>,
+    /// Whether some block is cut into closures, which rules out moves and borrowed variables.
+    pub(crate) is_long: bool,
+    /// For a fused generator, how many state machines its own holds.
+    pub(crate) machines: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    Plain,
+    /// A generator as a genawaiter producer.
+    Async,
+    /// A generator as a state machine in a shared iterator.
+    Machine,
+    /// As `Machine`, with the variables that may be part of a cycle in sight of the collector.
+    TracedMachine,
+    /// A generator as a state machine that is a plain Rust value.
+    Fused,
+}
+
+impl Form {
+    pub(crate) fn is_machine(self) -> bool {
+        matches!(self, Self::Machine | Self::TracedMachine | Self::Fused)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Variable {
+    pub(crate) holding: Holding,
+    /// Stored to after its declaration.
+    pub(crate) assigned: bool,
+    /// Declared at the top of the function, because Rust's scope for its `let` would not cover its uses.
+    pub(crate) hoisted: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Holding {
+    #[default]
+    Owned,
+    Borrowed,
+    /// A list that nothing else refers to.
+    Buffer,
+    /// An iterator that nothing else refers to, of whatever Rust type its source has.
+    Stream,
+    /// A function that is only called, of whatever Rust type the caller has. A plain function borrows it.
+    Callable,
+}
+
+pub(crate) fn analyse(program: &Program, facts: Facts, setting: &Setting) -> Analysis {
+    let calls = CallGraph::new(program);
+    let passes = setting.passes;
+    let fused = streams::fused_generators(program, &calls, facts, setting);
+    let plan = |(function, machines): (&Function, Option<usize>)| {
+        let form = if machines.is_some() { Form::Fused } else { form(function, facts, setting) };
+        let is_long = function.code().is_some_and(|code| code.contains(&is_long_block));
+        let last_uses = if passes.has(Pass::Move) && !is_long { LastUses::of(function) } else { LastUses::default() };
+        let variables = scopes::variables(function, form.is_machine());
+        Plan { form, variables, last_uses, views: HashMap::new(), is_long, machines: machines.unwrap_or(0) }
+    };
+    let mut plans: Vec<Plan> = program.functions.iter().zip(fused).map(plan).collect();
+    streams::choose(program, &mut plans);
+    parameters::choose(program, &mut plans, setting);
+    if passes.has(Pass::Buffer) {
+        program.functions.iter().zip(&mut plans).for_each(|(function, plan)| buffers::choose(function, plan));
+    }
+    if passes.has(Pass::View) {
+        let mutations = mutation::Mutations::new(program, &plans, &calls, facts);
+        program.functions.iter().zip(&mut plans).for_each(|(function, plan)| views::choose(function, plan, &mutations));
+    }
+    Analysis { facts, calls, plans }
+}
+
+fn form(function: &Function, facts: Facts, setting: &Setting) -> Form {
+    match &function.body {
+        Body::Generator(_) if needs_tracing(function, facts) => Form::TracedMachine,
+        Body::Generator(_) if setting.allows_async && yield_count(function) <= MOST_AWAITS => Form::Async,
+        Body::Generator(_) => Form::Machine,
+        _ => Form::Plain,
+    }
+}
+
+/// Whether a suspended run of this generator may hold a reference that leads back to it.
+fn needs_tracing(generator: &Function, facts: Facts) -> bool {
+    let loops_over_cyclic = |code: &porkchop_ir::Expr| {
+        code.contains(&|it| matches!(&it.kind, ExprKind::For { iterable, .. } if is_cyclic(&iterable.ty)))
+    };
+    facts.generator_cycles
+        && (generator.locals.iter().any(|local| is_cyclic(&local.ty))
+            || generator.code().is_some_and(loops_over_cyclic))
+}
+
+fn yield_count(function: &Function) -> usize {
+    let mut count = 0;
+    function
+        .code()
+        .into_iter()
+        .for_each(|code| code.walk(&mut |it| count += usize::from(matches!(it.kind, ExprKind::Yield(_)))));
+    count
+}
+
+pub(crate) fn is_long_block(expr: &porkchop_ir::Expr) -> bool {
+    matches!(&expr.kind, ExprKind::Block(lines) if lines.len() > LONG_BLOCK.0 && weight(expr) > LONG_BLOCK.1)
+}

@@ -1,0 +1,130 @@
+//! A function's signature, and the frame around its body.
+
+use porkchop_ir::{Const, Expr, LocalId, Type};
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::literals::constant;
+use super::{Emitter, Typing};
+use crate::analysis::{Form, Holding};
+
+impl Emitter<'_> {
+    pub(super) fn item(&mut self, code: &Expr) -> TokenStream {
+        let name = self.context.shared.names.function(self.id);
+        let visibility = self.context.setting.exposed.contains(&self.id).then(|| quote!(pub));
+        let parameters: Vec<TokenStream> = self.parameters().map(|local| self.parameter(local)).collect();
+        let result = match &self.function.result {
+            Type::None => None,
+            Type::Never => Some(quote!(!)),
+            iterator if self.plan.form == Form::Fused => Some(self.stream_type(iterator)),
+            result => Some(self.types.of(result)),
+        };
+        let result = result.map(|result| quote!(-> #result));
+        let body = match self.plan.form {
+            Form::Plain => self.plain_body(code),
+            Form::Async => {
+                let (generator, handle) = (self.runtime("generator"), self.names.fresh("co"));
+                self.generator = Some(handle.clone());
+                let (item, body) = (self.item_type(&self.function.result), self.plain_body(code));
+                let handle_type = self.types.generic("Co", [item]);
+                quote!(#generator(|#handle: #handle_type| async move { #body }))
+            }
+            Form::Machine | Form::TracedMachine | Form::Fused => self.machine_body(code),
+        };
+        quote!(#visibility fn #name(#(#parameters),*) #result { #body })
+    }
+
+    fn parameters(&self) -> impl Iterator<Item = LocalId> + use<> {
+        (0..self.function.parameter_count as u32).map(LocalId)
+    }
+
+    fn hoisted(&self) -> Vec<LocalId> {
+        let all = (0..self.function.locals.len() as u32).map(LocalId);
+        all.filter(|local| self.plan.variables[local.index()].hoisted).collect()
+    }
+
+    fn parameter(&self, local: LocalId) -> TokenStream {
+        let (name, ty) = (self.declaration(local), &self.function.local(local).ty);
+        let ty = match (self.slots[local.index()].holding, ty) {
+            (Holding::Stream, _) => self.stream_type(ty),
+            (Holding::Callable, Type::Function(signature)) => {
+                let parts = [self.types.sequence(&signature.parameters), self.types.of(&signature.result)];
+                let callable = self.types.generic("Callable", parts);
+                if self.plan.form == Form::Plain { quote!(&impl #callable) } else { quote!(impl #callable) }
+            }
+            (Holding::Borrowed, _) => {
+                let ty = self.types.of(ty);
+                quote!(&#ty)
+            }
+            _ => self.types.of(ty),
+        };
+        quote!(#name: #ty)
+    }
+
+    fn item_type(&self, iterator: &Type) -> TokenStream {
+        self.types.of(&iterator.element().unwrap_or(Type::None))
+    }
+
+    fn stream_type(&self, iterator: &Type) -> TokenStream {
+        let stream = self.types.generic("Stream", [self.item_type(iterator)]);
+        quote!(impl #stream)
+    }
+
+    fn plain_body(&mut self, code: &Expr) -> TokenStream {
+        let declarations: TokenStream = self.hoisted().into_iter().map(|local| self.early_declaration(local)).collect();
+        let contents = self.block_contents(code, Typing::Known);
+        quote!(#declarations #contents)
+    }
+
+    fn early_declaration(&self, local: LocalId) -> TokenStream {
+        let (name, ty) = (self.names.of(local), &self.function.local(local).ty);
+        let (ty, value) = match zero(ty) {
+            Some(zero) => (self.types.of(ty), quote::ToTokens::into_token_stream(constant(zero, Typing::Known))),
+            None if self.slots[local.index()].holding == Holding::Stream => self.unset(quote!(_)),
+            None => self.unset(self.types.of(ty)),
+        };
+        quote!(let mut #name: #ty = #value;)
+    }
+
+    /// The type and the value of a variable that is not set yet.
+    fn unset(&self, ty: TokenStream) -> (TokenStream, TokenStream) {
+        let late = self.item_name("Late");
+        (quote!(#late<#ty>), quote!(#late::unset()))
+    }
+
+    fn machine_body(&mut self, code: &Expr) -> TokenStream {
+        let state = self.names.fresh("state");
+        self.generator = Some(state.clone());
+        let (resume, cursors) = self.machine(code);
+        let hoisted = self.hoisted();
+        let mut declarations: TokenStream = hoisted.iter().map(|&local| self.early_declaration(local)).collect();
+        for cursor in &cursors {
+            let (name, (ty, value)) = (&cursor.name, self.unset(cursor.ty.clone()));
+            declarations.extend(quote!(let mut #name: #ty = #value;));
+        }
+        let item = self.item_type(&self.function.result);
+        let start = if self.plan.form == Form::Fused {
+            let stream = self.runtime("stream");
+            quote!(#stream(#[inline(always)] move || -> Option<#item> { #resume }))
+        } else {
+            let variables = self.parameters().chain(hoisted).filter(|local| self.slots[local.index()].traced);
+            let cursors = cursors.into_iter().filter(|cursor| cursor.traced).map(|cursor| cursor.name);
+            let traced: Vec<_> = variables.map(|local| self.names.of(local)).chain(cursors).collect();
+            let (iter, traced) = (self.item_name("Iter"), self.types.tuple(&traced));
+            quote!(#iter::machine(#traced, move |#traced| -> Option<#item> { #resume }))
+        };
+        quote!(let mut #state: u32 = 0; #declarations #start)
+    }
+}
+
+fn zero(ty: &Type) -> Option<Const> {
+    Some(match ty {
+        Type::None => Const::None,
+        Type::Bool => Const::Bool(false),
+        Type::Byte => Const::Byte(0),
+        Type::Int => Const::Int(0),
+        Type::Float => Const::Float(0.0),
+        Type::Char => Const::Char('\0'),
+        _ => return None,
+    })
+}

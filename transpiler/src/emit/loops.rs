@@ -1,0 +1,137 @@
+//! Loops, the views that are taken before them, and `break`.
+
+use porkchop_ir::{CompareOp, Const, Expr, ExprKind, LoopId, Place, Type};
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::code::Code;
+use super::variables::Matched;
+use super::{Emitter, Typing};
+use crate::Pass;
+use crate::analysis::Holding;
+use crate::purity::{Impact, as_local, impact, lines};
+
+impl Emitter<'_> {
+    pub(super) fn repeat(&mut self, whole: &Expr) -> TokenStream {
+        let (ExprKind::While { id, body, .. } | ExprKind::For { id, body, .. }) = &whole.kind else {
+            return TokenStream::new();
+        };
+        if let Some(fill) = self.fill(whole) {
+            return fill;
+        }
+        let viewed = self.plan.views.get(id).map_or(&[][..], Vec::as_slice);
+        let mut views = TokenStream::new();
+        for &list in viewed {
+            let (view, name, reference) =
+                (self.item_name("View"), self.names.of(list), self.variable(list).reference());
+            views.extend(quote!(let #name = #view::of(#reference);));
+            self.slots[list.index()].viewed = true;
+        }
+        let (head, stores) = match &whole.kind {
+            ExprKind::For { iterable, pattern, .. } => self.for_head(iterable, pattern, whole),
+            ExprKind::While { condition, .. } if !is_true(condition) => {
+                let condition = self.value(condition, Typing::Known);
+                (quote!(while #condition), TokenStream::new())
+            }
+            _ => (quote!(loop), TokenStream::new()),
+        };
+        let outer_loop = self.innermost_loop.replace(*id);
+        let body = self.block_contents(body, Typing::Known);
+        self.innermost_loop = outer_loop;
+        viewed.iter().for_each(|list| self.slots[list.index()].viewed = false);
+
+        let label = self.labelled.contains(id).then(|| label(*id)).map(|label| quote!(#label:));
+        let repeat = quote!(#label #head { #stores #body });
+        if viewed.is_empty() { repeat } else { quote!({ #views #repeat }) }
+    }
+
+    /// Gives the head, and the stores that start the body.
+    fn for_head(&mut self, iterable: &Expr, pattern: &Place, whole: &Expr) -> (TokenStream, TokenStream) {
+        if self.holds(iterable, Holding::Stream) {
+            let (stream, at) = (self.stepped(iterable), self.at(whole.span));
+            let (pattern, stores) = self.pattern(pattern, Matched::Value);
+            return (quote!(while let Some(#pattern) = #stream.pull(#at)), stores);
+        }
+        let (is_viewed, is_buffer) = (self.is_viewed(iterable), self.holds(iterable, Holding::Buffer));
+        let is_copy = iterable.ty.element().is_some_and(|item| self.is_copy(&item));
+        let mut matched = Matched::Value;
+        let items = if is_viewed && is_copy {
+            self.container(iterable).then(quote!(.values()))
+        } else if is_viewed || is_buffer {
+            let elements =
+                self.container(iterable).then(if is_viewed { quote!(.elements().iter()) } else { quote!(.iter()) });
+            if !is_copy && self.can_borrow(pattern) {
+                matched = Matched::Reference;
+                elements
+            } else {
+                elements.then(if is_copy { quote!(.copied()) } else { quote!(.cloned()) })
+            }
+        } else if let Type::Iterator(_) = iterable.ty {
+            let at = self.at(whole.span);
+            match self.stream(iterable) {
+                Some((stream, _)) => {
+                    self.item_name("Stream");
+                    stream.then(quote!(.into_values(#at)))
+                }
+                None => self.receiver(iterable).then(quote!(.values(#at))),
+            }
+        } else {
+            let cursor = self.receiver(iterable).then(quote!(.iter()));
+            self.boxing_entries(cursor, iterable, pattern)
+        };
+        let (pattern, stores) = self.pattern(pattern, matched);
+        (quote!(for #pattern in #items), stores)
+    }
+
+    /// Maps a dict's entries to boxed tuples, unless the pattern takes them apart anyway.
+    pub(super) fn boxing_entries(&self, items: Code, iterable: &Expr, pattern: &Place) -> Code {
+        match self.entry_boxing(&iterable.ty).filter(|_| matches!(pattern, Place::Local(_))) {
+            Some(boxing) => items.then(quote!(.map(#boxing))),
+            None => items,
+        }
+    }
+
+    pub(super) fn leave(&mut self, id: LoopId) -> TokenStream {
+        if let Some(&state) = self.loop_exits.get(&id) {
+            return self.jump(state);
+        }
+        if self.innermost_loop == Some(id) {
+            return quote!(break;);
+        }
+        self.labelled.insert(id);
+        let label = label(id);
+        quote!(break #label;)
+    }
+
+    /// `while sizeof list < bound { list += scalar }`, which is how the language makes a list of a given size.
+    fn fill(&mut self, whole: &Expr) -> Option<TokenStream> {
+        let ExprKind::While { condition, body, .. } = &whole.kind else { return None };
+        let ExprKind::Compare(op @ (CompareOp::Less | CompareOp::LessOrEqual), size, bound) = &condition.kind else {
+            return None;
+        };
+        let (ExprKind::Size(measured), [Expr { kind: ExprKind::Insert { container, item }, .. }]) =
+            (&size.kind, lines(body))
+        else {
+            return None;
+        };
+        let is_settled = |expr: &Expr| impact(expr) == Impact::Inert && self.is_copy(&expr.ty);
+        let is_one_list = matches!(container.ty, Type::List(_)) && as_local(container)? == as_local(measured)?;
+        if !(self.context.setting.passes.has(Pass::Fill) && is_one_list && is_settled(bound) && is_settled(item)) {
+            return None;
+        }
+        let (list, item) = (self.container(container), self.value(item, Typing::Known));
+        let size = match op {
+            CompareOp::Less => self.value(bound, Typing::Known),
+            _ => self.value(bound, Typing::Spelled).then(quote!(.saturating_add(1))),
+        };
+        Some(quote!(#list.fill_to(#size, #item);))
+    }
+}
+
+pub(super) fn is_true(condition: &Expr) -> bool {
+    matches!(condition.kind, ExprKind::Const(Const::Bool(true)))
+}
+
+fn label(id: LoopId) -> syn::Lifetime {
+    syn::Lifetime::new(&format!("'loop_{}", id.0), proc_macro2::Span::call_site())
+}

@@ -1,0 +1,120 @@
+//! Writes an analysed function as Rust tokens.
+//!
+//! Invariant: emitting cannot fail. What values do is in the prelude; this only chooses what to call.
+
+mod calls;
+mod code;
+mod containers;
+mod expressions;
+mod functions;
+mod literals;
+mod loops;
+mod machine;
+mod operators;
+mod outline;
+mod statements;
+mod types;
+mod variables;
+
+use std::collections::{HashMap, HashSet};
+
+use porkchop_ir::{Function, FunctionId, LoopId, Program, Source, Span, Type};
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::quote;
+
+use crate::analysis::{Analysis, Plan, Setting};
+use crate::names::{LocalNames, Names};
+pub(crate) use types::{Prelude, Types};
+use variables::Slot;
+
+/// What outlives the emitting.
+pub(crate) struct Shared {
+    pub(crate) names: Names,
+    pub(crate) types: Types,
+}
+
+impl Shared {
+    pub(crate) fn prelude(&self) -> &Prelude {
+        &self.types.prelude
+    }
+
+    /// A prelude function, by its full path if the program has the name too.
+    pub(crate) fn function(&self, name: &'static str) -> TokenStream {
+        if self.names.is_taken(name) { self.prelude().full_path(name) } else { self.prelude().item(name) }
+    }
+}
+
+pub(crate) struct Context<'a> {
+    pub(crate) program: &'a Program,
+    pub(crate) source: &'a Source,
+    pub(crate) analysis: &'a Analysis,
+    pub(crate) setting: &'a Setting<'a>,
+    pub(crate) shared: &'a Shared,
+}
+
+/// Gives nothing for a function that the host supplies.
+pub(crate) fn function(context: &Context, id: FunctionId, first_temporary: usize) -> Option<TokenStream> {
+    let (function, plan) = (context.program.function(id), &context.analysis.plans[id.index()]);
+    let code = function.code()?;
+    let mut emitter = Emitter {
+        context,
+        types: &context.shared.types,
+        id,
+        function,
+        plan,
+        names: context.shared.names.locals(function, plan, first_temporary),
+        slots: variables::slots(function, plan),
+        innermost_loop: None,
+        labelled: HashSet::new(),
+        generator: None,
+        loop_exits: HashMap::new(),
+    };
+    Some(emitter.item(code))
+}
+
+struct Emitter<'a> {
+    context: &'a Context<'a>,
+    types: &'a Types,
+    id: FunctionId,
+    function: &'a Function,
+    plan: &'a Plan,
+    names: LocalNames<'a>,
+    /// How each variable is held at this point.
+    slots: Vec<Slot>,
+    /// The loop that a bare `break` would leave.
+    innermost_loop: Option<LoopId>,
+    labelled: HashSet<LoopId>,
+    /// In a generator, the variable that holds its coroutine handle or its state.
+    generator: Option<Ident>,
+    /// In a state machine, the state that follows each loop that has been cut into states.
+    loop_exits: HashMap<LoopId, machine::State>,
+}
+
+/// Whether rustc knows the type that it wants of an expression.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Typing {
+    Known,
+    /// Numbers get suffixes and containers their parameters.
+    Spelled,
+}
+
+impl Emitter<'_> {
+    fn at(&self, span: Span) -> TokenStream {
+        let position = self.context.source.position(span.start);
+        let (line, column) = (Literal::u32_unsuffixed(position.line), Literal::u32_unsuffixed(position.column));
+        let at = self.runtime("at");
+        quote!(#at(#line, #column))
+    }
+
+    fn runtime(&self, function: &'static str) -> TokenStream {
+        self.context.shared.function(function)
+    }
+
+    fn item_name(&self, name: &'static str) -> TokenStream {
+        self.types.prelude.item(name)
+    }
+
+    fn is_copy(&self, ty: &Type) -> bool {
+        self.context.analysis.facts.is_copy(ty)
+    }
+}

@@ -1,0 +1,160 @@
+//! Blocks and their lines.
+
+use porkchop_ir::{Const, Expr, ExprKind, LocalId, Place, Type};
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::code::{Binding, Code};
+use super::literals::needs_type;
+use super::operators::plain_operator;
+use super::variables::Matched;
+use super::{Emitter, Typing};
+use crate::analysis::{Holding, is_long_block};
+use crate::purity::{as_local, lines, mentions};
+
+impl Emitter<'_> {
+    pub(super) fn block(&mut self, expr: &Expr, typing: Typing) -> TokenStream {
+        let contents = self.block_contents(expr, typing);
+        quote!({ #contents })
+    }
+
+    pub(super) fn block_contents(&mut self, expr: &Expr, typing: Typing) -> TokenStream {
+        let has_value = !matches!(expr.ty, Type::None | Type::Never);
+        let all = lines(expr);
+        let (statements, tail) = all.split_at(all.len() - usize::from(has_value));
+        let mut tokens =
+            if is_long_block(expr) { self.outlined(statements, tail) } else { self.statements(statements) };
+        for value in tail {
+            let value = self.value(value, typing);
+            tokens.extend(quote!(#value));
+        }
+        tokens
+    }
+
+    pub(super) fn statements(&mut self, lines: &[Expr]) -> TokenStream {
+        lines.iter().map(|line| self.statement(line)).collect()
+    }
+
+    pub(super) fn statement(&mut self, line: &Expr) -> TokenStream {
+        use ExprKind::*;
+        match &line.kind {
+            Let { value, pattern } => self.declare(pattern, value),
+            Assign { value, place: Place::Local(local) } => self.assign(*local, value),
+            Assign { value, place: Place::Element { container, index, span } } => {
+                self.store_element(container, index, value, *span)
+            }
+            Assign { value, place } => {
+                let value = self.unboxed(value, Typing::Spelled);
+                let targets =
+                    self.subpattern(place, &mut |this, local| this.variable(local).place().at_least(Binding::Prefix));
+                quote!(#targets = #value;)
+            }
+            Update { place: Place::Element { container, index, span }, op, value } => {
+                self.update_element((container, index), *op, value, (*span, line.span))
+            }
+            Insert { container, item } => self.insert(container, item, line.span),
+            Remove { container, item } => self.remove(container, item, line.span),
+            Block(_) if matches!(line.ty, Type::None | Type::Never) => self.block(line, Typing::Known),
+            If { arms, otherwise } if matches!(line.ty, Type::None | Type::Never) => {
+                self.choice(arms, otherwise, Typing::Known)
+            }
+            While { .. } | For { .. } => self.repeat(line),
+            Break(id) => self.leave(*id),
+            Return(value) if matches!(value.kind, Const(self::Const::None)) => quote!(return;),
+            Return(value) => {
+                let value = self.value(value, Typing::Known);
+                quote!(return #value;)
+            }
+            Yield(item) => {
+                let (item, handle) = (self.value(item, Typing::Known), &self.generator);
+                quote!(#handle.yield_(#item).await;)
+            }
+            Finish if self.plan.form.is_machine() => self.finish(),
+            Finish => quote!(return;),
+            _ => {
+                let value = self.value(line, Typing::Spelled);
+                if matches!(line.kind, Call { .. } | Advance(_)) { quote!(#value;) } else { quote!(let _ = #value;) }
+            }
+        }
+    }
+
+    fn declare(&mut self, pattern: &Place, value: &Expr) -> TokenStream {
+        if let Place::Local(local) = *pattern {
+            let variable = self.plan.variables[local.index()];
+            if variable.hoisted {
+                return self.assign(local, value);
+            }
+            if variable.holding != Holding::Owned {
+                let annotation = self.buffer_type(local).map(|ty| quote!(: #ty));
+                let (value, name) = (self.held_value(local, value), self.declaration(local));
+                return quote!(let #name #annotation = #value;);
+            }
+        }
+        if !self.is_copy(&value.ty)
+            && !self.moves(value)
+            && self.can_borrow(pattern)
+            && let Some(owner) = self.lasting_owner(value)
+        {
+            self.slots[owner.index()].pinned = true;
+            let reference = self.reference(value, Typing::Spelled);
+            let (pattern, _) = self.pattern(pattern, Matched::Reference);
+            return quote!(let #pattern = #reference;);
+        }
+        let (is_annotated, typing) = if needs_type(value) { (true, Typing::Known) } else { (false, Typing::Spelled) };
+        let (code, ty) = match (pattern, &value.ty) {
+            (Place::Tuple(_), Type::Tuple(parts)) => {
+                (self.unboxed(value, typing), is_annotated.then(|| self.types.sequence(parts)))
+            }
+            _ => (self.value(value, typing), is_annotated.then(|| self.types.of(&value.ty))),
+        };
+        let (annotation, (pattern, stores)) = (ty.map(|ty| quote!(: #ty)), self.pattern(pattern, Matched::Value));
+        quote!(let #pattern #annotation = #code; #stores)
+    }
+
+    fn buffer_type(&self, local: LocalId) -> Option<TokenStream> {
+        let element = self.function.local(local).ty.element()?;
+        (self.slots[local.index()].holding == Holding::Buffer)
+            .then(|| self.types.generic("Buffer", [self.types.of(&element)]))
+    }
+
+    /// A value in the form in which the variable holds it.
+    fn held_value(&mut self, local: LocalId, value: &Expr) -> Code {
+        let holding = self.slots[local.index()].holding;
+        if holding == Holding::Stream
+            && let Some((stream, machines)) = self.stream(value)
+        {
+            self.slots[local.index()].machines = machines;
+            return stream;
+        }
+        if holding == Holding::Buffer {
+            self.collection(value, "Buffer", Typing::Known)
+        } else {
+            self.value(value, Typing::Known)
+        }
+    }
+
+    fn assign(&mut self, local: LocalId, value: &Expr) -> TokenStream {
+        match &value.kind {
+            ExprKind::Join(_, parts)
+                if parts.first().and_then(as_local) == Some(local)
+                    && !parts[1..].iter().any(|it| mentions(it, local)) =>
+            {
+                let append = |part| {
+                    let (text, part) = (self.variable(local).place(), self.text_part(part));
+                    quote!(#text += #part;)
+                };
+                return parts[1..].iter().map(append).collect();
+            }
+            ExprKind::Arith { first, rest } if as_local(first) == Some(local) && rest.len() == 1 => {
+                if let Some((symbol, _)) = plain_operator(rest[0].op, &value.ty, &rest[0].operand) {
+                    let (target, operand) = (self.variable(local).place(), self.value(&rest[0].operand, Typing::Known));
+                    let symbol: TokenStream = format!("{symbol}=").parse().unwrap_or_default();
+                    return quote!(#target #symbol #operand;);
+                }
+            }
+            _ => {}
+        }
+        let value = self.held_value(local, value);
+        self.store(local, value)
+    }
+}

@@ -1,0 +1,137 @@
+//! How types, tuples and the prelude's items are spelled.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
+use porkchop_ir::Type;
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{ToTokens, quote};
+
+/// Rust's own tuples compare only up to this size. A longer one is a tree of `Wide` pairs.
+const WIDEST: usize = 12;
+
+/// Names the prelude's items, and remembers which were used.
+pub(crate) struct Prelude {
+    path: TokenStream,
+    eval: TokenStream,
+    always_qualified: bool,
+    imported: RefCell<BTreeSet<&'static str>>,
+    qualified: RefCell<BTreeSet<&'static str>>,
+}
+
+impl Prelude {
+    pub(crate) fn imported(path: TokenStream, eval: TokenStream) -> Self {
+        Self { path, eval, always_qualified: false, imported: RefCell::default(), qualified: RefCell::default() }
+    }
+
+    pub(crate) fn qualified(path: TokenStream) -> Self {
+        Self { always_qualified: true, ..Self::imported(path, TokenStream::new()) }
+    }
+
+    /// A type or a trait, which no function or variable can hide.
+    pub(super) fn item(&self, name: &'static str) -> TokenStream {
+        if self.always_qualified {
+            return self.full_path(name);
+        }
+        self.imported.borrow_mut().insert(name);
+        Ident::new(name, Span::call_site()).into_token_stream()
+    }
+
+    pub(super) fn full_path(&self, name: &'static str) -> TokenStream {
+        self.qualified.borrow_mut().insert(name);
+        let (path, name) = (&self.path, Ident::new(name, Span::call_site()));
+        quote!(#path::#name)
+    }
+
+    pub(super) fn eval(&self) -> TokenStream {
+        self.eval.clone()
+    }
+
+    pub(crate) fn imports(&self) -> TokenStream {
+        let (path, imported) = (&self.path, self.imported.borrow());
+        let names = imported.iter().map(|name| Ident::new(name, Span::call_site()));
+        quote!(use #path::{#(#names),*};)
+    }
+
+    pub(crate) fn used(&self) -> BTreeSet<&'static str> {
+        &*self.imported.borrow() | &*self.qualified.borrow()
+    }
+}
+
+pub(crate) struct Types {
+    pub(crate) boxed_tuples: bool,
+    pub(crate) prelude: Prelude,
+}
+
+impl Types {
+    pub(crate) fn of(&self, ty: &Type) -> TokenStream {
+        match ty {
+            Type::None => quote!(()),
+            Type::Bool => quote!(bool),
+            Type::Byte => quote!(u8),
+            Type::Int => quote!(i64),
+            Type::Float => quote!(f64),
+            Type::Char => quote!(char),
+            Type::Never => self.prelude.item("Never"),
+            Type::String => self.prelude.item("Str"),
+            Type::Any => self.prelude.item("Any"),
+            Type::Tuple(parts) if self.boxed_tuples => self.generic("Tuple", [self.sequence(parts)]),
+            Type::Tuple(parts) => self.sequence(parts),
+            Type::List(element) => self.generic("List", [self.of(element)]),
+            Type::Set(element) => self.generic("Set", [self.of(element)]),
+            Type::Dict(entry) => self.generic("Dict", [self.of(&entry.0), self.of(&entry.1)]),
+            Type::Iterator(item) => self.generic("Iter", [self.of(item)]),
+            Type::Function(signature) => {
+                self.generic("Func", [self.sequence(&signature.parameters), self.of(&signature.result)])
+            }
+        }
+    }
+
+    pub(super) fn generic<const N: usize>(&self, name: &'static str, arguments: [TokenStream; N]) -> TokenStream {
+        let name = self.prelude.item(name);
+        quote!(#name<#(#arguments),*>)
+    }
+
+    /// The Rust tuple of these types.
+    pub(super) fn sequence(&self, types: &[Type]) -> TokenStream {
+        self.tuple_type(&types.iter().map(|ty| self.of(ty)).collect::<Vec<_>>())
+    }
+
+    pub(super) fn tuple_type(&self, parts: &[TokenStream]) -> TokenStream {
+        match parts.split_at_checked(left_width(parts.len())) {
+            Some((left, right)) if parts.len() > WIDEST => {
+                self.generic("Wide", [self.tuple_type(left), self.tuple_type(right)])
+            }
+            _ => self.tuple(parts),
+        }
+    }
+
+    /// A Rust tuple, as an expression or a pattern.
+    pub(super) fn tuple(&self, parts: &[impl ToTokens]) -> TokenStream {
+        match parts {
+            [only] => quote!((#only,)),
+            _ if parts.len() <= WIDEST => quote!((#(#parts),*)),
+            _ => {
+                let (left, right) = parts.split_at(left_width(parts.len()));
+                let (wide, left, right) = (self.prelude.item("Wide"), self.tuple(left), self.tuple(right));
+                quote!(#wide(#left, #right))
+            }
+        }
+    }
+}
+
+/// The fields that lead to part `index` of a Rust tuple.
+pub(super) fn field_path(width: usize, index: usize) -> TokenStream {
+    let left = left_width(width);
+    let (field, rest) = match index {
+        _ if width <= WIDEST => (index, TokenStream::new()),
+        _ if index < left => (0, field_path(left, index)),
+        _ => (1, field_path(width - left, index - left)),
+    };
+    let field = syn::Index::from(field);
+    quote!(.#field #rest)
+}
+
+fn left_width(width: usize) -> usize {
+    width / 2
+}

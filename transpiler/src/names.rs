@@ -1,0 +1,257 @@
+//! Rust names for functions and variables. A user's name is kept unless Rust would refuse it or resolve it otherwise.
+
+use std::collections::{HashMap, HashSet};
+
+use porkchop_ir::{Callee, Expr, ExprKind, Function, FunctionId, LocalId, Place, Program};
+use proc_macro2::{Ident, Span};
+use unicode_normalization::UnicodeNormalization;
+
+use crate::analysis::{Plan, ScopeVisitor, walk_scopes};
+
+/// These cannot be raw identifiers, or would be read as patterns.
+const RESERVED: &[&str] = &["_", "self", "Self", "super", "crate", "Some", "None", "Ok", "Err", "Wide"];
+
+/// Those of every edition.
+const KEYWORDS: &[&str] = &[
+    "abstract", "as", "async", "await", "become", "box", "break", "const", "continue", "do", "dyn", "else", "enum",
+    "extern", "false", "final", "fn", "for", "gen", "if", "impl", "in", "let", "loop", "macro", "match", "mod", "move",
+    "mut", "override", "priv", "pub", "ref", "return", "static", "struct", "trait", "true", "try", "type", "typeof",
+    "unsafe", "unsized", "use", "virtual", "where", "while", "yield",
+];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Alphabet {
+    Unicode,
+    /// Inside a host's crate, the lints about other letters cannot be switched off.
+    Ascii,
+}
+
+pub(crate) struct Names {
+    alphabet: Alphabet,
+    functions: Vec<String>,
+    /// Every name of a function or of a user's variable.
+    taken: HashSet<String>,
+}
+
+impl Names {
+    /// Takes the program as it was checked, before any temporaries were added.
+    pub(crate) fn new(program: &Program, alphabet: Alphabet) -> Self {
+        let mut names = Self { alphabet, functions: Vec::new(), taken: HashSet::new() };
+        for function in &program.functions {
+            let locals = function.locals.iter().filter_map(|local| local.name.as_deref());
+            names.taken.extend(locals.chain(function.name.as_deref()).map(|name| spell(name, alphabet)));
+        }
+        let (mut given, mut numbering) = (HashSet::from(["main".to_owned()]), Numbering::default());
+        for (function, hint) in program.functions.iter().zip(lambda_hints(program)) {
+            let wanted = spell(function.name.as_deref().unwrap_or(&hint), alphabet);
+            let is_own = function.name.is_some() && given.insert(wanted.clone());
+            let name =
+                if is_own { wanted } else { numbering.next(&wanted, |name| name == "main" || names.is_taken(name)) };
+            names.taken.insert(name.clone());
+            names.functions.push(name);
+        }
+        names
+    }
+
+    pub(crate) fn function(&self, id: FunctionId) -> Ident {
+        ident(&self.functions[id.index()])
+    }
+
+    /// Whether something of the program's would hide a prelude function of this name.
+    pub(crate) fn is_taken(&self, name: &str) -> bool {
+        self.taken.contains(name)
+    }
+
+    /// Variables from `first_temporary` on are ours, and give way to the user's.
+    pub(crate) fn locals(&self, function: &Function, plan: &Plan, first_temporary: usize) -> LocalNames<'_> {
+        let mut chosen =
+            LocalNames { program: self, locals: Vec::new(), ours: HashSet::new(), numbering: Numbering::default() };
+        let mut stand_ins: HashMap<&str, String> = HashMap::new();
+        for (index, local) in function.locals.iter().enumerate() {
+            let name = match local.name.as_deref() {
+                Some(name) if index < first_temporary => spell(name, self.alphabet),
+                name => {
+                    let hint = name.unwrap_or("unnamed");
+                    stand_ins.entry(hint).or_insert_with(|| chosen.fresh_text(hint)).clone()
+                }
+            };
+            chosen.locals.push(name);
+        }
+        let mut shadows = Shadows { names: chosen, plan, visible: HashMap::new(), declared: Vec::new() };
+        let at_top = |&index: &usize| index < function.parameter_count || plan.variables[index].hoisted;
+        shadows.introduce((0..function.locals.len()).filter(at_top).map(|index| LocalId(index as u32)).collect());
+        function.code().into_iter().for_each(|code| walk_scopes(code, false, &mut shadows));
+        shadows.names
+    }
+}
+
+pub(crate) struct LocalNames<'a> {
+    program: &'a Names,
+    locals: Vec<String>,
+    ours: HashSet<String>,
+    numbering: Numbering,
+}
+
+impl LocalNames<'_> {
+    pub(crate) fn of(&self, local: LocalId) -> Ident {
+        ident(&self.locals[local.index()])
+    }
+
+    /// A name that nothing else in this function has.
+    pub(crate) fn fresh(&mut self, hint: &str) -> Ident {
+        ident(&self.fresh_text(hint))
+    }
+
+    fn fresh_text(&mut self, hint: &str) -> String {
+        let is_used = |name: &str| self.program.is_taken(name) || self.ours.contains(name) || is_prelude_name(name);
+        let name = self.numbering.next(&spell(hint, self.program.alphabet), is_used);
+        self.ours.insert(name.clone());
+        name
+    }
+
+    /// Distinct names for the parameters of a closure that mentions nothing but `callee` and the prelude.
+    pub(crate) fn for_closure<'h>(
+        &self,
+        hints: impl Iterator<Item = &'h str>,
+        callee: Option<FunctionId>,
+    ) -> Vec<Ident> {
+        let mut used: HashSet<String> =
+            callee.map(|id| self.program.functions[id.index()].clone()).into_iter().collect();
+        let mut numbering = Numbering::default();
+        let name = |hint| {
+            let hint = spell(hint, self.program.alphabet);
+            let name = numbering.next(&hint, |name| used.contains(name) || is_prelude_name(name));
+            used.insert(name.clone());
+            ident(&name)
+        };
+        hints.map(name).collect()
+    }
+}
+
+/// Gives `name`, `name_2`, `name_3`…
+#[derive(Default)]
+struct Numbering {
+    last: HashMap<String, usize>,
+}
+
+impl Numbering {
+    fn next(&mut self, base: &str, is_used: impl Fn(&str) -> bool) -> String {
+        let number = self.last.entry(base.to_owned()).or_default();
+        loop {
+            *number += 1;
+            let name = if *number == 1 { base.to_owned() } else { format!("{base}_{number}") };
+            if !is_used(&name) {
+                return name;
+            }
+        }
+    }
+}
+
+/// Renames each variable that would hide something still in use.
+struct Shadows<'a, 'p> {
+    names: LocalNames<'a>,
+    plan: &'p Plan,
+    /// For each name, the variables in scope that have it, innermost last.
+    visible: HashMap<String, Vec<LocalId>>,
+    declared: Vec<LocalId>,
+}
+
+impl Shadows<'_, '_> {
+    fn introduce(&mut self, locals: Vec<LocalId>) {
+        let mut in_pattern = HashSet::new();
+        for &local in locals.iter().rev() {
+            if !in_pattern.insert(self.names.locals[local.index()].clone()) {
+                self.rename(local);
+            }
+        }
+        for local in locals {
+            self.visible.entry(self.names.locals[local.index()].clone()).or_default().push(local);
+            self.declared.push(local);
+        }
+    }
+
+    /// Clears the way from `name` to a variable, or to a function.
+    fn uncover(&mut self, name: &str, wanted: Option<LocalId>) {
+        while let Some(hiding) = self.visible.get_mut(name).and_then(|all| all.pop_if(|top| Some(*top) != wanted)) {
+            self.rename(hiding);
+        }
+    }
+
+    fn rename(&mut self, local: LocalId) {
+        let old = self.names.locals[local.index()].clone();
+        self.names.locals[local.index()] = self.names.fresh_text(&old);
+    }
+}
+
+impl ScopeVisitor for Shadows<'_, '_> {
+    fn declare(&mut self, locals: &[LocalId]) {
+        let (hoisted, here): (Vec<LocalId>, _) = locals.iter().partition(|it| self.plan.variables[it.index()].hoisted);
+        self.introduce(here);
+        hoisted.into_iter().for_each(|local| self.mention(local));
+    }
+
+    fn mention(&mut self, local: LocalId) {
+        self.uncover(&self.names.locals[local.index()].clone(), Some(local));
+    }
+
+    fn mention_function(&mut self, function: FunctionId) {
+        self.uncover(&self.names.program.functions[function.index()], None);
+    }
+
+    fn enter(&mut self) -> usize {
+        self.declared.len()
+    }
+
+    fn leave(&mut self, mark: usize) {
+        for local in self.declared.drain(mark..).rev() {
+            self.visible.get_mut(&self.names.locals[local.index()]).and_then(|all| all.pop_if(|top| *top == local));
+        }
+    }
+}
+
+/// What to call each function if it has no name: after the variable that takes it, or the function that makes it.
+fn lambda_hints(program: &Program) -> Vec<String> {
+    fn made(expr: &Expr) -> Option<FunctionId> {
+        match &expr.kind {
+            ExprKind::Function(Callee::Defined(function)) => Some(*function),
+            ExprKind::Bind { callee, .. } => made(callee),
+            _ => None,
+        }
+    }
+    let mut hints: Vec<Option<String>> = vec![None; program.functions.len()];
+    for function in &program.functions {
+        let mut note = |expr: &Expr| {
+            let (lambda, owner) = match &expr.kind {
+                ExprKind::Let { value, pattern: Place::Local(local) } => (made(value), &function.local(*local).name),
+                _ => (made(expr), &function.name),
+            };
+            if let (Some(lambda), Some(owner)) = (lambda, owner) {
+                hints[lambda.index()].get_or_insert_with(|| format!("{owner}_lambda"));
+            }
+        };
+        function.code().into_iter().for_each(|code| code.walk(&mut note));
+    }
+    hints[program.entry().index()] = Some("program".to_owned());
+    hints.into_iter().map(|hint| hint.unwrap_or_else(|| "lambda".to_owned())).collect()
+}
+
+/// The name as rustc will see it. Two names may come out alike; the callers tell those apart.
+fn spell(name: &str, alphabet: Alphabet) -> String {
+    // Beyond these, a character may be newer than the user's rustc.
+    let is_safe = |c: char| c.is_ascii() || (alphabet == Alphabet::Unicode && (c.is_alphanumeric() || c < '\u{1000}'));
+    let mut spelled = String::new();
+    for c in name.nfc() {
+        if is_safe(c) { spelled.push(c) } else { spelled += &format!("u{:04x}", u32::from(c)) }
+    }
+    if RESERVED.contains(&spelled.as_str()) { spelled + "_" } else { spelled }
+}
+
+fn is_prelude_name(name: &str) -> bool {
+    name == "eval"
+        || name == "generator"
+        || porkchop_prelude::MODULES.iter().any(|module| module.exports.contains(&name))
+}
+
+fn ident(name: &str) -> Ident {
+    if KEYWORDS.contains(&name) { Ident::new_raw(name, Span::call_site()) } else { Ident::new(name, Span::call_site()) }
+}

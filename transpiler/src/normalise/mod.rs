@@ -1,0 +1,254 @@
+//! Rewrites a function so that Rust's order of evaluation and its borrow rules fit it.
+//!
+//! In normal form:
+//! - Stores, loops, jumps and yields are lines of a block, and their values are not used.
+//! - An operand is *simple*: it holds no such line. Only arms, conditions and the operands of `&&` and `||` may be
+//!   blocks, and a construct that holds a yield is a line whose conditions hold none.
+//! - Operands can be run in the order in which Rust writes them: receiver, then arguments.
+//! - No chain or literal is long enough to trouble rustc.
+//!
+//! A temporary is added only where one of these needs it.
+
+mod control;
+mod operands;
+mod stores;
+
+use std::mem;
+
+use porkchop_ir::{Body, Const, Expr, ExprKind, Function, Local, LocalId, Place, Span, Type, UnaryOp};
+
+use crate::purity::{Impact, impact, yields};
+
+/// Longer literals are built in steps, or from a table.
+pub(crate) const LONG_LITERAL: usize = 32;
+
+pub(crate) fn normalise(function: &mut Function, boxed_tuples: bool) {
+    let is_generator = matches!(function.body, Body::Generator(_));
+    let mut normaliser = Normaliser { locals: &mut function.locals, boxed_tuples, is_generator };
+    match &mut function.body {
+        Body::Plain(code) => *code = normaliser.value_block(take(code)),
+        Body::Generator(code) => *code = normaliser.effect_block(take(code)),
+        Body::External => {}
+    }
+}
+
+struct Normaliser<'a> {
+    locals: &'a mut Vec<Local>,
+    boxed_tuples: bool,
+    is_generator: bool,
+}
+
+/// The lines that run before the expression at hand.
+type Lines = Vec<Expr>;
+
+impl Normaliser<'_> {
+    /// Runs `expr` for its effects alone.
+    fn effect(&mut self, expr: Expr, out: &mut Lines) {
+        use ExprKind::*;
+        match expr.kind {
+            Let { .. } | Assign { .. } | Update { .. } | Step { .. } | Insert { .. } | Remove { .. } => {
+                self.store(expr, Usage::Dropped, out);
+            }
+            Block(_) | If { .. } | While { .. } | For { .. } | Break(_) | Return(_) | Yield(_) | Finish => {
+                self.control_line(expr, out);
+            }
+            Convert(operand) | Discard(operand) => self.effect(*operand, out),
+            _ => {
+                let value = self.value(expr, out);
+                if matches!(value.kind, Call { .. }) || impact(&value) > Impact::Reads {
+                    out.push(value);
+                }
+            }
+        }
+    }
+
+    /// Gives an expression that is simple, or is an `if`, `&&` or `||` with blocks inside.
+    fn value(&mut self, expr: Expr, out: &mut Lines) -> Expr {
+        use ExprKind::*;
+        let Expr { kind, ty, span } = expr;
+        let whole = |kind| Expr::new(kind, ty.clone(), span);
+        match kind {
+            Const(_) | String(_) | Local(_) | Function(_) => whole(kind),
+            Let { .. } | Assign { .. } | Update { .. } | Step { .. } | Insert { .. } | Remove { .. } => {
+                self.store(whole(kind), Usage::Kept, out).unwrap_or_else(|| unit(span))
+            }
+            Block(mut lines) => {
+                let last = lines.pop();
+                lines.into_iter().for_each(|line| self.effect(line, out));
+                last.map_or_else(|| unit(span), |last| self.value(last, out))
+            }
+            Yield(operand) => {
+                let item = self.value(*operand, out);
+                let item = self.named(item, "item", out);
+                out.push(line(Yield(Box::new(item.clone())), span));
+                item
+            }
+            If { .. } if ty != Type::None && ty != Type::Never => self.choice(whole(kind), out),
+            If { .. } | While { .. } | For { .. } | Break(_) | Return(_) | Finish | Discard(_) => {
+                self.effect(whole(kind), out);
+                unit(span)
+            }
+            Logic(op, operands) => self.logic(op, operands, span, out),
+            Convert(operand) => self.converted(*operand, &ty, out),
+            Arith { first, rest } => self.arithmetic(*first, rest, out),
+            Join(_, parts) => self.join(parts, span, out),
+            Call { .. } | Bind { .. } => self.application(whole(kind), out),
+            List(_) | Set(_) | Dict(_) => self.literal(whole(kind), out),
+            Contains { item, container } => {
+                let [item, container] = self.swappable_pair(*item, *container, out);
+                whole(Contains { item: Box::new(item), container: Box::new(container) })
+            }
+            Iterate(operand) if matches!(operand.ty, Type::Iterator(_)) => self.value(*operand, out),
+            _ => folded(self.strict(whole(kind), out)),
+        }
+    }
+
+    /// Gives a simple expression.
+    fn operand(&mut self, expr: Expr, out: &mut Lines) -> Expr {
+        let value = self.value(expr, out);
+        if is_simple(&value) { value } else { self.spill(value, "value", out) }
+    }
+
+    /// An expression that needs no lines before it, being a block if need be.
+    fn value_block(&mut self, expr: Expr) -> Expr {
+        if matches!(expr.ty, Type::None | Type::Never) {
+            return self.effect_block(expr);
+        }
+        let mut lines = Vec::new();
+        let value = self.value(expr, &mut lines);
+        if lines.is_empty() {
+            return value;
+        }
+        let (ty, span) = (value.ty.clone(), value.span);
+        lines.push(value);
+        Expr::new(ExprKind::Block(lines), ty, span)
+    }
+
+    /// A block of type `none` or `never`.
+    fn effect_block(&mut self, expr: Expr) -> Expr {
+        let (ty, span, mut lines) = (line_type(&expr.ty), expr.span, Vec::new());
+        self.effect_inline(expr, &mut lines);
+        Expr::new(ExprKind::Block(lines), ty, span)
+    }
+
+    /// As `effect`, without a scope of its own around a block.
+    fn effect_inline(&mut self, expr: Expr, out: &mut Lines) {
+        match expr.kind {
+            ExprKind::Block(lines) => lines.into_iter().for_each(|line| self.effect(line, out)),
+            ExprKind::Convert(operand) => self.effect_inline(*operand, out),
+            _ => self.effect(expr, out),
+        }
+    }
+
+    fn converted(&mut self, expr: Expr, target: &Type, out: &mut Lines) -> Expr {
+        let span = expr.span;
+        match target {
+            _ if expr.ty == *target => self.value(expr, out),
+            Type::None => {
+                self.effect(expr, out);
+                unit(span)
+            }
+            Type::Tuple(targets) => {
+                let parts = match expr.kind {
+                    ExprKind::Tuple(parts) => parts,
+                    _ => {
+                        let tuple = self.value(expr, out);
+                        fields(&self.named(tuple, "tuple", out))
+                    }
+                };
+                let convert =
+                    |(part, ty): (Expr, &Type)| Expr::new(ExprKind::Convert(Box::new(part)), ty.clone(), span);
+                let parts = parts.into_iter().zip(targets.iter()).map(convert).collect();
+                self.strict(Expr::new(ExprKind::Tuple(parts), target.clone(), span), out)
+            }
+            _ => Expr::new(ExprKind::Convert(Box::new(self.operand(expr, out))), target.clone(), span),
+        }
+    }
+
+    fn temporary(&mut self, name: &str, ty: &Type) -> LocalId {
+        self.locals.push(Local { name: Some(name.to_owned()), ty: ty.clone() });
+        LocalId(self.locals.len() as u32 - 1)
+    }
+
+    fn read(&self, local: LocalId, span: Span) -> Expr {
+        Expr::new(ExprKind::Local(local), self.locals[local.index()].ty.clone(), span)
+    }
+
+    /// Runs `value` now, into a new variable.
+    fn spill(&mut self, value: Expr, name: &str, out: &mut Lines) -> Expr {
+        let (local, span) = (self.temporary(name, &value.ty), value.span);
+        out.push(line(ExprKind::Let { value: Box::new(value), pattern: Place::Local(local) }, span));
+        self.read(local, span)
+    }
+
+    /// Gives a variable or a constant, which can be read twice.
+    fn named(&mut self, value: Expr, name: &str, out: &mut Lines) -> Expr {
+        match value.kind {
+            ExprKind::Local(_) | ExprKind::Const(_) => value,
+            _ => self.spill(value, name, out),
+        }
+    }
+
+    fn yields(&self, expr: &Expr) -> bool {
+        self.is_generator && yields(expr)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Usage {
+    Kept,
+    Dropped,
+}
+
+fn is_simple(value: &Expr) -> bool {
+    match &value.kind {
+        ExprKind::Block(_) => false,
+        ExprKind::If { .. } | ExprKind::Logic(..) => {
+            let mut simple = true;
+            value.each_operand(&mut |operand| simple = simple && is_simple(operand));
+            simple
+        }
+        _ => true,
+    }
+}
+
+/// A negative float is written as an operation, but is data.
+fn folded(expr: Expr) -> Expr {
+    match &expr.kind {
+        ExprKind::Unary(UnaryOp::Negate, operand) => match operand.kind {
+            ExprKind::Const(Const::Float(value)) if !value.is_nan() => Expr::constant(Const::Float(-value), expr.span),
+            _ => expr,
+        },
+        _ => expr,
+    }
+}
+
+/// Reads each part of a tuple that can be read many times.
+fn fields(tuple: &Expr) -> Vec<Expr> {
+    let Type::Tuple(types) = &tuple.ty else { return Vec::new() };
+    let field = |(index, ty): (usize, &Type)| {
+        Expr::new(ExprKind::Field(Box::new(tuple.clone()), index), ty.clone(), tuple.span)
+    };
+    types.iter().enumerate().map(field).collect()
+}
+
+fn line_type(ty: &Type) -> Type {
+    if *ty == Type::Never { Type::Never } else { Type::None }
+}
+
+fn line(kind: ExprKind, span: Span) -> Expr {
+    Expr::new(kind, Type::None, span)
+}
+
+fn assign(local: LocalId, value: Expr) -> Expr {
+    let span = value.span;
+    line(ExprKind::Assign { value: Box::new(value), place: Place::Local(local) }, span)
+}
+
+fn unit(span: Span) -> Expr {
+    Expr::constant(Const::None, span)
+}
+
+fn take(expr: &mut Expr) -> Expr {
+    mem::replace(expr, unit(Span::default()))
+}

@@ -1,0 +1,276 @@
+//! Turns every kind of store into plain lines, followed by a read where its value is used.
+
+use porkchop_ir::{
+    ArithOp, Const, Expr, ExprKind, JoinStyle, LocalId, Operation, Place, Span, StepResult, Type, UpdateOp,
+};
+
+use super::operands::{Interference, flatten_join};
+use super::{Lines, Normaliser, Usage, assign, line, take};
+use crate::purity::{Impact, as_local, impact, mentions, stores_to};
+
+/// A list's element or a dict's value, with a container and an index that can be read twice.
+struct Element {
+    container: Expr,
+    index: Expr,
+    ty: Type,
+    span: Span,
+}
+
+impl Element {
+    fn read(&self) -> Expr {
+        let (container, index) = (Box::new(self.container.clone()), Box::new(self.index.clone()));
+        Expr::new(ExprKind::Index { container, index }, self.ty.clone(), self.span)
+    }
+
+    fn place(&self) -> Place {
+        let (container, index) = (Box::new(self.container.clone()), Box::new(self.index.clone()));
+        Place::Element { container, index, span: self.span }
+    }
+
+    fn write(&self, value: Expr) -> Expr {
+        line(ExprKind::Assign { value: Box::new(value), place: self.place() }, self.span)
+    }
+}
+
+impl Normaliser<'_> {
+    /// Gives the store's value if it is kept.
+    pub(super) fn store(&mut self, expr: Expr, usage: Usage, out: &mut Lines) -> Option<Expr> {
+        let Expr { kind, ty, span } = expr;
+        match kind {
+            ExprKind::Let { value, pattern: Place::Ignore } | ExprKind::Assign { value, place: Place::Ignore } => {
+                Some(self.converted(*value, if usage == Usage::Kept { &ty } else { &Type::None }, out))
+            }
+            ExprKind::Let { value, pattern } => {
+                let mut value = self.value(*value, out);
+                let result = match pattern {
+                    Place::Local(local) => Some(self.read(local, span)),
+                    _ => self.kept(&mut value, usage, out),
+                };
+                self.bind(pattern, value, out);
+                result.map(|result| self.converted(result, &ty, out))
+            }
+            ExprKind::Assign { value, place } => {
+                let result = self.assignment(place, *value, usage, out);
+                result.map(|result| self.converted(result, &ty, out))
+            }
+            ExprKind::Update { place, op, value } => self.update(place, op, *value, span, usage, out),
+            ExprKind::Step { place, delta, result } => {
+                let op = UpdateOp::Arith(if delta > 0 { ArithOp::Add } else { ArithOp::Subtract });
+                let one = Expr::constant(Const::Int(1), span);
+                if result == StepResult::New || usage == Usage::Dropped {
+                    return self.update(place, op, one, span, usage, out);
+                }
+                Some(self.step_after(place, op, one, out))
+            }
+            ExprKind::Insert { .. } | ExprKind::Remove { .. } => {
+                let mut change = self.strict(line(kind, span), out);
+                let (ExprKind::Insert { container, .. } | ExprKind::Remove { container, .. }) = &mut change.kind else {
+                    return None;
+                };
+                let result = self.kept(container, usage, out);
+                out.push(change);
+                result
+            }
+            _ => None,
+        }
+    }
+
+    /// If `value` is to be read again, moves it to a variable of its own and gives the second read.
+    fn kept(&mut self, value: &mut Expr, usage: Usage, out: &mut Lines) -> Option<Expr> {
+        (usage == Usage::Kept).then(|| {
+            *value = self.spill(take(value), "value", out);
+            value.clone()
+        })
+    }
+
+    /// Declares a pattern's variables.
+    pub(super) fn bind(&mut self, mut pattern: Place, value: Expr, out: &mut Lines) {
+        let (inner, span) = (self.split_pattern(&mut pattern, &value.ty), value.span);
+        out.push(line(ExprKind::Let { value: Box::new(value), pattern }, span));
+        inner.into_iter().for_each(|(pattern, local)| self.bind(pattern, self.read(local, span), out));
+    }
+
+    /// A Rust pattern cannot look inside a boxed tuple. Gives the inner patterns, with the variables put in their place.
+    pub(super) fn split_pattern(&mut self, pattern: &mut Place, ty: &Type) -> Vec<(Place, LocalId)> {
+        let (Place::Tuple(parts), Type::Tuple(types), true) = (pattern, ty, self.boxed_tuples) else {
+            return Vec::new();
+        };
+        let nested = parts.iter_mut().zip(types.iter()).filter(|(part, _)| matches!(part, Place::Tuple(_)));
+        let split = |(part, ty): (&mut Place, &Type)| {
+            let local = self.temporary("part", ty);
+            (std::mem::replace(part, Place::Local(local)), local)
+        };
+        nested.map(split).collect()
+    }
+
+    fn assignment(&mut self, place: Place, value: Expr, usage: Usage, out: &mut Lines) -> Option<Expr> {
+        let span = value.span;
+        match place {
+            Place::Ignore => None,
+            Place::Local(local) => {
+                let value = self.value(value, out);
+                let value = self.appending_in_place(local, value, out);
+                out.push(assign(local, value));
+                Some(self.read(local, span))
+            }
+            Place::Element { container, index, span } => {
+                let mut value = self.value(value, out);
+                let result = self.kept(&mut value, usage, out);
+                let value = if super::is_simple(&value) { value } else { self.spill(value, "value", out) };
+                let mut groups = self.reversible(vec![vec![value], vec![*container, *index]], out);
+                let [value, container, index] =
+                    [(0, 0), (1, 0), (1, 1)].map(|(i, j)| Box::new(take(&mut groups[i][j])));
+                out.push(line(ExprKind::Assign { value, place: Place::Element { container, index, span } }, span));
+                result
+            }
+            Place::Tuple(parts) => {
+                let mut value = self.value(value, out);
+                let result = self.kept(&mut value, usage, out);
+                self.tuple_assignment(parts, value, out);
+                result
+            }
+        }
+    }
+
+    fn tuple_assignment(&mut self, parts: Vec<Place>, value: Expr, out: &mut Lines) {
+        let (Type::Tuple(types), span) = (value.ty.clone(), value.span) else { return };
+        let is_plain = |(part, ty): (&Place, &Type)| matches!(part, Place::Local(_) | Place::Ignore) && ty.is_scalar();
+        if parts.iter().zip(types.iter()).all(is_plain) {
+            return out.push(line(ExprKind::Assign { value: Box::new(value), place: Place::Tuple(parts) }, span));
+        }
+        let locals: Vec<LocalId> = types.iter().map(|ty| self.temporary("part", ty)).collect();
+        self.bind(Place::Tuple(locals.iter().copied().map(Place::Local).collect()), value, out);
+        for (part, local) in parts.into_iter().zip(locals) {
+            self.assignment(part, self.read(local, span), Usage::Dropped, out);
+        }
+    }
+
+    /// `s = s + …` grows `s` in place, so the rest must be finished first if it reads `s`.
+    fn appending_in_place(&mut self, target: LocalId, mut value: Expr, out: &mut Lines) -> Expr {
+        if let ExprKind::Join(style, parts) = &mut value.kind
+            && parts.first().and_then(as_local) == Some(target)
+            && parts[1..].iter().any(|part| mentions(part, target))
+        {
+            let rest = Expr::new(ExprKind::Join(*style, parts.split_off(1)), Type::String, value.span);
+            parts.push(self.spill(rest, "suffix", out));
+        }
+        value
+    }
+
+    fn update(
+        &mut self,
+        place: Place,
+        op: UpdateOp,
+        operand: Expr,
+        span: Span,
+        usage: Usage,
+        out: &mut Lines,
+    ) -> Option<Expr> {
+        let Place::Local(local) = place else {
+            let element = self.element(place, &operand, out)?;
+            return self.update_element(&element, op, operand, span, usage, out);
+        };
+        let old = self.read(local, span);
+        if op == UpdateOp::Append && !stores_to(&operand, local) {
+            // The suffix is finished apart, so that a long one never holds a second reference to the string.
+            let suffix = self.join(vec![operand], span, out);
+            let mut parts = vec![old];
+            flatten_join(suffix, &mut parts);
+            let joined = self.appending_in_place(local, text_of(parts, span), out);
+            out.push(assign(local, joined));
+            return Some(self.read(local, span));
+        }
+        self.assignment(place, combined(old, op, operand, span), usage, out)
+    }
+
+    /// Runs a place's container and index once. `later` runs before they are read again.
+    fn element(&mut self, place: Place, later: &Expr, out: &mut Lines) -> Option<Element> {
+        let Place::Element { container, index, span } = place else { return None };
+        let ty = match &container.ty {
+            Type::Dict(entry) => entry.1.clone(),
+            list => list.element()?,
+        };
+        let mut operands = self.operands(vec![*container, *index], out);
+        for (operand, name) in operands.iter_mut().zip(["container", "index"]) {
+            let is_settled = match operand.kind {
+                ExprKind::Local(local) => !stores_to(later, local),
+                ExprKind::Const(_) | ExprKind::String(_) => true,
+                _ => false,
+            };
+            if !is_settled {
+                *operand = self.spill(take(operand), name, out);
+            }
+        }
+        Some(Element { container: take(&mut operands[0]), index: take(&mut operands[1]), ty, span })
+    }
+
+    fn update_element(
+        &mut self,
+        element: &Element,
+        op: UpdateOp,
+        operand: Expr,
+        span: Span,
+        usage: Usage,
+        out: &mut Lines,
+    ) -> Option<Expr> {
+        let mut lines = Vec::new();
+        let operand = if op == UpdateOp::Append { text_of(vec![operand], span) } else { operand };
+        let operand = self.operand(operand, &mut lines);
+        let level = impact(&operand);
+        let leaves_it_alone = level < Impact::Acts && !Interference::of(&lines).disturbs(&element.read());
+        let has_own_method = op == UpdateOp::Append || matches!(element.container.ty, Type::Dict(_));
+        if leaves_it_alone && has_own_method && usage == Usage::Dropped {
+            out.append(&mut lines);
+            if op == UpdateOp::Append && level == Impact::Fails {
+                // A bad index is reported before the suffix's own error.
+                out.push(element.read());
+            }
+            out.push(line(ExprKind::Update { place: element.place(), op, value: Box::new(operand) }, span));
+            return None;
+        }
+        let in_one_line = lines.is_empty() && op != UpdateOp::Append;
+        let old = if in_one_line { element.read() } else { self.spill(element.read(), "old", out) };
+        out.append(&mut lines);
+        let mut new = if op == UpdateOp::Append {
+            // Taking the string out of the container first leaves it with one owner, so it grows in place.
+            let suffix = self.spill(operand, "suffix", out);
+            out.push(element.write(Expr::new(ExprKind::String([].into()), Type::String, span)));
+            out.push(assign(as_local(&old)?, combined(old.clone(), op, suffix, span)));
+            old
+        } else {
+            combined(old, op, operand, span)
+        };
+        let result = self.kept(&mut new, usage, out);
+        out.push(element.write(new));
+        result
+    }
+
+    /// `place++` and `place--`, where the old value is used.
+    fn step_after(&mut self, place: Place, op: UpdateOp, one: Expr, out: &mut Lines) -> Expr {
+        let span = one.span;
+        if let Place::Local(local) = place {
+            let name = format!("old_{}", self.locals[local.index()].name.as_deref().unwrap_or("value"));
+            let old = self.spill(self.read(local, span), &name, out);
+            out.push(assign(local, combined(self.read(local, span), op, one, span)));
+            return old;
+        }
+        let Some(element) = self.element(place, &one, out) else { return one };
+        let old = self.spill(element.read(), "old", out);
+        out.push(element.write(combined(old.clone(), op, one, span)));
+        old
+    }
+}
+
+fn text_of(parts: Vec<Expr>, span: Span) -> Expr {
+    Expr::new(ExprKind::Join(JoinStyle::AtOnce, parts), Type::String, span)
+}
+
+fn combined(old: Expr, op: UpdateOp, operand: Expr, span: Span) -> Expr {
+    match op {
+        UpdateOp::Append => text_of(vec![old, operand], span),
+        UpdateOp::Arith(op) => {
+            let ty = old.ty.clone();
+            Expr::new(ExprKind::Arith { first: Box::new(old), rest: vec![Operation { op, operand, span }] }, ty, span)
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! What running an expression can do, which decides where it may be moved.
+
+use porkchop_ir::{ArithOp, Builtin, Callee, CompareOp, Const, Expr, ExprKind, LocalId, Operation, Type};
+
+/// Each level includes those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Impact {
+    /// Depends on variables alone. It may allocate.
+    Inert,
+    /// Looks inside containers or iterators.
+    Reads,
+    /// May end in a run-time error.
+    Fails,
+    /// May change a container, a stream or a variable, or jump.
+    Acts,
+}
+
+impl Impact {
+    /// Whether two expressions give the same results in either order.
+    pub(crate) fn commutes_with(self, other: Self) -> bool {
+        self.min(other) == Self::Inert || (self.min(other) == Self::Reads && self.max(other) < Self::Acts)
+    }
+}
+
+pub(crate) fn impact(expr: &Expr) -> Impact {
+    let mut level = own_impact(expr);
+    expr.each_operand(&mut |operand| {
+        if level != Impact::Acts {
+            level = level.max(impact(operand));
+        }
+    });
+    level
+}
+
+fn own_impact(expr: &Expr) -> Impact {
+    use ExprKind::*;
+    match &expr.kind {
+        Const(_)
+        | String(_)
+        | Local(_)
+        | Function(_)
+        | Tuple(_)
+        | List(_)
+        | Bind { .. }
+        | Unary(..)
+        | Logic(..)
+        | Discard(_)
+        | ToAny(_)
+        | Is(..)
+        | Field(..)
+        | Block(_)
+        | If { .. } => Impact::Inert,
+        Compare(CompareOp::Identical | CompareOp::NotIdentical, ..) => Impact::Inert,
+        Arith { first, rest } if first.ty != Type::Float && rest.iter().any(may_divide_by_zero) => Impact::Fails,
+        Arith { .. } => Impact::Inert,
+        Cast(_) if expr.ty == Type::Char => Impact::Fails,
+        Cast(_) => Impact::Inert,
+        Set(keys) => keys.first().map_or(Impact::Inert, |key| inspecting(&key.ty)),
+        Dict(entries) => entries.first().map_or(Impact::Inert, |(key, _)| inspecting(&key.ty)),
+        Join(_, parts) => parts.iter().map(|part| inspecting(&part.ty)).max().unwrap_or(Impact::Inert),
+        Compare(_, operand, _) | Hash(operand) => inspecting(&operand.ty),
+        Contains { item, .. } => inspecting(&item.ty).max(Impact::Reads),
+        Size(operand) if operand.ty == Type::String => Impact::Inert,
+        Size(_) | Iterate(_) | Convert(_) => Impact::Reads,
+        FromAny(_) | Index { .. } | Current(_) => Impact::Fails,
+        Call { callee, .. } => match callee.kind {
+            Function(Callee::Builtin(Builtin::TypeName | Builtin::ToBytes)) => Impact::Inert,
+            Function(Callee::Builtin(Builtin::FromBytes | Builtin::FromChars)) => Impact::Reads,
+            Function(Callee::Builtin(Builtin::ParseInt | Builtin::ParseFloat | Builtin::ToChars)) => Impact::Fails,
+            _ => Impact::Acts,
+        },
+        _ => Impact::Acts,
+    }
+}
+
+/// What printing, comparing or hashing a value of this type can do.
+fn inspecting(ty: &Type) -> Impact {
+    if is_cyclic(ty) {
+        Impact::Fails
+    } else if ty.contains(&|part| matches!(part, Type::List(_) | Type::Set(_) | Type::Dict(_))) {
+        Impact::Reads
+    } else {
+        Impact::Inert
+    }
+}
+
+fn may_divide_by_zero(operation: &Operation) -> bool {
+    matches!(operation.op, ArithOp::Divide | ArithOp::Remainder)
+        && !matches!(operation.operand.kind, ExprKind::Const(Const::Int(divisor)) if divisor != 0)
+}
+
+/// Whether a value of this type can contain itself.
+pub(crate) fn is_cyclic(ty: &Type) -> bool {
+    ty.contains(&|part| matches!(part, Type::Any | Type::Function(_) | Type::Iterator(_)))
+}
+
+pub(crate) fn mentions(expr: &Expr, local: LocalId) -> bool {
+    expr.contains(&|inner| as_local(inner) == Some(local))
+}
+
+pub(crate) fn stores_to(expr: &Expr, local: LocalId) -> bool {
+    expr.contains(&|inner| {
+        let mut found = false;
+        inner.target().into_iter().for_each(|place| place.each_local(&mut |stored| found |= stored == local));
+        found
+    })
+}
+
+pub(crate) fn as_local(expr: &Expr) -> Option<LocalId> {
+    match expr.kind {
+        ExprKind::Local(local) => Some(local),
+        _ => None,
+    }
+}
+
+pub(crate) fn yields(expr: &Expr) -> bool {
+    expr.contains(&|inner| matches!(inner.kind, ExprKind::Yield(_)))
+}
+
+/// A block's lines; any other expression is its own only line.
+pub(crate) fn lines(expr: &Expr) -> &[Expr] {
+    match &expr.kind {
+        ExprKind::Block(lines) => lines,
+        _ => std::slice::from_ref(expr),
+    }
+}
+
+/// The number of nodes.
+pub(crate) fn weight(expr: &Expr) -> usize {
+    let mut count = 0;
+    expr.walk(&mut |_| count += 1);
+    count
+}
+
+/// Whether a literal's element is data that Rust can keep in a constant table.
+pub(crate) fn is_data(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Const(_) => true,
+        ExprKind::String(bytes) => std::str::from_utf8(bytes).is_ok(),
+        ExprKind::Tuple(parts) => parts.iter().all(is_data),
+        _ => false,
+    }
+}
+
+/// The function that a call or a binding names directly.
+pub(crate) fn known_callee(callee: &Expr) -> Option<Callee> {
+    match callee.kind {
+        ExprKind::Function(known) => Some(known),
+        _ => None,
+    }
+}

@@ -1,0 +1,53 @@
+//! The part of the prelude that standalone output carries, copied from the prelude's own source.
+
+use std::collections::BTreeSet;
+
+use porkchop_prelude::{MODULES, Module};
+
+/// This module's macros are in scope for those that follow it.
+const MACROS: &str = "macros";
+
+/// The module `prelude`, with all that the named items need.
+pub(crate) fn providing(items: &BTreeSet<&str>) -> String {
+    let is_root = |module: &&Module| module.name == MACROS || module.exports.iter().any(|name| items.contains(name));
+    let mut needed: Vec<&Module> = MODULES.iter().filter(is_root).collect();
+    let mut next = 0;
+    while let Some(&module) = needed.get(next) {
+        for other in MODULES {
+            if imports(module, other.name) && !needed.iter().any(|known| known.name == other.name) {
+                needed.push(other);
+            }
+        }
+        next += 1;
+    }
+    write(needed)
+}
+
+pub(crate) fn whole() -> String {
+    write(MODULES.iter().collect())
+}
+
+fn imports(module: &Module, name: &str) -> bool {
+    module.text.lines().filter_map(|line| line.strip_prefix("use super::")).any(|path| match path.strip_prefix('{') {
+        Some(list) => list.split([',', ' ', '}']).any(|listed| listed == name),
+        None => path.split([':', ';']).next() == Some(name),
+    })
+}
+
+fn write(mut modules: Vec<&Module>) -> String {
+    modules.sort_by_key(|module| (module.name != MACROS, module.name));
+    let mut text =
+        String::from("/// Porkchop's runtime: the parts of its prelude crate that this program uses.\nmod prelude {\n");
+    for Module { name, exports, .. } in modules.iter().filter(|module| !module.exports.is_empty()) {
+        text += &format!("    pub use self::{name}::{{{}}};\n", exports.join(", "));
+    }
+    for module in modules {
+        text += if module.name == MACROS { "\n    #[macro_use]\n" } else { "\n" };
+        text += &format!("    pub mod {} {{\n", module.name);
+        for line in module.text.lines() {
+            text += &if line.is_empty() { "\n".to_owned() } else { format!("        {line}\n") };
+        }
+        text += "    }\n";
+    }
+    text + "}\n"
+}
