@@ -6,6 +6,7 @@ mod builtin;
 mod decode;
 mod diagnostic;
 pub mod limits;
+mod location;
 mod near_name;
 mod program;
 mod render;
@@ -17,6 +18,7 @@ mod walk;
 
 pub use builtin::Builtin;
 pub use diagnostic::{Diagnostic, Label};
+pub use location::PACKAGE_FOLDER;
 pub use near_name::nearest_name;
 pub use program::{Body, Function, FunctionId, Local, LocalId, Program};
 pub use source::{Position, Source, Span};

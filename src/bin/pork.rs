@@ -1,0 +1,5 @@
+//! Runs, builds and checks programs.
+
+fn main() -> std::process::ExitCode {
+    pork2rs::pork()
+}

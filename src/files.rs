@@ -1,0 +1,91 @@
+//! Reads inputs and writes outputs.
+//!
+//! Invariant: an output file is replaced whole or not at all, and is never the input.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Read, Write};
+use std::path::{Path, PathBuf};
+
+use porkchop_ir::limits::MAX_SOURCE_BYTES;
+
+use crate::failure::{Failure, Outcome};
+use crate::platform;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum FileKind {
+    Data,
+    Executable,
+}
+
+pub(crate) fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// Reads a file, or stdin for `-`. It stops one byte past the size limit, so an endless input ends too.
+pub(crate) fn read(path: &Path) -> Outcome<Vec<u8>> {
+    let limit = MAX_SOURCE_BYTES as u64 + 1;
+    let mut bytes = Vec::new();
+    let read = if is_standard_stream(path) {
+        io::stdin().take(limit).read_to_end(&mut bytes)
+    } else {
+        File::open(path).and_then(|file| {
+            bytes.reserve(file.metadata()?.len().min(limit) as usize + 1);
+            file.take(limit).read_to_end(&mut bytes)
+        })
+    };
+    read.map(|_| bytes).map_err(|cause| Failure::Unreadable { path: path.to_owned(), cause })
+}
+
+pub(crate) fn refuse_overwrite(output: &Path, input: &Path) -> Outcome<()> {
+    let are_files = !is_standard_stream(input) && !is_standard_stream(output) && output.is_file();
+    if are_files && platform::is_same_file(output, input) { Err(Failure::OutputIsInput(output.into())) } else { Ok(()) }
+}
+
+/// Writes a file, or stdout for `-`.
+pub(crate) fn write(path: &Path, bytes: &[u8], kind: FileKind) -> Outcome<()> {
+    if is_standard_stream(path) { print(bytes) } else { replace(path, bytes, kind).map_err(Failure::unwritable(path)) }
+}
+
+/// Writes to stdout. A reader that has gone is no error.
+pub(crate) fn print(bytes: &[u8]) -> Outcome<()> {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => Err(Failure::Unwritable { path: "<stdout>".into(), cause }),
+        _ => Ok(()),
+    }
+}
+
+/// The folder that holds a path, for a temporary file that can be renamed to it.
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn replace(path: &Path, bytes: &[u8], kind: FileKind) -> io::Result<()> {
+    let existing = fs::metadata(path).ok();
+    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+        // A device or a pipe is written to, not replaced.
+        return File::options().write(true).open(path)?.write_all(bytes);
+    }
+    let path = follow_links(path);
+    let mut builder = tempfile::Builder::new();
+    platform::create_as_usual(&mut builder, kind);
+    let mut file = builder.prefix(".pork-").tempfile_in(folder_of(&path)).map_err(without_path)?;
+    file.as_file_mut().write_all(bytes)?;
+    if let Some(existing) = existing.filter(|_| kind == FileKind::Data) {
+        file.as_file().set_permissions(existing.permissions())?;
+    }
+    file.as_file().sync_data()?;
+    file.persist(&path).map(drop).map_err(|failed| failed.error)
+}
+
+/// A link stays a link, even one whose target does not exist yet.
+fn follow_links(path: &Path) -> PathBuf {
+    const MAX_LINKS: usize = 40;
+    let targets = std::iter::successors(Some(path.to_owned()), |link| Some(folder_of(link).join(link.read_link().ok()?)));
+    targets.take(MAX_LINKS).last().unwrap_or_default()
+}
+
+/// Drops the temporary file's name from an error, as it means nothing to the user.
+pub(crate) fn without_path(error: io::Error) -> io::Error {
+    error.kind().into()
+}

@@ -1,0 +1,26 @@
+//! The commands `pork` and `pork2rs`: arguments, files, the build cache and the terminal.
+//!
+//! Invariant: no rule of a language lives here. This library exists so that the commands share one build.
+#![doc(hidden)]
+
+mod failure;
+mod files;
+mod platform;
+mod pork;
+mod project;
+mod runner;
+mod script;
+mod terminal;
+mod translate;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+pub fn pork() -> ExitCode {
+    failure::conclude(pork::Arguments::parse().run())
+}
+
+pub fn pork2rs() -> ExitCode {
+    failure::conclude(translate::Arguments::parse().run())
+}

@@ -1,0 +1,117 @@
+//! Everything in the commands that depends on the operating system.
+
+#[cfg(not(unix))]
+pub(crate) use self::portable::*;
+#[cfg(unix)]
+pub(crate) use self::unix::*;
+
+#[cfg(unix)]
+mod unix {
+    use std::fs::{self, DirBuilder, File, Metadata, Permissions};
+    use std::io;
+    use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt};
+    use std::os::unix::process::CommandExt;
+    use std::path::Path;
+    use std::process::{Command, ExitCode};
+
+    use rustix::fs::{FlockOperation, flock};
+    use rustix::process::geteuid;
+
+    use crate::files::FileKind;
+
+    const OTHERS_WRITE: u32 = 0o002;
+    const GROUP_WRITE: u32 = 0o020;
+    const STICKY: u32 = 0o1000;
+
+    /// Becomes the program, so its signals and exit status are its own. It returns only if that fails.
+    pub(crate) fn hand_over(command: &mut Command, name: &str) -> io::Result<ExitCode> {
+        Err(command.arg0(name).exec())
+    }
+
+    pub(crate) fn create_private_folder(path: &Path) -> io::Result<()> {
+        DirBuilder::new().recursive(true).mode(0o700).create(path)
+    }
+
+    /// Whether no other user can have put anything in a folder, or can swap it for another.
+    pub(crate) fn is_private(folder: &Path) -> bool {
+        let user = geteuid().as_raw();
+        let is_ours = |own: Metadata| own.is_dir() && own.uid() == user && own.mode() & (GROUP_WRITE | OTHERS_WRITE) == 0;
+        let is_safe = |parent: Metadata| {
+            [user, 0].contains(&parent.uid()) && (parent.mode() & OTHERS_WRITE == 0 || parent.mode() & STICKY != 0)
+        };
+        fs::symlink_metadata(folder).is_ok_and(is_ours) && fs::metadata(folder.join("..")).is_ok_and(is_safe)
+    }
+
+    /// Sets this user's folders apart in a shared one.
+    pub(crate) fn user_tag() -> String {
+        geteuid().as_raw().to_string()
+    }
+
+    /// Waits until this process alone holds the file. The lock ends with the file, or with the process.
+    pub(crate) fn lock(file: &File) {
+        _ = rustix::io::retry_on_intr(|| flock(file, FlockOperation::LockExclusive));
+    }
+
+    pub(crate) fn is_executable(metadata: &Metadata) -> bool {
+        metadata.mode() & 0o100 != 0
+    }
+
+    /// A number that changes when a file is replaced by another.
+    pub(crate) fn file_number(metadata: &Metadata) -> u64 {
+        metadata.ino()
+    }
+
+    pub(crate) fn is_same_file(left: &Path, right: &Path) -> bool {
+        let identity = |path| fs::metadata(path).ok().map(|metadata| (metadata.dev(), metadata.ino()));
+        identity(left).is_some_and(|left| Some(left) == identity(right))
+    }
+
+    /// Gives a temporary file or folder the permissions of an ordinary new one.
+    pub(crate) fn create_as_usual(builder: &mut tempfile::Builder, kind: FileKind) {
+        builder.permissions(Permissions::from_mode(if kind == FileKind::Executable { 0o777 } else { 0o666 }));
+    }
+}
+
+#[cfg(not(unix))]
+mod portable {
+    use std::fs::{self, File, Metadata};
+    use std::io;
+    use std::path::Path;
+    use std::process::{Command, ExitCode};
+
+    use crate::files::FileKind;
+
+    pub(crate) fn hand_over(command: &mut Command, _name: &str) -> io::Result<ExitCode> {
+        Ok(command.status()?.code().map_or(ExitCode::FAILURE, |code| ExitCode::from(code as u8)))
+    }
+
+    pub(crate) fn create_private_folder(path: &Path) -> io::Result<()> {
+        fs::create_dir_all(path)
+    }
+
+    /// The cache and temporary folders are the user's own here.
+    pub(crate) fn is_private(folder: &Path) -> bool {
+        folder.is_dir()
+    }
+
+    pub(crate) fn user_tag() -> String {
+        "user".into()
+    }
+
+    /// Without a lock, two processes may build the same thing, and one result is dropped.
+    pub(crate) fn lock(_file: &File) {}
+
+    pub(crate) fn is_executable(_metadata: &Metadata) -> bool {
+        false
+    }
+
+    pub(crate) fn file_number(_metadata: &Metadata) -> u64 {
+        0
+    }
+
+    pub(crate) fn is_same_file(left: &Path, right: &Path) -> bool {
+        fs::canonicalize(left).is_ok_and(|left| fs::canonicalize(right).is_ok_and(|right| left == right))
+    }
+
+    pub(crate) fn create_as_usual(_builder: &mut tempfile::Builder, _kind: FileKind) {}
+}

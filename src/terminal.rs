@@ -1,0 +1,34 @@
+//! What the commands themselves show on stderr.
+//!
+//! Invariant: colour and progress appear only on a terminal, and a closed stderr is never an error.
+
+use std::env;
+use std::io::{self, IsTerminal, Write};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+pub(crate) fn wants_colour() -> bool {
+    io::stderr().is_terminal()
+        && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
+pub(crate) fn show(text: &str) {
+    _ = io::stderr().write_all(text.as_bytes());
+}
+
+pub(crate) fn show_error(message: &str) {
+    let word = if wants_colour() { "\x1b[1m\x1b[91merror\x1b[0m" } else { "error" };
+    show(&format!("{word}: {message}\n"));
+}
+
+/// Shows a spinner until the result is dropped.
+pub(crate) fn progress(task: &'static str) -> ProgressBar {
+    let style = ProgressStyle::with_template("{spinner} {msg} {elapsed}").expect("the template is well formed");
+    let spinner = ProgressBar::new_spinner().with_style(style).with_message(task).with_finish(ProgressFinish::AndClear);
+    if !spinner.is_hidden() {
+        spinner.enable_steady_tick(Duration::from_millis(100));
+    }
+    spinner
+}
