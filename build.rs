@@ -66,7 +66,8 @@ fn locate(name: &str, checkout_folder: &str) -> Result<PathBuf> {
         ir.to_string_lossy().replace("porkchop-ir", name).into(),
     ];
     let declares_name = |manifest: String| manifest.lines().any(|line| line.trim() == format!("name = \"{name}\""));
-    let found = candidates.into_iter().find(|folder| fs::read_to_string(folder.join("Cargo.toml")).is_ok_and(declares_name));
+    let found =
+        candidates.into_iter().find(|folder| fs::read_to_string(folder.join("Cargo.toml")).is_ok_and(declares_name));
     Ok(found.ok_or_else(|| format!("cannot find the source of {name} beside {}", ir.display()))?)
 }
 
@@ -113,7 +114,9 @@ fn describe(metadata: &Value, id: &Value, listed: &mut HashSet<String>, table: &
     let folder = Path::new(text(&package["manifest_path"])).parent().ok_or("a manifest has no folder")?;
     let mut files = Vec::new();
     collect(folder, false, &mut files)?;
+    add_included(&mut files)?;
     files.sort();
+    files.dedup();
 
     let declared = package["features"].as_object().into_iter().flat_map(|features| features.keys());
     let enabled = |feature: &&String| items(&node["features"]).any(|on| on == *feature);
@@ -145,6 +148,20 @@ fn collect(folder: &Path, in_source: bool, files: &mut Vec<PathBuf>) -> Result<(
             }
         } else if in_source || ["LICENSE", "COPYRIGHT", "README"].iter().any(|prefix| name.starts_with(prefix)) {
             files.push(path);
+        }
+    }
+    Ok(())
+}
+
+/// Adds the files that doc attributes pull in from outside `src`, without which a crate does not compile.
+fn add_included(files: &mut Vec<PathBuf>) -> Result<()> {
+    for file in files.clone().into_iter().filter(|file| file.extension().is_some_and(|extension| extension == "rs")) {
+        for mention in fs::read_to_string(&file)?.split("include_str!(\"").skip(1) {
+            let mut path = file.parent().unwrap_or(&file).to_owned();
+            for step in mention.split('"').next().unwrap_or_default().split('/') {
+                if step == ".." { _ = path.pop() } else { path.push(step) }
+            }
+            files.extend(path.is_file().then_some(path));
         }
     }
     Ok(())

@@ -50,7 +50,9 @@ pub(crate) fn write(path: &Path, bytes: &[u8], kind: FileKind) -> Outcome<()> {
 pub(crate) fn print(bytes: &[u8]) -> Outcome<()> {
     let mut stdout = io::stdout().lock();
     match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
-        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => Err(Failure::Unwritable { path: "<stdout>".into(), cause }),
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::Unwritable { path: "<stdout>".into(), cause })
+        }
         _ => Ok(()),
     }
 }
@@ -81,7 +83,8 @@ fn replace(path: &Path, bytes: &[u8], kind: FileKind) -> io::Result<()> {
 /// A link stays a link, even one whose target does not exist yet.
 fn follow_links(path: &Path) -> PathBuf {
     const MAX_LINKS: usize = 40;
-    let targets = std::iter::successors(Some(path.to_owned()), |link| Some(folder_of(link).join(link.read_link().ok()?)));
+    let targets =
+        std::iter::successors(Some(path.to_owned()), |link| Some(folder_of(link).join(link.read_link().ok()?)));
     targets.take(MAX_LINKS).last().unwrap_or_default()
 }
 

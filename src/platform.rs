@@ -35,7 +35,8 @@ mod unix {
     /// Whether no other user can have put anything in a folder, or can swap it for another.
     pub(crate) fn is_private(folder: &Path) -> bool {
         let user = geteuid().as_raw();
-        let is_ours = |own: Metadata| own.is_dir() && own.uid() == user && own.mode() & (GROUP_WRITE | OTHERS_WRITE) == 0;
+        let is_ours =
+            |own: Metadata| own.is_dir() && own.uid() == user && own.mode() & (GROUP_WRITE | OTHERS_WRITE) == 0;
         let is_safe = |parent: Metadata| {
             [user, 0].contains(&parent.uid()) && (parent.mode() & OTHERS_WRITE == 0 || parent.mode() & STICKY != 0)
         };

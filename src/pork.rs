@@ -117,6 +117,7 @@ impl Build {
 
 /// Checks every file, whatever becomes of the others. The status is the highest of theirs.
 fn check(files: &[PathBuf]) -> ExitCode {
-    let failures = files.iter().filter_map(|file| Script::read(file).and_then(|script| script.compile(|_, _| Ok(()))).err());
+    let failures =
+        files.iter().filter_map(|file| Script::read(file).and_then(|script| script.compile(|_, _| Ok(()))).err());
     failures.map(|failure| failure.report()).max().unwrap_or(0).into()
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
-use crate::{Diagnostic, Label, Source};
+use crate::{Diagnostic, Label, Position, Source};
 
 /// More errors than this are counted, not shown.
 const MAX_SHOWN: usize = 50;
@@ -14,8 +14,8 @@ const MAX_SHOWN: usize = 50;
 /// Labels that lie within this many bytes share one excerpt.
 const MAX_EXCERPT: usize = 16 << 10;
 
-/// How much of a huge line is kept on each side of a label's start.
-const MARGIN: usize = 60;
+/// How much of a huge line is kept before a label's start. Twice as much is kept after it.
+const MARGIN: usize = 40;
 
 impl Diagnostic {
     /// The message, `FILE:LINE:COL`, the marked lines and the notes. It ends in a line feed.
@@ -27,24 +27,34 @@ impl Diagnostic {
         let lines = source.line_around(whole.start).start..source.line_around(whole.end).end;
 
         let mut group = Group::with_title(Level::ERROR.primary_title(&self.message));
-        if !text.is_empty() && lines.len() <= MAX_EXCERPT {
+        let mut corrections = Vec::new();
+        if text.is_empty() {
+            group = group.element(Origin::path(source.name()).line(1).char_column(1));
+        } else if lines.len() <= MAX_EXCERPT {
             let marks = labels.iter().map(|(kind, label)| annotate(*kind, label, text, &lines));
-            group = group.element(excerpt(source, &lines).path(source.name()).annotations(marks));
+            group = group.element(excerpt(source, &lines).annotations(marks));
         } else {
-            let position = source.position(self.primary.span.start);
-            let origin = Origin::path(source.name()).line(position.line as usize).char_column(position.column as usize);
-            group = group.element(origin);
-            for (kind, label) in labels.iter().filter(|_| !text.is_empty()) {
-                let line = source.line_around(label.span.start);
-                let start = (label.span.start as usize).min(line.end);
-                let window = boundary(text, start.saturating_sub(MARGIN).max(line.start))
-                    ..boundary(text, (start + MARGIN).min(line.end));
-                group = group.element(excerpt(source, &window).annotation(annotate(*kind, label, text, &window)));
+            for (kind, label) in labels {
+                let window = window_around(source, label.span.start);
+                group = group.element(excerpt(source, &window).annotation(annotate(kind, label, text, &window)));
+                let Position { line, column } = source.position(label.span.start);
+                let in_window = column + 1 - source.position(window.start as u32).column;
+                corrections.push((format!(":{line}:{in_window}\n"), format!(":{line}:{column}\n")));
             }
         }
         group = group.elements(self.notes.iter().map(|note| Level::NOTE.message(note)));
         group = group.elements(self.help.iter().map(|help| Level::HELP.message(help)));
-        renderer(colour).render(&[group]) + "\n"
+
+        // The renderer counts columns from the start of the text that it is given.
+        let mut rendered = renderer(colour).render(&[group]) + "\n";
+        let mut done = 0;
+        for (counted, real) in corrections {
+            if let Some(at) = rendered[done..].find(&counted).map(|offset| done + offset) {
+                rendered.replace_range(at..at + counted.len(), &real);
+                done = at + real.len();
+            }
+        }
+        rendered
     }
 
     /// Renders the first few, with a blank line between them, and counts the rest.
@@ -62,8 +72,17 @@ fn renderer(colour: bool) -> Renderer {
     if colour { Renderer::styled() } else { Renderer::plain() }
 }
 
+/// The stretch of a line that lies near an offset.
+fn window_around(source: &Source, offset: u32) -> Range<usize> {
+    let line = source.line_around(offset);
+    let offset = (offset as usize).min(line.end);
+    let (start, end) = (offset.saturating_sub(MARGIN).max(line.start), (offset + 2 * MARGIN).min(line.end));
+    boundary(source.text(), start)..boundary(source.text(), end)
+}
+
 fn excerpt<'a>(source: &'a Source, window: &Range<usize>) -> Snippet<'a, Annotation<'a>> {
-    Snippet::source(&source.text()[window.clone()]).line_start(source.position(window.start as u32).line as usize)
+    let line = source.position(window.start as u32).line as usize;
+    Snippet::source(&source.text()[window.clone()]).line_start(line).path(source.name())
 }
 
 /// Marks the part of a label that lies in the window.

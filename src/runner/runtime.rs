@@ -26,7 +26,12 @@ impl Runtime {
         let mut runtime = Self { layers: Vec::new() };
         runtime.add(cache, toolchain, PRELUDE, "building the runtime, for this and all later programs")?;
         if with_vm {
-            runtime.add(cache, toolchain, VM, "building the virtual machine for `eval`, for this and all later programs")?;
+            runtime.add(
+                cache,
+                toolchain,
+                VM,
+                "building the virtual machine for `eval`, for this and all later programs",
+            )?;
         }
         Ok(runtime)
     }
@@ -57,7 +62,9 @@ impl Runtime {
             let settings = [library.name, library.edition].into_iter().chain(library.features.iter().copied());
             settings.map(str::as_bytes).chain(library.files.iter().flat_map(|(name, bytes)| [name.as_bytes(), bytes]))
         });
-        let key = Key::of([toolchain.version.as_str()].into_iter().chain(FLAGS).map(str::as_bytes).chain(below).chain(sources));
+        let key = Key::of(
+            [toolchain.version.as_str()].into_iter().chain(FLAGS).map(str::as_bytes).chain(below).chain(sources),
+        );
 
         let entry = match cache.find(Shelf::Runtimes, &key) {
             Some(entry) => entry,
@@ -78,7 +85,9 @@ impl Runtime {
             thread::scope(|scope| {
                 let start = |library| scope.spawn(move || self.compile(toolchain, library, draft));
                 let builds: Vec<_> = ready.into_iter().map(start).collect();
-                builds.into_iter().try_for_each(|build| build.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+                builds
+                    .into_iter()
+                    .try_for_each(|build| build.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
             })?;
             waiting = rest;
         }

@@ -36,7 +36,9 @@ impl Toolchain {
         let version = String::from_utf8_lossy(&answer.stdout).into_owned();
         match version.split_whitespace().nth(1).filter(|_| answer.status.success()) {
             Some(release) if numbers(release) >= numbers(OLDEST) => Ok(Self { rustc, version }),
-            Some(release) => Err(Failure::NoToolchain(format!("`{shown}` is {release}, but {OLDEST} or later is needed"))),
+            Some(release) => {
+                Err(Failure::NoToolchain(format!("`{shown}` is {release}, but {OLDEST} or later is needed")))
+            }
             None => {
                 let complaint = String::from_utf8_lossy(&answer.stderr);
                 let complaint = complaint.lines().next().unwrap_or("it gave no version");

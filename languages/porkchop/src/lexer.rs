@@ -212,11 +212,12 @@ impl<'a> Lexer<'a> {
                 }
                 PieceEnd::Dollar => self.word(),
                 PieceEnd::Unclosed => {
-                    // In `"${x"` the second quote was meant to close, so the strings around it end here too.
+                    // In `"${x"` the second quote was meant to close, so the blocks around it end here too.
                     let line_start = self.text[..self.at].rfind('\n').unwrap_or(0);
                     let mut around = None;
                     while let Some(open) = self.interpolations.pop_if(|open| open.quotes.range().start >= line_start) {
                         around = around.or(Some(open.quotes));
+                        (0..=open.braces).for_each(|_| self.emit(TokenKind::CloseBrace));
                     }
                     return self.errors.push(quotes, SyntaxError::UnclosedString { raw, around });
                 }

@@ -1,6 +1,7 @@
 //! The tokens of the language.
 //!
 //! Invariant: the tokens of a text cover every byte of it, in order, so comments and spacing can be recovered.
+//! After a string that is not closed, a token may be empty.
 
 use porkchop_ir::Span;
 

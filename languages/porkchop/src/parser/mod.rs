@@ -17,7 +17,7 @@ use self::brackets::Lexeme;
 use crate::Form;
 use crate::ast::{Body, Expr, ExprKind, TypeExpr};
 use crate::syntax_error::{Errors, SyntaxError, Wanted};
-use crate::token::TokenKind;
+use crate::token::{Piece, PieceEnd, TokenKind};
 
 /// A tree, and the errors that were met on the way to it.
 #[derive(Clone, Debug)]
@@ -374,7 +374,8 @@ impl<'a> Parser<'a> {
 
     fn expected(&mut self, wanted: Wanted) {
         match self.peek() {
-            TokenKind::Invalid => self.recovering = true,
+            // The lexer has reported these.
+            TokenKind::Invalid | TokenKind::String(Piece { end: PieceEnd::Unclosed, .. }) => self.recovering = true,
             found @ TokenKind::LineEnd => self.error(self.gap(), SyntaxError::Expected { wanted, found }),
             found if found.is_closer() && self.lexemes[self.next].partner.is_none() => {
                 self.error(self.span(), SyntaxError::StrayCloser(found));
