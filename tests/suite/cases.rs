@@ -1,0 +1,147 @@
+//! Finds the programs that have expected results, and compares a run with them.
+//!
+//! A case is `NAME.pc` with `NAME.out`, and perhaps `NAME.in`, `NAME.args` and `NAME.status`. A line that ends in
+//! `# fails` must be named by the run-time error. In a `reject` folder, the first compile error must name a line that
+//! ends in `# error`.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use porkchop_ir::{Diagnostic, Program, Source};
+
+use crate::sandbox::{Sandbox, finish};
+
+pub(crate) struct Case {
+    /// Its path in the repository, or its page and line.
+    pub(crate) name: String,
+    pub(crate) bytes: Vec<u8>,
+    stdin: Vec<u8>,
+    arguments: Vec<String>,
+    /// A program in the manual need not show its output.
+    stdout: Option<Vec<u8>>,
+    status: i32,
+}
+
+pub(crate) fn repository() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+/// Every program that must run.
+pub(crate) fn runnable() -> Vec<Case> {
+    let folders =
+        ["tests/conformance/run", "tests/conformance/by-spec", "tests/conformance/formats", "tests/cases/run", "examples"];
+    let plain = folders.into_iter().flat_map(programs_in).map(|path| Case::load(&path, &path));
+    let workloads = children("benches/workloads").into_iter().filter(|folder| folder.is_dir());
+    let workloads = workloads.map(|folder| Case::load(&folder.join("main.pc"), &folder.join("small")));
+    plain.chain(workloads).chain(documented("porkchop")).collect()
+}
+
+/// Every file that must be rejected at a marked line.
+pub(crate) fn rejected() -> Vec<Case> {
+    let paths = ["tests/conformance/reject", "tests/cases/reject"].into_iter().flat_map(programs_in);
+    paths.map(|path| Case::bare(relative(&path), fs::read(&path).unwrap())).collect()
+}
+
+/// The manual's fenced blocks with this tag. A `text` block directly after one is its output.
+pub(crate) fn documented(tag: &str) -> Vec<Case> {
+    let pages = children("docs").into_iter().chain([repository().join("README.md")]);
+    let mut cases = Vec::new();
+    for page in pages.filter(|page| page.is_file() && page.extension().is_some_and(|extension| extension == "md")) {
+        let text = fs::read_to_string(&page).unwrap().replace("\r\n", "\n");
+        let fence = format!("\n```{tag}\n");
+        for (at, _) in text.match_indices(&fence) {
+            let (program, rest) = text[at + fence.len()..].split_once("\n```").expect("the block is closed");
+            let output = rest.trim_start().strip_prefix("```text\n").and_then(|block| block.split_once("```"));
+            let name = format!("{}#{}", relative(&page), text[..at].lines().count() + 1);
+            cases.push(Case { stdout: output.map(|(output, _)| output.into()), ..Case::bare(name, program.into()) });
+        }
+    }
+    assert!(!cases.is_empty(), "no block is tagged {tag}");
+    cases
+}
+
+pub(crate) fn programs_in(folder: &str) -> Vec<PathBuf> {
+    let mut paths = children(folder);
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "pc"));
+    assert!(!paths.is_empty(), "{folder} has no programs");
+    paths
+}
+
+/// Fails with every complaint at once.
+#[track_caller]
+pub(crate) fn assert_all(results: impl IntoIterator<Item = Result<(), String>>) {
+    let complaints: Vec<_> = results.into_iter().filter_map(Result::err).collect();
+    assert!(complaints.is_empty(), "{} failed:\n{}", complaints.len(), complaints.join("\n"));
+}
+
+impl Case {
+    fn bare(name: String, bytes: Vec<u8>) -> Self {
+        Self { name, bytes, stdin: Vec::new(), arguments: Vec::new(), stdout: None, status: 0 }
+    }
+
+    /// The expectations are in files named like `stem`.
+    fn load(path: &Path, stem: &Path) -> Self {
+        let beside = |extension| fs::read(stem.with_extension(extension)).ok();
+        let text = |extension| beside(extension).map(|bytes| String::from_utf8(bytes).unwrap());
+        Self {
+            stdin: beside("in").unwrap_or_default(),
+            arguments: shlex::split(&text("args").unwrap_or_default()).expect("the arguments are well quoted"),
+            stdout: Some(beside("out").unwrap_or_else(|| panic!("{} has no expected output", path.display()))),
+            status: text("status").map_or(0, |status| status.trim().parse().unwrap()),
+            ..Self::bare(relative(path), fs::read(path).unwrap())
+        }
+    }
+
+    /// Call this on the compiler's stack. An error is rendered.
+    pub(crate) fn compile(&self) -> Result<(Program, Source), String> {
+        let source = Source::decode(&self.name, self.bytes.as_slice()).map_err(|bad| bad.1.render(&bad.0, false))?;
+        match porkchop_syntax::compile(&source) {
+            Ok(program) => Ok((program, source)),
+            Err(errors) => Err(Diagnostic::render_all(&errors, &source, false)),
+        }
+    }
+
+    /// Runs a command that is this program, in an empty folder.
+    pub(crate) fn verify(&self, command: &mut Command) -> Result<(), String> {
+        let sandbox = Sandbox::new();
+        let run = finish(command.args(&self.arguments).current_dir(sandbox.folder()), &self.stdin);
+        if run.status != Some(self.status) {
+            return Err(format!("{}: status {:?}, expected {}: {}", self.name, run.status, self.status, run.stderr));
+        }
+        if let Some(expected) = self.stdout.as_ref().filter(|&expected| *expected != run.stdout) {
+            let (found, expected) = (String::from_utf8_lossy(&run.stdout), String::from_utf8_lossy(expected));
+            let difference = found.split('\n').zip(expected.split('\n')).find(|(found, expected)| found != expected);
+            let (found, expected) = difference.unwrap_or((&found, &expected));
+            return Err(format!("{}: printed {found:?}, expected {expected:?}", self.name));
+        }
+        if self.marked_lines("# fails").is_empty() { Ok(()) } else { self.names_marked_line(&run.stderr, "# fails") }
+    }
+
+    /// Whether the first position in a report that is in this file is on a line with the mark.
+    pub(crate) fn names_marked_line(&self, report: &str, mark: &str) -> Result<(), String> {
+        let position = report.split_once(&format!("{}:", self.name)).map(|(_, position)| position);
+        let line = position.and_then(|position| position.split(':').next()?.parse().ok());
+        let marked = self.marked_lines(mark);
+        if line.is_some_and(|line| marked.contains(&line)) {
+            Ok(())
+        } else {
+            Err(format!("{}: should name one of the lines {marked:?}:\n{report}", self.name))
+        }
+    }
+
+    fn marked_lines(&self, mark: &str) -> Vec<usize> {
+        let source = Source::new("", String::from_utf8_lossy(&self.bytes));
+        (1..).zip(source.text().lines()).filter(|(_, line)| line.trim_end().ends_with(mark)).map(|(at, _)| at).collect()
+    }
+}
+
+fn children(folder: &str) -> Vec<PathBuf> {
+    let mut paths: Vec<_> = fs::read_dir(repository().join(folder)).unwrap().map(|child| child.unwrap().path()).collect();
+    paths.sort();
+    paths
+}
+
+fn relative(path: &Path) -> String {
+    path.strip_prefix(repository()).unwrap().to_string_lossy().replace('\\', "/")
+}

@@ -1,0 +1,9 @@
+//! The tests that need the commands or rustc. They share one binary, and programs share calls of rustc.
+
+mod cases;
+mod commands;
+mod front_end;
+mod native;
+#[cfg(unix)]
+mod runner;
+mod sandbox;

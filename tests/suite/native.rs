@@ -1,0 +1,89 @@
+//! Every case as Rust: linked and standalone, with and without the passes, in debug and optimised builds.
+
+use std::env::consts::EXE_SUFFIX;
+use std::fmt::Write;
+use std::path::PathBuf;
+use std::process::Command;
+
+use porkchop_ir::with_compiler_stack;
+use porkchop_transpiler::{
+    Options, Passes, ProgramName, Shape, crate_attributes, transpile_module, uses_eval, whole_runtime,
+};
+
+use crate::cases::{self, Case, assert_all};
+use crate::sandbox::{PORK2RS, Sandbox, finish};
+
+#[test]
+fn linked_and_optimised() {
+    run_batch(Shape::Linked, Passes::all(), &["-O"]);
+}
+
+#[test]
+fn linked_without_passes() {
+    run_batch(Shape::Linked, Passes::none(), &[]);
+}
+
+#[test]
+fn standalone_with_no_flags() {
+    run_batch(Shape::Standalone, Passes::all(), &[]);
+}
+
+#[test]
+fn standalone_and_optimised_without_passes() {
+    run_batch(Shape::Standalone, Passes::none(), &["-O", "--edition=2024"]);
+}
+
+/// A batch has the whole runtime, so this also shows that a program carries all the parts that it needs.
+#[test]
+fn standalone_output_builds_alone_under_every_edition() {
+    let sample = ["rust-keyword-names", "rust-prelude-names", "rust-generator-lambdas", "examples/json", "error-missing-key"];
+    let cases = cases::runnable();
+    let sandbox = Sandbox::new();
+    for name in sample {
+        let case = cases.iter().find(|case| case.name.ends_with(&format!("{name}.pc"))).expect("the case exists");
+        let rust = finish(sandbox.command(PORK2RS, &[&case.name]).current_dir(cases::repository()), b"").success();
+        for edition in ["2015", "2018", "2021", "2024"] {
+            let executable = build(&sandbox, &rust, &["--edition", edition]);
+            assert_eq!(case.verify(&mut Command::new(executable)), Ok(()), "edition {edition}");
+        }
+    }
+}
+
+#[test]
+fn a_wrong_result_is_noticed() {
+    let cases = cases::runnable();
+    let case = cases.iter().find(|case| case.name.ends_with("int-division.pc")).expect("the case exists");
+    let complaint = case.verify(Command::new(PORK2RS).arg("--version")).unwrap_err();
+    assert!(complaint.contains("printed \"pork2rs"), "{complaint}");
+}
+
+/// Builds all the cases as one executable, in which the variable `CASE` picks the one to run.
+fn run_batch(shape: Shape, passes: Passes, flags: &[&str]) {
+    let options = Options { shape, name: ProgramName::Fixed, passes };
+    let cases = cases::runnable();
+    let translate = |case: &Case| {
+        let (program, source) = case.compile().unwrap_or_else(|report| panic!("{report}"));
+        (shape == Shape::Linked || !uses_eval(&program)).then(|| transpile_module(&program, &source, &options))
+    };
+    let modules: Vec<_> = with_compiler_stack(|| cases.iter().filter_map(|case| Some((case, translate(case)?))).collect());
+
+    let (mut rust, mut arms) = (crate_attributes(), String::new());
+    for (case, module) in &modules {
+        let name = case.name.to_lowercase().replace(|character: char| !character.is_ascii_alphanumeric(), "_");
+        writeln!(rust, "mod {name} {{\n{module}}}").unwrap();
+        writeln!(arms, "{:?} => {name}::main(),", case.name).unwrap();
+    }
+    writeln!(rust, "fn main() {{ match &*std::env::var(\"CASE\").unwrap() {{\n{arms}_ => unreachable!(),\n}} }}").unwrap();
+
+    let sandbox = Sandbox::new();
+    let executable = match shape {
+        Shape::Standalone => build(&sandbox, &(rust + &whole_runtime()), flags),
+        Shape::Linked => build(&sandbox, &rust, &[flags, &[&sandbox.rustc_argument()]].concat()),
+    };
+    assert_all(modules.iter().map(|(case, _)| case.verify(Command::new(&executable).env("CASE", &case.name))));
+}
+
+fn build(sandbox: &Sandbox, rust: &str, flags: &[&str]) -> PathBuf {
+    finish(sandbox.command("rustc", &["-", "-Dwarnings"]).args(flags), rust.as_bytes()).success();
+    sandbox.path(&format!("rust_out{EXE_SUFFIX}"))
+}
