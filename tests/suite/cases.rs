@@ -29,8 +29,13 @@ pub(crate) fn repository() -> &'static Path {
 
 /// Every program that must run.
 pub(crate) fn runnable() -> Vec<Case> {
-    let folders =
-        ["tests/conformance/run", "tests/conformance/by-spec", "tests/conformance/formats", "tests/cases/run", "examples"];
+    let folders = [
+        "tests/conformance/run",
+        "tests/conformance/by-spec",
+        "tests/conformance/formats",
+        "tests/cases/run",
+        "examples",
+    ];
     let plain = folders.into_iter().flat_map(programs_in).map(|path| Case::load(&path, &path));
     let workloads = children("benches/workloads").into_iter().filter(|folder| folder.is_dir());
     let workloads = workloads.map(|folder| Case::load(&folder.join("main.pc"), &folder.join("small")));
@@ -137,7 +142,8 @@ impl Case {
 }
 
 fn children(folder: &str) -> Vec<PathBuf> {
-    let mut paths: Vec<_> = fs::read_dir(repository().join(folder)).unwrap().map(|child| child.unwrap().path()).collect();
+    let mut paths: Vec<_> =
+        fs::read_dir(repository().join(folder)).unwrap().map(|child| child.unwrap().path()).collect();
     paths.sort();
     paths
 }

@@ -36,7 +36,8 @@ fn standalone_and_optimised_without_passes() {
 /// A batch has the whole runtime, so this also shows that a program carries all the parts that it needs.
 #[test]
 fn standalone_output_builds_alone_under_every_edition() {
-    let sample = ["rust-keyword-names", "rust-prelude-names", "rust-generator-lambdas", "examples/json", "error-missing-key"];
+    let sample =
+        ["rust-keyword-names", "rust-prelude-names", "rust-generator-lambdas", "examples/json", "error-missing-key"];
     let cases = cases::runnable();
     let sandbox = Sandbox::new();
     for name in sample {
@@ -65,7 +66,8 @@ fn run_batch(shape: Shape, passes: Passes, flags: &[&str]) {
         let (program, source) = case.compile().unwrap_or_else(|report| panic!("{report}"));
         (shape == Shape::Linked || !uses_eval(&program)).then(|| transpile_module(&program, &source, &options))
     };
-    let modules: Vec<_> = with_compiler_stack(|| cases.iter().filter_map(|case| Some((case, translate(case)?))).collect());
+    let modules: Vec<_> =
+        with_compiler_stack(|| cases.iter().filter_map(|case| Some((case, translate(case)?))).collect());
 
     let (mut rust, mut arms) = (crate_attributes(), String::new());
     for (case, module) in &modules {
@@ -73,7 +75,8 @@ fn run_batch(shape: Shape, passes: Passes, flags: &[&str]) {
         writeln!(rust, "mod {name} {{\n{module}}}").unwrap();
         writeln!(arms, "{:?} => {name}::main(),", case.name).unwrap();
     }
-    writeln!(rust, "fn main() {{ match &*std::env::var(\"CASE\").unwrap() {{\n{arms}_ => unreachable!(),\n}} }}").unwrap();
+    writeln!(rust, "fn main() {{ match &*std::env::var(\"CASE\").unwrap() {{\n{arms}_ => unreachable!(),\n}} }}")
+        .unwrap();
 
     let sandbox = Sandbox::new();
     let executable = match shape {

@@ -168,7 +168,10 @@ fn cargo_and_rustup_settings_change_nothing() {
     machine.0.write("Cargo.toml", "[broken");
     machine.0.write(".cargo/config.toml", "[build]\ntarget = \"no-such-target\"\nrustflags = [\"--no-such-flag\"]\n");
     let mut command = machine.command(PORK, &["run", "--native", "hello.pc"]);
-    command.env("RUSTFLAGS", "-Dwarnings --no-such-flag").env("CARGO_TARGET_DIR", "target").env_remove("RUSTUP_TOOLCHAIN");
+    command
+        .env("RUSTFLAGS", "-Dwarnings --no-such-flag")
+        .env("CARGO_TARGET_DIR", "target")
+        .env_remove("RUSTUP_TOOLCHAIN");
     assert_eq!(finish(&mut command, b"").success(), "hello");
     assert!(!machine.0.path("target").exists());
 }
