@@ -1,0 +1,216 @@
+//! Stack assembly: the VM's file format, in text and in binary.
+//!
+//! Invariant: an [`Assembly`] is well-formed but not yet well-typed. Nothing runs until `verify` has accepted it.
+
+mod binary;
+mod emit;
+mod opcode;
+mod reorder;
+mod text;
+mod type_code;
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Arc;
+
+use porkchop_ir::{Builtin, Callee, FunctionId, Program, Signature, Source, Type};
+
+pub(crate) use emit::Purpose;
+pub(crate) use opcode::{Comparison, Opcode, Operands};
+pub(crate) use type_code::type_code;
+
+/// A program as stack instructions.
+#[derive(Clone, Debug)]
+pub struct Assembly {
+    pub(crate) dialect: Dialect,
+    pub(crate) strings: Vec<Arc<[u8]>>,
+    /// Those that are not built in, in the order of their numbers. The entry is last, in both dialects.
+    pub(crate) functions: Vec<Function>,
+    pub(crate) origin: Origin,
+}
+
+/// The two generations of the text form.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    /// What the original's tools read and write.
+    Current,
+    /// What the original's manual lists. It has no binary form and no `eval`.
+    Early,
+}
+
+/// What the offsets of instructions point into.
+#[derive(Clone, Debug)]
+pub(crate) enum Origin {
+    /// A program's source, or text assembly.
+    Text(Arc<Source>),
+    /// A binary file of this name.
+    Binary(Arc<str>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Function {
+    pub(crate) name: Option<String>,
+    pub(crate) signature: Arc<Signature>,
+    /// Absent if the host supplies the function.
+    pub(crate) code: Option<Vec<Instruction>>,
+    /// The index in `code` of each label.
+    pub(crate) labels: BTreeMap<u64, usize>,
+    pub(crate) offset: u32,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Instruction {
+    pub(crate) opcode: Opcode,
+    /// Zero where the opcode takes no number.
+    pub(crate) number: u64,
+    /// `none` where the opcode takes no type.
+    pub(crate) ty: Type,
+    pub(crate) offset: u32,
+}
+
+impl Assembly {
+    /// Compiles a checked program. Run-time errors will name places in `source`.
+    ///
+    /// Fails if the program has a function that the host supplies, or mentions `eval` in the early dialect.
+    pub fn from_program(program: &Program, source: &Source, dialect: Dialect) -> Result<Self, AssemblyError> {
+        let assembly = emit::emit(program, Arc::new(source.clone()), Purpose::File(dialect));
+        for function in &assembly.functions {
+            let Some(code) = &function.code else {
+                return Err(assembly.origin.error(function.offset, "assembly cannot hold a function of the host"));
+            };
+            let is_eval = |op: &&Instruction| op.opcode == Opcode::Fconst && op.number == Builtin::Eval as u64;
+            if let (Dialect::Early, Some(eval)) = (dialect, code.iter().find(is_eval)) {
+                return Err(assembly.origin.error(eval.offset, "the early dialect of assembly has no `eval`"));
+            }
+        }
+        Ok(assembly)
+    }
+
+    /// Compiles a checked program that is only going to be run.
+    pub(crate) fn for_running(program: &Program, source: Arc<Source>) -> Self {
+        emit::emit(program, source, Purpose::Run)
+    }
+
+    /// Reads text assembly in either dialect.
+    pub fn from_text(text: &Source) -> Result<Self, AssemblyError> {
+        text::read(Arc::new(text.clone()))
+    }
+
+    /// Reads binary assembly. `name` is the file's name in messages.
+    pub fn from_binary(name: &str, bytes: &[u8]) -> Result<Self, AssemblyError> {
+        binary::read(name, bytes)
+    }
+
+    pub fn to_text(&self) -> String {
+        text::write(self)
+    }
+
+    /// Gives nothing for the early dialect, which has no binary form.
+    pub fn to_binary(&self) -> Option<Vec<u8>> {
+        (self.dialect == Dialect::Current).then(|| binary::write(self))
+    }
+
+    /// The function that `fconst` names by this number.
+    pub(crate) fn callee(&self, number: u64) -> Option<Callee> {
+        let number = usize::try_from(number).ok()?;
+        match number.checked_sub(Builtin::ALL.len()) {
+            None => Some(Callee::Builtin(Builtin::ALL[number])),
+            Some(index) => (index < self.functions.len()).then_some(Callee::Defined(FunctionId(index as u32))),
+        }
+    }
+}
+
+/// Why assembly was refused.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct AssemblyError {
+    pub message: String,
+    pub file: String,
+    pub location: Location,
+}
+
+/// A place in a text file or a binary one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Location {
+    /// Both count from 1.
+    Text { line: u32, column: u32 },
+    Byte { offset: u32 },
+}
+
+impl fmt::Display for AssemblyError {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "error: {}\n --> {}{}", self.message, self.file, self.location)
+    }
+}
+
+impl std::error::Error for AssemblyError {}
+
+/// As it follows a file's name.
+impl fmt::Display for Location {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Text { line, column } => write!(out, ":{line}:{column}"),
+            Self::Byte { offset } => write!(out, ", byte offset {offset}"),
+        }
+    }
+}
+
+impl Origin {
+    pub(crate) fn name(&self) -> &str {
+        match self {
+            Self::Text(source) => source.name(),
+            Self::Binary(name) => name,
+        }
+    }
+
+    pub(crate) fn locate(&self, offset: u32) -> Location {
+        match self {
+            Self::Text(source) => {
+                let position = source.position(offset);
+                Location::Text { line: position.line, column: position.column }
+            }
+            Self::Binary(_) => Location::Byte { offset },
+        }
+    }
+
+    pub(crate) fn error(&self, offset: u32, message: impl Into<String>) -> AssemblyError {
+        AssemblyError { message: message.into(), file: self.name().to_owned(), location: self.locate(offset) }
+    }
+}
+
+/// A function's type as a file declares it, and the offset of that.
+type Declaration = (Arc<Signature>, u32);
+
+/// Checks the built-ins' entries in a file's function table, and gives the other entries, the entry function last.
+fn defined_functions(
+    mut table: Vec<Declaration>,
+    dialect: Dialect,
+    origin: &Origin,
+    end: u32,
+) -> Result<Vec<Function>, AssemblyError> {
+    let builtins = dialect.builtins();
+    if table.len() <= builtins.len() {
+        let count = builtins.len() + 1;
+        let message = format!("a program has at least {count} function types, but this one has {}", table.len());
+        return Err(origin.error(end, message));
+    }
+    if dialect == Dialect::Early {
+        table.rotate_left(1);
+    }
+    for (builtin, (signature, offset)) in builtins.iter().zip(&table) {
+        if **signature != builtin.signature() {
+            let expected = type_code(&Type::Function(Arc::new(builtin.signature())));
+            return Err(origin.error(*offset, format!("this is `{}`, whose type is `{expected}`", builtin.name())));
+        }
+    }
+    let function = |(signature, offset)| Function { name: None, signature, code: None, labels: BTreeMap::new(), offset };
+    Ok(table.into_iter().skip(builtins.len()).map(function).collect())
+}
+
+impl Dialect {
+    fn builtins(self) -> &'static [Builtin] {
+        match self {
+            Self::Current => Builtin::ALL,
+            Self::Early => &Builtin::ALL[..Builtin::Eval as usize],
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Straightens control flow.
+//!
+//! Invariant: blocks keep their order, so a loop is a jump to an earlier block.
+
+use super::{Block, BlockId, Counts, Graph, Op, Operand, Step};
+
+/// Sends a value that is only made for a merge straight to where the merge would take it. That turns `&&`, `||` and
+/// `!` into jumps, and gives each arm of an `if` its own store or return.
+///
+/// Has to run while the values that flow into merges are still temporaries, which nothing overwrites.
+pub(super) fn thread(graph: &mut Graph) {
+    let mut counts = graph.counts();
+    for id in (0..graph.blocks.len()).rev() {
+        absorb_successor(graph, id, &counts);
+        simplify_branch(&mut graph.blocks[id], &mut counts);
+    }
+    tidy(graph);
+}
+
+fn absorb_successor(graph: &mut Graph, id: BlockId, counts: &[Counts]) {
+    let block = &graph.blocks[id];
+    let [.., Step { op: Op::Copy, target: Some(merged), operands, .. }, Step { op: Op::Jump, .. }] = &block.steps[..]
+    else {
+        return;
+    };
+    let (merged, source) = (*merged, operands[0]);
+    let next = &graph.blocks[skip_empty(graph, block.successors[0])];
+    let is_short = match &next.steps[..] {
+        [only] => matches!(only.op, Op::Branch | Op::Return),
+        [first, end] => first.op == Op::Copy && end.op == Op::Jump,
+        _ => false,
+    };
+    let is_only_reader = next.steps[0].operands == [Operand::Var(merged)] && counts[merged.index()].reads == 1;
+    if is_short && is_only_reader && graph.var(merged).is_temporary {
+        let (mut steps, successors) = (next.steps.clone(), next.successors.clone());
+        steps[0].operands[0] = source;
+        let block = &mut graph.blocks[id];
+        block.steps.truncate(block.steps.len() - 2);
+        block.steps.append(&mut steps);
+        block.successors = successors;
+    }
+}
+
+fn simplify_branch(block: &mut Block, counts: &mut [Counts]) {
+    while let [.., before, end] = &mut block.steps[..]
+        && let (Op::Not, Some(negated), Op::Branch) = (&before.op, before.target, &end.op)
+        && end.operands[0] == Operand::Var(negated)
+        && counts[negated.index()] == Counts::ONCE
+    {
+        end.operands[0] = before.operands[0];
+        counts[negated.index()] = Counts::default();
+        block.steps.remove(block.steps.len() - 2);
+        block.successors.swap(0, 1);
+    }
+    if let Some(end) = block.steps.last_mut()
+        && let (Op::Branch, &[Operand::Const(condition)]) = (&end.op, &end.operands[..])
+    {
+        *end = Step::new(Op::Jump, None, vec![], end.offset);
+        block.successors.remove(usize::from(condition != 0));
+    }
+}
+
+/// Follows a few blocks that do nothing but jump. An endless loop may be made of those.
+fn skip_empty(graph: &Graph, mut id: BlockId) -> BlockId {
+    for _ in 0..4 {
+        if let [Step { op: Op::Jump, .. }] = graph.blocks[id].steps[..] {
+            id = graph.blocks[id].successors[0];
+        }
+    }
+    id
+}
+
+/// Bypasses empty blocks, drops those that cannot be reached, and joins those that always run together.
+fn tidy(graph: &mut Graph) {
+    for id in (0..graph.blocks.len()).rev() {
+        for way in 0..graph.blocks[id].successors.len() {
+            graph.blocks[id].successors[way] = skip_empty(graph, graph.blocks[id].successors[way]);
+        }
+    }
+    drop_unreachable(graph);
+    let predecessors = graph.predecessors();
+    for id in 0..graph.blocks.len() {
+        while let [next] = graph.blocks[id].successors[..]
+            && next != id
+            && predecessors[next].len() == 1
+        {
+            let Block { mut steps, successors } = std::mem::take(&mut graph.blocks[next]);
+            let block = &mut graph.blocks[id];
+            block.steps.pop();
+            block.steps.append(&mut steps);
+            block.successors = successors;
+        }
+    }
+    drop_unreachable(graph);
+}
+
+fn drop_unreachable(graph: &mut Graph) {
+    let mut is_reached = vec![false; graph.blocks.len()];
+    let mut pending = vec![0];
+    while let Some(id) = pending.pop() {
+        if !std::mem::replace(&mut is_reached[id], true) {
+            pending.extend(&graph.blocks[id].successors);
+        }
+    }
+    let mut new_ids = vec![0; is_reached.len()];
+    for (id, block) in std::mem::take(&mut graph.blocks).into_iter().enumerate() {
+        if is_reached[id] {
+            new_ids[id] = graph.blocks.len();
+            graph.blocks.push(block);
+        }
+    }
+    graph.blocks.iter_mut().flat_map(|block| &mut block.successors).for_each(|id| *id = new_ids[*id]);
+}
+
+/// Counts a step on entry and in each turn of a loop, so that nothing runs for long between two.
+pub(super) fn insert_ticks(graph: &mut Graph) {
+    for (id, predecessors) in graph.predecessors().into_iter().enumerate() {
+        if id == 0 || predecessors.iter().any(|&from| from >= id) {
+            let steps = &mut graph.blocks[id].steps;
+            steps.insert(0, Step::new(Op::Tick, None, vec![], steps[0].offset));
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Finds where a variable's value is still needed, one variable at a time, so that memory stays linear.
+
+use std::ops::Range;
+
+use super::{BlockId, Graph, Var};
+
+/// One step's dealings with a variable. It reads before it writes.
+#[derive(Clone, Copy)]
+pub(super) struct Mention {
+    pub(super) block: BlockId,
+    /// Steps are numbered through all blocks.
+    pub(super) position: u32,
+    pub(super) reads: bool,
+    pub(super) writes: bool,
+}
+
+pub(super) struct Liveness {
+    pub(super) predecessors: Vec<Vec<BlockId>>,
+    /// The position of each block's first step, and then the count of steps.
+    starts: Vec<u32>,
+    mentions: Vec<Vec<Mention>>,
+    /// For each block, the last variable that was found to be written in it, live on entry and live on exit.
+    written: Vec<Option<Var>>,
+    live_in: Vec<Option<Var>>,
+    live_out: Vec<Option<Var>>,
+    var: Var,
+    /// The blocks that the traced variable is live out of.
+    pub(super) exits: Vec<BlockId>,
+}
+
+impl Liveness {
+    pub(super) fn new(graph: &Graph) -> Self {
+        let mut mentions: Vec<Vec<Mention>> = vec![Vec::new(); graph.vars.len()];
+        let mut starts = vec![0];
+        let mut position = 0;
+        for (block, contents) in graph.blocks.iter().enumerate() {
+            for step in &contents.steps {
+                for (var, reads) in step.reads().map(|var| (var, true)).chain(step.target.map(|var| (var, false))) {
+                    match mentions[var.index()].last_mut() {
+                        Some(last) if last.position == position => last.writes |= !reads,
+                        _ => mentions[var.index()].push(Mention { block, position, reads, writes: !reads }),
+                    }
+                }
+                position += 1;
+            }
+            starts.push(position);
+        }
+        let marks = vec![None; graph.blocks.len()];
+        Self {
+            predecessors: graph.predecessors(),
+            starts,
+            mentions,
+            written: marks.clone(),
+            live_in: marks.clone(),
+            live_out: marks,
+            var: Var(0),
+            exits: Vec::new(),
+        }
+    }
+
+    /// Makes the other methods speak of `var`. Each variable is traced at most once.
+    pub(super) fn trace(&mut self, var: Var) {
+        self.var = var;
+        self.exits.clear();
+        let mut pending = Vec::new();
+        for mentions in self.mentions[var.index()].chunk_by(|a, b| a.block == b.block) {
+            let block = mentions[0].block;
+            if mentions.iter().any(|mention| mention.writes) {
+                self.written[block] = Some(var);
+            }
+            if mentions[0].reads {
+                self.live_in[block] = Some(var);
+                pending.push(block);
+            }
+        }
+        while let Some(block) = pending.pop() {
+            for &from in &self.predecessors[block] {
+                if self.live_out[from].replace(var) != Some(var) {
+                    self.exits.push(from);
+                    if self.written[from] != Some(var) && self.live_in[from].replace(var) != Some(var) {
+                        pending.push(from);
+                    }
+                }
+            }
+        }
+    }
+
+    pub(super) fn mentions(&self) -> &[Mention] {
+        &self.mentions[self.var.index()]
+    }
+
+    pub(super) fn is_live_into(&self, block: BlockId) -> bool {
+        self.live_in[block] == Some(self.var)
+    }
+
+    /// Whether the variable is read again, unchanged, after the mention with this index.
+    pub(super) fn is_live_after(&self, index: usize) -> bool {
+        let block = self.mentions()[index].block;
+        match self.mentions().get(index + 1) {
+            Some(next) if next.block == block => next.reads,
+            _ => self.live_out[block] == Some(self.var),
+        }
+    }
+
+    pub(super) fn positions(&self, block: BlockId) -> Range<u32> {
+        self.starts[block]..self.starts[block + 1]
+    }
+
+    /// The steps that the variable's value outlives, as sorted ranges that do not touch.
+    pub(super) fn ranges(&self) -> Vec<Range<u32>> {
+        let is_passed = |block: &&BlockId| self.written[**block] != Some(self.var);
+        let mut ranges: Vec<_> = self.exits.iter().filter(is_passed).map(|&block| self.positions(block)).collect();
+        let mentions = self.mentions();
+        for (index, mention) in mentions.iter().enumerate() {
+            let block = self.positions(mention.block);
+            if mention.reads && (index == 0 || mentions[index - 1].block != mention.block) {
+                ranges.push(block.start..mention.position);
+            }
+            if self.is_live_after(index) {
+                let end = mentions.get(index + 1).map_or(block.end, |next| next.position.min(block.end));
+                ranges.push(mention.position + u32::from(mention.writes)..end);
+            }
+        }
+        ranges.retain(|range| !range.is_empty());
+        ranges.sort_by_key(|range| range.start);
+        ranges.dedup_by(|next, merged| {
+            let touches = next.start <= merged.end;
+            if touches {
+                merged.end = merged.end.max(next.end);
+            }
+            touches
+        });
+        ranges
+    }
+}

@@ -1,0 +1,331 @@
+//! Verified code as a graph of blocks over unlimited typed variables: the form between assembly and registers.
+//!
+//! Invariant: a block's last step, and only that one, ends it. Block 0 is the entry, and nothing jumps to it.
+
+mod borrow;
+mod branches;
+mod liveness;
+mod ownership;
+mod registers;
+mod simplify;
+mod unbox;
+
+use porkchop_ir::{ArithOp, Callee, Type};
+
+pub(crate) use registers::{Allocation, Holding};
+
+use crate::assembly::Comparison;
+
+/// What holds for a whole program.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settings {
+    /// Something can tell two equal strings, or two boxes of one scalar, apart.
+    pub(crate) identity_matters: bool,
+    /// Calls and turns of loops count as steps, and can be interrupted.
+    pub(crate) metered: bool,
+}
+
+/// Optimises a graph, makes its reference counting explicit, and gives each variable a register.
+pub(crate) fn prepare(graph: &mut Graph, settings: Settings) -> Allocation {
+    simplify::remove_dead_steps(graph);
+    branches::thread(graph);
+    unbox::list_iterators(graph);
+    simplify::run(graph);
+    if unbox::tuples(graph) {
+        simplify::run(graph);
+    }
+    simplify::reorder(graph);
+    if settings.metered {
+        branches::insert_ticks(graph);
+    }
+    borrow::run(graph, settings);
+    ownership::run(graph);
+    registers::allocate(graph)
+}
+
+#[derive(Debug)]
+pub(crate) struct Graph {
+    pub(crate) blocks: Vec<Block>,
+    /// The parameters come first. Those that hold objects are never written.
+    pub(crate) vars: Vec<VarInfo>,
+    pub(crate) parameter_count: usize,
+    pub(crate) is_generator: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Var(pub(crate) u32);
+
+impl Var {
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct VarInfo {
+    pub(crate) kind: Kind,
+    /// Stands for a slot of the operand stack, not for a variable of the program.
+    pub(crate) is_temporary: bool,
+    /// Holds an object without counting as a reference to it.
+    pub(crate) is_borrowed: bool,
+}
+
+/// What a word holds, as far as reference counting cares.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Scalar,
+    Object,
+    /// An object or a tagged scalar.
+    Any,
+}
+
+impl Kind {
+    pub(crate) fn of(ty: &Type) -> Self {
+        match ty {
+            Type::Any => Self::Any,
+            _ if ty.is_scalar() || *ty == Type::Never => Self::Scalar,
+            _ => Self::Object,
+        }
+    }
+}
+
+pub(crate) type BlockId = usize;
+
+#[derive(Debug, Default)]
+pub(crate) struct Block {
+    pub(crate) steps: Vec<Step>,
+    /// One after [`Op::Jump`]; after [`Op::Branch`], the way for true and the way for false.
+    pub(crate) successors: Vec<BlockId>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Step {
+    pub(crate) op: Op,
+    pub(crate) target: Option<Var>,
+    pub(crate) operands: Vec<Operand>,
+    /// Variables that have to outlive this step, because operands are borrowed from them.
+    pub(crate) lenders: Vec<Var>,
+    pub(crate) offset: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operand {
+    Var(Var),
+    /// Always a scalar.
+    Const(u64),
+}
+
+impl Operand {
+    pub(crate) fn var(self) -> Option<Var> {
+        match self {
+            Self::Var(var) => Some(var),
+            Self::Const(_) => None,
+        }
+    }
+}
+
+/// An operation on a container carries the container's type, and takes the container first.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Op {
+    Copy,
+    Int(ArithOp),
+    Float(ArithOp),
+    FloatNegate,
+    Not,
+    IntToChar,
+    IntToFloat,
+    FloatToInt,
+    Compare(Domain, Comparison),
+
+    /// The string with this number.
+    String(usize),
+    /// One piece for each operand.
+    Join(Vec<Piece>),
+    /// A function value of this type, with the operands bound.
+    Function(Callee, Type),
+    /// Binds the later operands to the first, and gives this type.
+    Bind(Type),
+    Call(Callee),
+    /// Calls the first operand.
+    CallValue,
+
+    Tuple(Type),
+    Field(usize),
+    /// A list, set or dict.
+    Literal(Type),
+    Get(Type),
+    /// `container, key, value`
+    Put(Type),
+    /// For a dict, [`Op::Put`] is used.
+    Insert(Type),
+    Remove(Type),
+    Contains(Type),
+    Size(Type),
+    Hash(Type),
+    Iterate(Type),
+    Advance,
+    Current,
+
+    /// From a scalar of this type to `any`.
+    Box(Type),
+    /// From `any` or an object to this type.
+    Cast(Type),
+    Is(Type),
+    Yield,
+
+    Retain,
+    Release,
+    /// Marks a variable that some path reads before it is stored to.
+    Unset,
+    /// Fails on a variable that is still [`Op::Unset`].
+    CheckSet,
+    Tick,
+
+    Jump,
+    Branch,
+    Return,
+    /// Ends a generator.
+    Finish,
+    /// Follows what does not return.
+    Unreachable,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Domain {
+    /// Signed words: every scalar but `float`.
+    Int,
+    Float,
+    String,
+    Structure,
+    Identity,
+}
+
+/// How a part of a join becomes text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Piece {
+    /// The operand is the constant number of a string.
+    Literal,
+    String,
+    Bool,
+    Byte,
+    Int,
+    Float,
+    Char,
+    Object,
+}
+
+impl Step {
+    pub(crate) fn new(op: Op, target: Option<Var>, operands: Vec<Operand>, offset: u32) -> Self {
+        Self { op, target, operands, lenders: Vec::new(), offset }
+    }
+
+    pub(crate) fn copy(target: Var, source: Operand, offset: u32) -> Self {
+        Self::new(Op::Copy, Some(target), vec![source], offset)
+    }
+
+    /// Every variable that has to hold its value when the step starts.
+    pub(crate) fn reads(&self) -> impl Iterator<Item = Var> {
+        self.operands.iter().filter_map(|operand| operand.var()).chain(self.lenders.iter().copied())
+    }
+
+    /// Whether the step may be dropped when nothing reads its result.
+    fn is_pure(&self) -> bool {
+        use Op::*;
+        match &self.op {
+            Int(ArithOp::Divide | ArithOp::Remainder) => matches!(self.operands[1], Operand::Const(1..)),
+            Compare(domain, _) => *domain != Domain::Structure,
+            Join(pieces) => !pieces.contains(&Piece::Object),
+            Literal(ty) => matches!(ty, Type::List(_)),
+            Copy | Int(_) | Float(_) | FloatNegate | Not | IntToFloat | FloatToInt | String(_) | Function(..) => true,
+            Bind(_) | Tuple(_) | Field(_) | Size(_) | Iterate(_) | Box(_) | Is(_) => true,
+            _ => false,
+        }
+    }
+
+    /// Whether the step takes over the reference in this operand, even if it then fails. It only looks at the others.
+    pub(crate) fn consumes(&self, operand: usize) -> bool {
+        use Op::*;
+        match &self.op {
+            Copy | Function(..) | Tuple(_) | Literal(_) | Yield | Return | Release => true,
+            Join(pieces) => operand == 0 && pieces[0] == Piece::String,
+            Bind(_) | Insert(_) => operand > 0,
+            Put(_) => operand == 2,
+            _ => false,
+        }
+    }
+}
+
+impl Graph {
+    pub(crate) fn new_var(&mut self, kind: Kind, is_temporary: bool) -> Var {
+        self.vars.push(VarInfo { kind, is_temporary, is_borrowed: false });
+        Var(self.vars.len() as u32 - 1)
+    }
+
+    pub(crate) fn new_block(&mut self) -> BlockId {
+        self.blocks.push(Block::default());
+        self.blocks.len() - 1
+    }
+
+    pub(crate) fn var(&self, var: Var) -> VarInfo {
+        self.vars[var.index()]
+    }
+
+    /// Whether the variable counts as a reference while it is live.
+    pub(crate) fn owns(&self, var: Var) -> bool {
+        let info = self.var(var);
+        info.kind != Kind::Scalar && !info.is_borrowed
+    }
+
+    fn steps(&self) -> impl Iterator<Item = &Step> {
+        self.blocks.iter().flat_map(|block| &block.steps)
+    }
+
+    /// How many steps read and write each variable. A parameter counts as written once by the call.
+    pub(crate) fn counts(&self) -> Vec<Counts> {
+        let mut counts = vec![Counts::default(); self.vars.len()];
+        counts[..self.parameter_count].iter_mut().for_each(|count| count.writes = 1);
+        for step in self.steps() {
+            step.reads().for_each(|var| counts[var.index()].reads += 1);
+            step.target.into_iter().for_each(|var| counts[var.index()].writes += 1);
+        }
+        counts
+    }
+
+    fn predecessors(&self) -> Vec<Vec<BlockId>> {
+        let mut predecessors = vec![Vec::new(); self.blocks.len()];
+        for (id, block) in self.blocks.iter().enumerate() {
+            block.successors.iter().for_each(|&successor| predecessors[successor].push(id));
+        }
+        predecessors
+    }
+
+    /// Puts a new block, with no steps but its jump, on one edge.
+    pub(crate) fn split_edge(&mut self, from: BlockId, way: usize) -> BlockId {
+        let middle = self.new_block();
+        let to = std::mem::replace(&mut self.blocks[from].successors[way], middle);
+        let offset = self.blocks[from].end().offset;
+        self.blocks[middle] = Block { steps: vec![Step::new(Op::Jump, None, vec![], offset)], successors: vec![to] };
+        middle
+    }
+}
+
+impl Block {
+    pub(crate) fn end(&self) -> &Step {
+        self.steps.last().expect("a block has a step that ends it")
+    }
+
+    pub(crate) fn insert_before_end(&mut self, step: Step) {
+        self.steps.insert(self.steps.len() - 1, step);
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Counts {
+    pub(crate) reads: u32,
+    pub(crate) writes: u32,
+}
+
+impl Counts {
+    /// Of a variable that only carries a value from one step to another.
+    pub(crate) const ONCE: Self = Self { reads: 1, writes: 1 };
+}
