@@ -82,7 +82,7 @@ fn may_drop_elements(step: &Step) -> bool {
     match &step.op {
         Op::Call(_) | Op::CallValue | Op::Advance | Op::Yield => true,
         Op::Put(Type::List(element)) | Op::Remove(Type::List(element)) => !element.is_scalar(),
-        // A table's keys and values are never lent, but a list inside one is kept alive by what it was read into.
+        Op::Vacate(_) => true,
         _ => false,
     }
 }

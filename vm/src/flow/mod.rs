@@ -12,6 +12,7 @@ mod unbox;
 
 use porkchop_ir::{ArithOp, Callee, Type};
 
+pub(crate) use borrow::never_converts;
 pub(crate) use registers::{Allocation, Holding};
 
 use crate::assembly::Comparison;
@@ -25,8 +26,7 @@ pub(crate) struct Settings {
     pub(crate) metered: bool,
 }
 
-/// Optimises a graph, makes its reference counting explicit, and gives each variable a register.
-pub(crate) fn prepare(graph: &mut Graph, settings: Settings) -> Allocation {
+pub(crate) fn optimize(graph: &mut Graph, settings: Settings) {
     simplify::remove_dead_steps(graph);
     branches::thread(graph);
     unbox::list_iterators(graph);
@@ -39,6 +39,10 @@ pub(crate) fn prepare(graph: &mut Graph, settings: Settings) -> Allocation {
         branches::insert_ticks(graph);
     }
     borrow::run(graph, settings);
+}
+
+/// Makes reference counting explicit, and gives each variable a register. Nothing may move a step afterwards.
+pub(crate) fn finish(graph: &mut Graph) -> Allocation {
     ownership::run(graph);
     registers::allocate(graph)
 }
@@ -156,6 +160,8 @@ pub(crate) enum Op {
     Get(Type),
     /// `container, key, value`
     Put(Type),
+    /// `container, key, string`. Empties the element if it is that string, which can then grow in place.
+    Vacate(Type),
     /// For a dict, [`Op::Put`] is used.
     Insert(Type),
     Remove(Type),
@@ -246,7 +252,7 @@ impl Step {
     pub(crate) fn consumes(&self, operand: usize) -> bool {
         use Op::*;
         match &self.op {
-            Copy | Function(..) | Tuple(_) | Literal(_) | Yield | Return | Release => true,
+            Copy | Function(..) | Tuple(_) | Literal(Type::List(_)) | Yield | Return | Release => true,
             Join(pieces) => operand == 0 && pieces[0] == Piece::String,
             Bind(_) | Insert(_) => operand > 0,
             Put(_) => operand == 2,

@@ -2,7 +2,7 @@
 //!
 //! Invariant: each pass takes time in proportion to the graph's size.
 
-use porkchop_ir::ArithOp;
+use porkchop_ir::{ArithOp, Type};
 
 use super::{Counts, Graph, Op, Operand, Piece, Step, Var};
 
@@ -135,8 +135,32 @@ pub(super) fn reorder(graph: &mut Graph) {
             delay_increment(window, &counts);
             delay_join(window);
         }
-        block.steps.retain(|step| step.op != Op::Copy || step.operands[0].var() != step.target);
+        for step in std::mem::take(&mut block.steps) {
+            if let Some(vacate) = block.steps.last().and_then(|last| vacate_before(last, &step)) {
+                block.insert_before_end(vacate);
+            }
+            if step.op != Op::Copy || step.operands[0].var() != step.target {
+                block.steps.push(step);
+            }
+        }
     }
+}
+
+/// In `c[k] += x`, the element would be a second reference to the string, and force a copy.
+fn vacate_before(join: &Step, put: &Step) -> Option<Step> {
+    let (Op::Put(container), &[_, key, value]) = (&put.op, &put.operands[..]) else { return None };
+    // A key that is not a scalar or a string could be searched with the help of the emptied element.
+    let is_plain = match container {
+        Type::List(element) => **element == Type::String,
+        Type::Dict(entry) => entry.1 == Type::String && !entry.0.contains(&|part| part.element().is_some() || matches!(part, Type::Any | Type::Function(_))),
+        _ => false,
+    };
+    (is_plain && is_append(join) && value.var() == join.target && key != value)
+        .then(|| Step::new(Op::Vacate(container.clone()), None, vec![put.operands[0], key, join.operands[0]], put.offset))
+}
+
+fn is_append(step: &Step) -> bool {
+    matches!(&step.op, Op::Join(pieces) if pieces.first() == Some(&Piece::String)) && step.is_pure()
 }
 
 /// `t = i; i += 1; f(t)`, as in `a[i++]`, becomes `f(i); i += 1`.
@@ -161,7 +185,7 @@ fn delay_join(steps: &mut [Step]) {
     let [join, next, ..] = steps else { return };
     let is_independent = !next.reads().chain(next.target).any(|var| Some(var) == join.target)
         && !join.reads().any(|var| Some(var) == next.target);
-    if matches!(&join.op, Op::Join(pieces) if pieces.first() == Some(&Piece::String) && join.is_pure())
+    if is_append(join)
         && matches!(next.op, Op::Get(_) | Op::Field(_) | Op::Int(_) | Op::String(_))
         && is_independent
     {

@@ -1,0 +1,322 @@
+//! The function values that the machine makes: closures over its code, bindings of foreign functions, and functions
+//! of the host.
+//!
+//! Invariant: a call through a class takes over its argument words, as the prelude asks. Within the machine the caller
+//! keeps them.
+
+use std::slice;
+
+use porkchop_ir::{Builtin, Signature, Type};
+use porkchop_prelude::cycles::Tracer;
+use porkchop_prelude::error::fail;
+use porkchop_prelude::func::{FuncHead, function_class};
+use porkchop_prelude::object::{Body, Class, Handle, Object};
+use porkchop_prelude::text::REBOUND;
+use porkchop_prelude::types::{Fields, Type as Runtime};
+use porkchop_prelude::value::{Trace, Value, Word};
+use porkchop_prelude::{Any, At, check_stack};
+
+use super::module::Code;
+use super::types::{self, TypeInfo};
+use super::{HERE, address, borrowed, builtins, execute, object, release, retain, word_of};
+
+/// The bound words follow.
+#[repr(C)]
+pub(super) struct Closure {
+    head: FuncHead,
+    pub(super) code: *const Code,
+    count: usize,
+}
+
+/// A function that is not a closure, with more values bound. Their words follow.
+#[repr(C)]
+struct Rebound {
+    head: FuncHead,
+    inner: Any,
+    count: usize,
+}
+
+#[repr(C)]
+struct Host {
+    head: FuncHead,
+    /// Only looks at the arguments.
+    run: HostRoutine,
+}
+
+type HostRoutine = Box<dyn Fn(&[Word]) -> Word>;
+
+/// The words that follow a body of type `B`.
+#[inline(always)]
+unsafe fn tail<'a, B>(function: Object, count: usize) -> &'a [Word] {
+    // SAFETY: the caller's function is alive, and has this many.
+    unsafe { slice::from_raw_parts(function.payload::<B>().add(1).cast(), count) }
+}
+
+unsafe fn allocate<B>(class: &'static Class, count: usize, body: impl FnOnce() -> B) -> (Word, *mut Word) {
+    // SAFETY: there is room for the body, and the caller writes `count` words before anything can look.
+    unsafe {
+        let function = Handle::allocate(class, size_of::<B>() + count * size_of::<Word>()).into_raw();
+        function.payload::<B>().write(body());
+        (address(function.pointer.as_ptr()), function.payload::<B>().add(1).cast())
+    }
+}
+
+fn signature_of(ty: &Runtime) -> Option<(Fields, &'static Runtime)> {
+    if let Runtime::Func(parameters, result) = *ty { Some((parameters, result)) } else { None }
+}
+
+unsafe fn parameters_of(function: Object) -> Fields {
+    // SAFETY: the caller's function is alive.
+    signature_of(unsafe { function.class() }.ty).map_or(Fields::Flat(&[]), |(parameters, _)| parameters)
+}
+
+fn objects(types: Fields, words: &[Word]) -> impl Iterator<Item = Word> {
+    types.iter().zip(words).filter(|(ty, _)| !ty.is_scalar()).map(|(_, &word)| word)
+}
+
+/// The arguments that a call through a class has taken over. They are released however the call ends.
+struct Arguments<'a> {
+    types: Fields,
+    words: &'a [Word],
+}
+
+impl Arguments<'_> {
+    unsafe fn take(function: Object, words: *const Word) -> Self {
+        // SAFETY: the caller's function is alive, and was given a word for each parameter.
+        unsafe {
+            let types = parameters_of(function);
+            Self { types, words: if types.count() == 0 { &[] } else { slice::from_raw_parts(words, types.count()) } }
+        }
+    }
+}
+
+impl Drop for Arguments<'_> {
+    fn drop(&mut self) {
+        // SAFETY: the words were given up to `take`.
+        objects(self.types, self.words).for_each(|word| unsafe { release(word) });
+    }
+}
+
+impl Closure {
+    /// The closure that a function is, if it is one, and its bound words.
+    #[inline(always)]
+    pub(super) unsafe fn of<'a>(function: Object) -> Option<(&'a Self, &'a [Word])> {
+        let marker: unsafe fn(Object, *const Word, At) -> Word = call_closure;
+        // SAFETY: the caller's function is alive, and only closures have this routine in their class.
+        unsafe { std::ptr::fn_addr_eq(function.class().call, marker).then(|| Self::parts(function)) }
+    }
+
+    #[inline(always)]
+    pub(super) unsafe fn parts<'a>(closure: Object) -> (&'a Self, &'a [Word]) {
+        // SAFETY: the caller's closure is alive.
+        unsafe { (closure.body(), tail::<Self>(closure, closure.body::<Self>().count)) }
+    }
+}
+
+pub(super) fn closure_class(ty: &'static Runtime) -> Class {
+    // SAFETY: the routines are given closures, whose bound words have the types of their code's first parameters.
+    let class = unsafe {
+        Class {
+            parts: |object, visit| {
+                let (closure, bound) = Closure::parts(object);
+                bound.iter().zip(&(*closure.code).parameters).for_each(|(&word, ty)| visit(Any::pack_copy(word, ty)));
+            },
+            trace: |object, tracer| {
+                let (closure, bound) = Closure::parts(object);
+                (*closure.code).objects_among(bound).for_each(|word| borrowed::<Any>(word).trace(tracer));
+            },
+            ..Class::new(ty, |object| {
+                let (&Closure { code, count, .. }, bound) = Closure::parts(object);
+                (*code).objects_among(bound).for_each(|word| release(word));
+                object.free(size_of::<Closure>() + count * size_of::<Word>());
+                Code::unpin(code);
+            })
+        }
+    };
+    function_class(class, call_closure)
+}
+
+#[inline(never)]
+unsafe fn call_closure(closure: Object, words: *const Word, at: At) -> Word {
+    // SAFETY: the prelude's contract for a call through a class.
+    unsafe { execute::call(closure, Arguments::take(closure, words).words, at) }
+}
+
+/// Binds copies of `shared`, and then `added`, which it takes over once nothing can fail.
+///
+/// # Safety
+/// The code is alive, the words fit its first parameters, and the class is that of a closure with the other ones.
+#[inline(always)]
+pub(super) unsafe fn new_closure(
+    class: &'static Class,
+    code: *const Code,
+    shared: &[Word],
+    added: impl ExactSizeIterator<Item = Word>,
+) -> Word {
+    let count = shared.len() + added.len();
+    // SAFETY: the caller's promise; all `count` words are written.
+    unsafe {
+        let head = FuncHead { native: None, id: (*code).id };
+        let (closure, words) = allocate(class, count, || Closure { head, code, count });
+        (*code).pin();
+        (*code).objects_among(shared).for_each(|word| _ = retain(word));
+        shared.iter().copied().chain(added).enumerate().for_each(|(index, word)| words.add(index).write(word));
+        closure
+    }
+}
+
+/// A new function value of type `bound`. It takes over `added` once nothing can fail.
+///
+/// # Safety
+/// The function is alive, the words fit its first parameters, and `bound` has the other ones.
+pub(super) unsafe fn bind(function: Word, bound: &'static TypeInfo, added: impl ExactSizeIterator<Item = Word>) -> Word {
+    // SAFETY: the caller's promise; all `count` words are written.
+    unsafe {
+        if let Some((closure, shared)) = Closure::of(object(function)) {
+            return new_closure(bound.class(), closure.code, shared, added);
+        }
+        let (count, head) = (added.len(), FuncHead { native: None, id: REBOUND });
+        let body = || Rebound { head, inner: Any::from_word(retain(function)), count };
+        let (rebound, words) = allocate(&foreign_classes(bound)[0], count, body);
+        added.enumerate().for_each(|(index, word)| words.add(index).write(word));
+        rebound
+    }
+}
+
+/// Makes a closure with a scalar result into one with a `none` result. Callers ignore that word, so the closure needs
+/// no wrapper, and calls of it stay on the machine's stack.
+pub(super) fn discard_scalar_result(value: &Any, target: &'static TypeInfo) -> Option<Word> {
+    let (from, to) = (signature_of(value.ty())?, signature_of(target.ty)?);
+    if !from.1.is_scalar() || *from.1 == Runtime::None || *to.1 != Runtime::None || from.0 != to.0 {
+        return None;
+    }
+    // SAFETY: the value is a live function, and the target has the same parameters.
+    unsafe {
+        let (closure, shared) = Closure::of(value.handle()?.object())?;
+        Some(new_closure(target.class(), closure.code, shared, [].into_iter()))
+    }
+}
+
+fn foreign_classes(info: &'static TypeInfo) -> &'static [Class; 2] {
+    info.foreign_classes.get_or_init(|| {
+        let classes = [function_class(rebound_class(info.ty), call_rebound), function_class(Class::of::<Host>(info.ty), call_host)];
+        Box::leak(Box::new(classes))
+    })
+}
+
+impl Rebound {
+    unsafe fn parts<'a>(rebound: Object) -> (&'a Any, Fields, &'a [Word]) {
+        // SAFETY: the caller's object is alive, and so is the function inside it.
+        unsafe {
+            let Self { inner, count, .. } = rebound.body();
+            (inner, parameters_of(object(word_of(inner))), tail::<Self>(rebound, *count))
+        }
+    }
+}
+
+fn rebound_class(ty: &'static Runtime) -> Class {
+    // SAFETY: the routines are given objects of this class, whose words fit the inner function's first parameters.
+    unsafe {
+        Class {
+            parts: |object, visit| {
+                let (inner, types, bound) = Rebound::parts(object);
+                visit(inner.clone());
+                bound.iter().zip(types.iter()).for_each(|(&word, ty)| visit(Any::pack_copy(word, ty)));
+            },
+            trace: |object, tracer| {
+                let (inner, types, bound) = Rebound::parts(object);
+                objects(types, bound).chain([word_of(inner)]).for_each(|word| borrowed::<Any>(word).trace(tracer));
+            },
+            ..Class::new(ty, |object| {
+                let (inner, types, bound) = Rebound::parts(object);
+                let size = size_of::<Rebound>() + size_of_val(bound);
+                objects(types, bound).chain([word_of(inner)]).for_each(|word| release(word));
+                object.free(size);
+            })
+        }
+    }
+}
+
+unsafe fn call_rebound(rebound: Object, words: *const Word, at: At) -> Word {
+    // SAFETY: the bound words and the arguments together fit the inner function.
+    unsafe {
+        let (arguments, (inner, _, bound)) = (Arguments::take(rebound, words), Rebound::parts(rebound));
+        call_foreign(object(word_of(inner)), &[bound, arguments.words].concat(), at)
+    }
+}
+
+/// Calls any function through its class, with arguments that stay the caller's.
+///
+/// # Safety
+/// The function is alive, and the words fit its parameters.
+pub(super) unsafe fn call_foreign(function: Object, arguments: &[Word], at: At) -> Word {
+    check_stack(at);
+    // SAFETY: the caller's promise; the callee gets references of its own.
+    unsafe {
+        objects(parameters_of(function), arguments).for_each(|word| _ = retain(word));
+        (function.class().call)(function, arguments.as_ptr(), at)
+    }
+}
+
+impl Body for Host {
+    fn parts(&self, _: &'static Runtime, _: &mut dyn FnMut(Any)) {}
+
+    fn trace(&self, _: &mut Tracer) {}
+}
+
+unsafe fn call_host(host: Object, words: *const Word, at: At) -> Word {
+    // SAFETY: the prelude's contract for a call through a class.
+    let (host, arguments) = unsafe { (host.body::<Host>(), Arguments::take(host, words)) };
+    if at == HERE {
+        return (host.run)(arguments.words);
+    }
+    porkchop_prelude::error::catch(|| (host.run)(arguments.words)).unwrap_or_else(|error| super::unwind::blame_caller(error, at))
+}
+
+fn new_host(id: u64, signature: Signature, run: HostRoutine) -> Any {
+    let class = &foreign_classes(types::info(&Type::Function(signature.into())))[1];
+    // SAFETY: the class is that of this body.
+    Any::from(unsafe { Handle::new(class, Host { head: FuncHead { native: None, id }, run }) })
+}
+
+pub(super) fn builtin_function(builtin: Builtin) -> Any {
+    let routine = builtins::routine(builtin);
+    let word = |words: &[Word], index: usize| words.get(index).copied().unwrap_or(0);
+    // SAFETY: the function has the built-in's signature, so the words are what the routine expects.
+    new_host(builtin as u64, builtin.signature(), Box::new(move |words| unsafe { routine(word(words, 0), word(words, 1)) }))
+}
+
+/// A function value that runs Rust code. A result of the wrong type is a run-time error.
+pub(crate) fn host_function(id: u64, signature: &Signature, run: Box<dyn Fn(&[Any]) -> Any>) -> Any {
+    let parameters: Vec<_> = signature.parameters.iter().map(types::runtime_type).collect();
+    let result = types::runtime_type(&signature.result);
+    let with_words = move |words: &[Word]| {
+        // SAFETY: the function has this signature, so each word has its parameter's type.
+        let arguments: Vec<_> = words.iter().zip(&parameters).map(|(&word, ty)| unsafe { Any::pack_copy(word, ty) }).collect();
+        let value = run(&arguments);
+        if !fits(&value, result) {
+            fail(format!("a function of the host gave `{}` in place of `{result}`", value.ty()), HERE)
+        }
+        value.unpack(result)
+    };
+    new_host(id, signature.clone(), Box::new(with_words))
+}
+
+fn fits(value: &Any, ty: &Runtime) -> bool {
+    *ty == Runtime::Any || std::ptr::eq(value.ty(), ty) || value.ty() == ty
+}
+
+/// Calls any function value. Arguments that do not fit are a run-time error.
+pub(crate) fn call_function(function: &Any, arguments: &[Any]) -> Any {
+    let (Some((parameters, result)), Some(handle)) = (signature_of(function.ty()), function.handle()) else {
+        fail(format!("cannot call a value of type `{}`", function.ty()), HERE)
+    };
+    if parameters.count() != arguments.len() || !arguments.iter().zip(parameters.iter()).all(|(value, ty)| fits(value, ty)) {
+        let types: Vec<_> = arguments.iter().map(|argument| argument.ty().to_string()).collect();
+        fail(format!("cannot call a function of type `{}` with ({})", function.ty(), types.join(", ")), HERE)
+    }
+    let word = |(value, ty): (&Any, &Runtime)| if ty.is_scalar() { value.clone().unpack(ty) } else { word_of(value) };
+    let words: Vec<_> = arguments.iter().zip(parameters.iter()).map(word).collect();
+    // SAFETY: the arguments have just been checked, and the result has the function's result type.
+    unsafe { Any::pack(call_foreign(handle.object(), &words, HERE), result) }
+}

@@ -1,0 +1,156 @@
+//! A loaded program: the register code of its functions, and the constants that the code points at.
+//!
+//! Invariant: code runs only while something holds its module. Every closure and generator does.
+
+use std::cell::{Cell, UnsafeCell};
+use std::rc::Rc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use porkchop_ir::{FunctionId, Type};
+use porkchop_prelude::types::Type as Runtime;
+use porkchop_prelude::value::{Value, Word};
+use porkchop_prelude::{Any, heap};
+
+use super::encode::{Constants, encode};
+use super::instruction::Instruction;
+use super::{function, types};
+use crate::assembly::{Assembly, Origin};
+use crate::flow::{Graph, Holding, Settings};
+
+pub(crate) struct Module {
+    pub(super) origin: Origin,
+    /// Filled in while loading, when they already point at each other. A function of the host stays empty.
+    codes: Box<[UnsafeCell<Code>]>,
+    constants: Cell<Option<Constants>>,
+    /// What is counted against the memory limit.
+    charged: Cell<usize>,
+}
+
+pub(super) struct Code {
+    pub(super) instructions: Box<[Instruction]>,
+    pub(super) register_count: usize,
+    pub(super) parameters: Box<[&'static Runtime]>,
+    /// The parameters that are not scalars, in order.
+    pub(super) object_parameters: Box<[u32]>,
+    /// As in a function value's head.
+    pub(super) id: u64,
+    pub(super) module: *const Module,
+    pub(super) name: Box<str>,
+    /// For each instruction.
+    pub(super) sites: Box<[Site]>,
+    pub(super) holdings: Box<[Holding]>,
+}
+
+/// Where an instruction comes from.
+#[derive(Clone, Copy)]
+pub(super) struct Site {
+    /// The number of its step, as holdings count them.
+    pub(super) step: u32,
+    pub(super) offset: u32,
+}
+
+impl Module {
+    /// `externals` has a function value of the right type for each function without a graph, in order.
+    pub(crate) fn load(assembly: &Assembly, graphs: Vec<Option<Graph>>, externals: &[Any], settings: Settings) -> Rc<Self> {
+        // Tells equal numbers in different programs apart. Native code has 0.
+        static PROGRAMS: AtomicU32 = AtomicU32::new(0);
+        let program = PROGRAMS.fetch_add(1, Ordering::Relaxed) % (u32::MAX - 1) + 1;
+
+        let module = Rc::new_cyclic(|module| {
+            let code = |(index, function): (usize, &crate::assembly::Function)| {
+                let id = FunctionId(index as u32);
+                let parameters: Box<[_]> = function.signature.parameters.iter().map(types::runtime_type).collect();
+                let name = match &function.name {
+                    Some(name) => name.clone(),
+                    None if index + 1 == graphs.len() => "<main>".to_owned(),
+                    None => format!("<func {}>", id.number()),
+                };
+                UnsafeCell::new(Code {
+                    instructions: Box::default(),
+                    register_count: 0,
+                    object_parameters: (0..).zip(&parameters).filter(|(_, ty)| !ty.is_scalar()).map(|(at, _)| at).collect(),
+                    parameters,
+                    id: u64::from(program) << 32 | u64::from(id.number()),
+                    module: module.as_ptr(),
+                    name: name.into(),
+                    sites: Box::default(),
+                    holdings: Box::default(),
+                })
+            };
+            let codes = assembly.functions.iter().enumerate().map(code).collect();
+            Self { origin: assembly.origin.clone(), codes, constants: Cell::new(None), charged: Cell::new(0) }
+        });
+
+        let mut externals = externals.iter().cloned();
+        let externals = graphs.iter().map(|graph| if graph.is_none() { externals.next() } else { None }).collect();
+        let mut constants = Constants::new(assembly, externals);
+        let mut size = if let Origin::Text(source) = &assembly.origin { source.text().len() } else { 0 };
+        for (index, graph) in graphs.into_iter().enumerate() {
+            let Some(graph) = graph else { continue };
+            let encoded = encode(graph, FunctionId(index as u32), assembly, &module, &mut constants, settings);
+            size += size_of::<Code>() + size_of_val(&encoded.instructions[..]) + size_of_val(&encoded.sites[..]);
+            // SAFETY: nothing runs yet, so nothing else looks at the code.
+            let code = unsafe { &mut *module.codes[index].get() };
+            code.instructions = encoded.instructions.into();
+            code.sites = encoded.sites.into();
+            code.holdings = encoded.holdings.into();
+            code.register_count = encoded.register_count;
+        }
+        module.constants.set(Some(constants));
+        heap::charge(size);
+        module.charged.set(size);
+        module
+    }
+
+    pub(super) fn code(&self, id: FunctionId) -> *const Code {
+        self.codes[id.index()].get()
+    }
+
+    /// One of the module's own functions, which has type `ty`, as a value.
+    pub(crate) fn function_value(self: &Rc<Self>, id: FunctionId, ty: &Type) -> Any {
+        // SAFETY: the code belongs to this module, which is alive, and no values are bound.
+        unsafe {
+            assert!(!(*self.code(id)).instructions.is_empty(), "a function of the host has no code");
+            Any::from_word(function::new_closure(types::info(ty).class(), self.code(id), &[], [].into_iter()))
+        }
+    }
+}
+
+impl Drop for Module {
+    fn drop(&mut self) {
+        heap::refund(self.charged.get());
+    }
+}
+
+impl Code {
+    /// Keeps the module alive until [`Code::unpin`].
+    #[inline(always)]
+    pub(super) fn pin(&self) {
+        // SAFETY: the pointer is that of the `Rc` that holds this code.
+        unsafe { Rc::increment_strong_count(self.module) }
+    }
+
+    /// # Safety
+    /// The caller pinned the code, and does not use it again.
+    #[inline(always)]
+    pub(super) unsafe fn unpin(code: *const Self) {
+        // SAFETY: the caller's promise.
+        unsafe { Rc::decrement_strong_count((*code).module) }
+    }
+
+    /// The objects among the first parameters, whose words these are.
+    #[inline(always)]
+    pub(super) fn objects_among<'a>(&'a self, words: &'a [Word]) -> impl Iterator<Item = Word> + 'a {
+        self.object_parameters.iter().map_while(|&index| words.get(index as usize).copied())
+    }
+
+    pub(super) fn site(&self, instruction: *const Instruction) -> Site {
+        self.sites[(instruction.addr() - self.instructions.as_ptr().addr()) / size_of::<Instruction>()]
+    }
+
+    /// The registers that own a reference while an instruction waits or fails.
+    pub(super) fn held_during(&self, instruction: *const Instruction) -> impl Iterator<Item = usize> {
+        let step = self.site(instruction).step;
+        self.holdings.iter().filter(move |holding| holding.steps.contains(&step)).map(|holding| holding.register as usize)
+    }
+}
