@@ -1,7 +1,42 @@
 //! Porkchop's assembly formats and virtual machine.
+//!
+//! A checked program becomes stack [`Assembly`], which is also the file format. The verifier turns that into a graph
+//! over typed variables, which is optimised and encoded as register code for the interpreter.
+//!
+//! | to | use |
+//! | --- | --- |
+//! | read or write assembly | [`Assembly`] |
+//! | run a whole program | [`Executable`] |
+//! | compile once and call many times, within limits | [`Script`], [`call`], [`host_function`], [`Limits`] |
+//! | run a shell | [`Session`] |
+//!
+//! Invariants: whatever the verifier accepts runs without undefined behaviour. Values are the prelude's, so they pass
+//! between this machine and native code as they are, within the thread that made them.
+//!
+//! ```
+//! use porkchop_ir::Source;
+//! use porkchop_vm::{Executable, Limits};
+//!
+//! let source = Source::new("answer.pc", "{ fn double(n: int) = 2 * n; double(21) }");
+//! let executable = Executable::from_source(&source).unwrap();
+//! assert_eq!(Limits::default().run(|| executable.run()).unwrap(), 42);
+//! ```
 
 mod assembly;
+mod eval;
+mod executable;
 mod flow;
+mod limits;
+mod machine;
+mod script;
+mod shell;
 mod verify;
 
 pub use assembly::{Assembly, AssemblyError, Dialect, Location};
+#[doc(hidden)]
+pub use eval::eval;
+pub use executable::Executable;
+pub use limits::Limits;
+pub use machine::{call, host_function};
+pub use script::{Metering, Script};
+pub use shell::{EntryError, Session};

@@ -152,7 +152,9 @@ impl<'a> Reader<'a> {
         let length = self.number(what)?;
         let rest = &self.bytes[self.at..];
         let Some(run) = usize::try_from(length).ok().and_then(|length| rest.get(..length)) else {
-            return Err(self.origin.error(start, format!("{what} has {length} bytes, but only {} are left", rest.len())));
+            return Err(self
+                .origin
+                .error(start, format!("{what} has {length} bytes, but only {} are left", rest.len())));
         };
         self.at += run.len();
         Ok(run)

@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
-use porkchop_ir::{Builtin, Callee, FunctionId, Program, Signature, Source, Type};
+use porkchop_ir::{Builtin, Callee, Diagnostic, FunctionId, Program, Signature, Source, Span, Type};
 
 pub(crate) use emit::Purpose;
 pub(crate) use opcode::{Comparison, Opcode, Operands};
@@ -121,24 +121,56 @@ impl Assembly {
 }
 
 /// Why assembly was refused.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone)]
 pub struct AssemblyError {
-    pub message: String,
-    pub file: String,
-    pub location: Location,
+    message: String,
+    origin: Origin,
+    offset: u32,
+}
+
+impl AssemblyError {
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    pub fn location(&self) -> Location {
+        self.origin.locate(self.offset)
+    }
+
+    /// The message, the place and, for text, the marked line. It ends in a line feed.
+    pub fn render(&self, colour: bool) -> String {
+        match &self.origin {
+            Origin::Text(source) => {
+                let end = source.line_around(self.offset).end as u32;
+                Diagnostic::new(&self.message, Span::new(self.offset, end)).render(source, colour)
+            }
+            Origin::Binary(name) => format!("error: {}\n --> {name}{}\n", self.message, self.location()),
+        }
+    }
 }
 
 /// A place in a text file or a binary one.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Location {
     /// Both count from 1.
-    Text { line: u32, column: u32 },
-    Byte { offset: u32 },
+    Text {
+        line: u32,
+        column: u32,
+    },
+    Byte {
+        offset: u32,
+    },
 }
 
 impl fmt::Display for AssemblyError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "error: {}\n --> {}{}", self.message, self.file, self.location)
+        write!(out, "{}{}: {}", self.origin.name(), self.location(), self.message)
+    }
+}
+
+impl fmt::Debug for AssemblyError {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, out)
     }
 }
 
@@ -173,7 +205,7 @@ impl Origin {
     }
 
     pub(crate) fn error(&self, offset: u32, message: impl Into<String>) -> AssemblyError {
-        AssemblyError { message: message.into(), file: self.name().to_owned(), location: self.locate(offset) }
+        AssemblyError { message: message.into(), origin: self.clone(), offset }
     }
 }
 
@@ -202,7 +234,8 @@ fn defined_functions(
             return Err(origin.error(*offset, format!("this is `{}`, whose type is `{expected}`", builtin.name())));
         }
     }
-    let function = |(signature, offset)| Function { name: None, signature, code: None, labels: BTreeMap::new(), offset };
+    let function =
+        |(signature, offset)| Function { name: None, signature, code: None, labels: BTreeMap::new(), offset };
     Ok(table.into_iter().skip(builtins.len()).map(function).collect())
 }
 

@@ -26,9 +26,8 @@ fn write_program(assembly: &Assembly, out: &mut String) -> fmt::Result {
         string.iter().try_for_each(|byte| write!(out, "{byte:02X}"))?;
         out.push('\n');
     }
-    let declare = |signature: Arc<Signature>, out: &mut String| {
-        writeln!(out, "func {}", type_code(&Type::Function(signature)))
-    };
+    let declare =
+        |signature: Arc<Signature>, out: &mut String| writeln!(out, "func {}", type_code(&Type::Function(signature)));
     let mut builtins = assembly.dialect.builtins().iter().map(|builtin| Arc::new(builtin.signature()));
     match (assembly.dialect, assembly.functions.split_last()) {
         (Dialect::Early, Some((entry, others))) => {
@@ -186,7 +185,8 @@ impl Reader {
 
         if std::mem::take(&mut body.comparing) {
             let number = Comparison::EARLY_NAMES.iter().position(|&name| name == line);
-            let number = number.ok_or("a comparison with no number is followed by `eq`, `ne`, `lt`, `gt`, `le` or `ge`")?;
+            let number =
+                number.ok_or("a comparison with no number is followed by `eq`, `ne`, `lt`, `gt`, `le` or `ge`")?;
             body.code.last_mut().expect("a comparison came just before").number = number as u64;
             return Ok(());
         }

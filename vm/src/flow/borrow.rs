@@ -21,7 +21,8 @@ pub(super) fn run(graph: &mut Graph, settings: Settings) {
     for block in &mut graph.blocks {
         for index in 0..block.steps.len() {
             let (step, later) = block.steps[index..].split_first_mut().expect("the index is in range");
-            let is_candidate = |var: &Var| graph.vars[var.index()].kind != Kind::Scalar && counts[var.index()].writes == 1;
+            let is_candidate =
+                |var: &Var| graph.vars[var.index()].kind != Kind::Scalar && counts[var.index()].writes == 1;
             let Some(target) = step.target.filter(is_candidate) else { continue };
             let is_element = match &step.op {
                 Op::String(_) => {
@@ -53,6 +54,9 @@ pub(super) fn run(graph: &mut Graph, settings: Settings) {
 
 /// Lends to `borrower` if all its `reads` are among the first `steps`, and nothing there could free its object.
 fn lend(borrower: Var, mut reads: u32, (owner, through_element): (Option<Var>, bool), steps: &mut [Step]) -> bool {
+    if reads == 0 {
+        return true;
+    }
     let mut last = None;
     for (index, step) in steps.iter().enumerate().take(MAX_LOAN_STEPS) {
         for (place, _) in step.operands.iter().enumerate().filter(|(_, operand)| operand.var() == Some(borrower)) {

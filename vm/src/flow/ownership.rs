@@ -84,7 +84,8 @@ impl Plan {
         let owns = graph.owns(var);
         for (index, mention) in liveness.mentions().iter().enumerate() {
             let position = mention.position;
-            let step = &graph.blocks[mention.block].steps[(position - liveness.positions(mention.block).start) as usize];
+            let step =
+                &graph.blocks[mention.block].steps[(position - liveness.positions(mention.block).start) as usize];
             let is_live = liveness.is_live_after(index);
             if mention.reads {
                 if may_be_unset && kind == Kind::Object {
@@ -118,7 +119,8 @@ impl Plan {
         for (id, block) in graph.blocks.iter_mut().enumerate() {
             for (position, step) in liveness.positions(id).zip(std::mem::take(&mut block.steps)) {
                 let offset = step.offset;
-                while let Some((_, slot, var)) = added.next_if(|&(at, slot, _)| at == position && slot != Slot::Release) {
+                while let Some((_, slot, var)) = added.next_if(|&(at, slot, _)| at == position && slot != Slot::Release)
+                {
                     block.steps.push(on(if slot == Slot::Check { Op::CheckSet } else { Op::Retain }, var, offset));
                 }
                 block.steps.push(step);

@@ -97,7 +97,8 @@ fn propagate_copies(graph: &mut Graph) {
                 let is_temporary = |var: Var| graph.vars[var.index()].is_temporary;
                 let is_better = |source: &Operand| is_temporary(target) || !source.var().is_some_and(is_temporary);
                 last_write[target.index()] = position;
-                sources[target.index()] = step.operands.first().copied().filter(|_| step.op == Op::Copy).filter(is_better);
+                sources[target.index()] =
+                    step.operands.first().copied().filter(|_| step.op == Op::Copy).filter(is_better);
             }
         }
     }
@@ -152,11 +153,15 @@ fn vacate_before(join: &Step, put: &Step) -> Option<Step> {
     // A key that is not a scalar or a string could be searched with the help of the emptied element.
     let is_plain = match container {
         Type::List(element) => **element == Type::String,
-        Type::Dict(entry) => entry.1 == Type::String && !entry.0.contains(&|part| part.element().is_some() || matches!(part, Type::Any | Type::Function(_))),
+        Type::Dict(entry) => {
+            entry.1 == Type::String
+                && !entry.0.contains(&|part| part.element().is_some() || matches!(part, Type::Any | Type::Function(_)))
+        }
         _ => false,
     };
-    (is_plain && is_append(join) && value.var() == join.target && key != value)
-        .then(|| Step::new(Op::Vacate(container.clone()), None, vec![put.operands[0], key, join.operands[0]], put.offset))
+    (is_plain && is_append(join) && value.var() == join.target && key != value).then(|| {
+        Step::new(Op::Vacate(container.clone()), None, vec![put.operands[0], key, join.operands[0]], put.offset)
+    })
 }
 
 fn is_append(step: &Step) -> bool {
@@ -174,7 +179,10 @@ fn delay_increment(steps: &mut [Step], counts: &[Counts]) {
         && user.reads().any(|var| var == old)
         && !user.reads().chain(user.target).any(|var| var == counter)
     {
-        user.operands.iter_mut().filter(|operand| operand.var() == Some(old)).for_each(|read| *read = Operand::Var(counter));
+        user.operands
+            .iter_mut()
+            .filter(|operand| operand.var() == Some(old))
+            .for_each(|read| *read = Operand::Var(counter));
         copy.target = Some(counter);
         steps.swap(1, 2);
     }
@@ -185,10 +193,7 @@ fn delay_join(steps: &mut [Step]) {
     let [join, next, ..] = steps else { return };
     let is_independent = !next.reads().chain(next.target).any(|var| Some(var) == join.target)
         && !join.reads().any(|var| Some(var) == next.target);
-    if is_append(join)
-        && matches!(next.op, Op::Get(_) | Op::Field(_) | Op::Int(_) | Op::String(_))
-        && is_independent
-    {
+    if is_append(join) && matches!(next.op, Op::Get(_) | Op::Field(_) | Op::Int(_) | Op::String(_)) && is_independent {
         steps.swap(0, 1);
     }
 }

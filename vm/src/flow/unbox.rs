@@ -27,7 +27,8 @@ pub(super) fn list_iterators(graph: &mut Graph) {
         let is_loop = end.operands[0].var() == advance.target
             && predecessors[body].len() == 1
             && (&first.op, &first.operands[..]) == (&Op::Current, &[iterator]);
-        let Some((var, list)) = iterator.var().filter(|_| is_loop).and_then(|var| Some((var, lists[var.index()].take()?)))
+        let Some((var, list)) =
+            iterator.var().filter(|_| is_loop).and_then(|var| Some((var, lists[var.index()].take()?)))
         else {
             continue;
         };
@@ -68,7 +69,9 @@ pub(super) fn tuples(graph: &mut Graph) -> bool {
             step.reads().for_each(|var| escapes[var.index()] = true);
         }
         match (&step.op, step.target) {
-            (Op::Tuple(ty), Some(target)) => escapes[target.index()] |= types[target.index()].replace(ty).is_some_and(|old| old != ty),
+            (Op::Tuple(ty), Some(target)) => {
+                escapes[target.index()] |= types[target.index()].replace(ty).is_some_and(|old| old != ty)
+            }
             (_, Some(target)) => escapes[target.index()] = true,
             (_, None) => {}
         }

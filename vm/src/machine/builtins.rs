@@ -32,7 +32,9 @@ pub(super) fn routine(builtin: Builtin) -> Query {
             Builtin::ToChars => |text, _| prelude::to_chars(&borrowed(text), HERE).into_word(),
             Builtin::FromBytes => |bytes, _| prelude::from_bytes(&borrowed(bytes)).into_word(),
             Builtin::FromChars => |chars, _| prelude::from_chars(&borrowed(chars)).into_word(),
-            Builtin::Eval => |context, source| crate::eval(&borrowed::<Any>(context), &borrowed(source), HERE).into_word(),
+            Builtin::Eval => {
+                |context, source| crate::eval(&borrowed::<Any>(context), &borrowed(source), HERE).into_word()
+            }
         }
     }
 }

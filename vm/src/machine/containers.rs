@@ -92,7 +92,10 @@ const fn list<T: Value>() -> Container {
             remove: |list, item, _| borrowed::<List<T>>(list).remove(&borrowed(item)),
             vacate: |list, index, string| {
                 let list = borrowed::<List<Str>>(list);
-                if index < list.size() as Word && is_worth_vacating(string) && list.get(index as i64, HERE).is_same(&borrowed(string)) {
+                if index < list.size() as Word
+                    && is_worth_vacating(string)
+                    && list.get(index as i64, HERE).is_same(&borrowed(string))
+                {
                     list.set(index as i64, Str::new(), HERE);
                 }
             },
@@ -189,7 +192,8 @@ struct Pairs<K, V> {
 unsafe fn iterate_pairs<K: Value, V: Value>(iteration: &'static Iteration, dict: Word) -> Word {
     let class = iteration.pair.expect("a dict's iteration has the class of its pairs");
     // SAFETY: the dict has this layout, and the class was made for this producer.
-    unsafe { Iter::with_class(&iteration.class, Pairs { cursor: borrowed::<Dict<K, V>>(dict).iter(), class }) }.into_word()
+    unsafe { Iter::with_class(&iteration.class, Pairs { cursor: borrowed::<Dict<K, V>>(dict).iter(), class }) }
+        .into_word()
 }
 
 impl<K: Value, V: Value> Producer for Pairs<K, V> {
@@ -249,4 +253,3 @@ unsafe impl Reference for PlainTuple {
         self.words().iter().fold(0, |state, &word| mix(state, word))
     }
 }
-

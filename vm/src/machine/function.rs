@@ -16,7 +16,7 @@ use porkchop_prelude::types::{Fields, Type as Runtime};
 use porkchop_prelude::value::{Trace, Value, Word};
 use porkchop_prelude::{Any, At, check_stack};
 
-use super::module::Code;
+use super::module::{Code, new_program_id};
 use super::types::{self, TypeInfo};
 use super::{HERE, address, borrowed, builtins, execute, object, release, retain, word_of};
 
@@ -169,7 +169,11 @@ pub(super) unsafe fn new_closure(
 ///
 /// # Safety
 /// The function is alive, the words fit its first parameters, and `bound` has the other ones.
-pub(super) unsafe fn bind(function: Word, bound: &'static TypeInfo, added: impl ExactSizeIterator<Item = Word>) -> Word {
+pub(super) unsafe fn bind(
+    function: Word,
+    bound: &'static TypeInfo,
+    added: impl ExactSizeIterator<Item = Word>,
+) -> Word {
     // SAFETY: the caller's promise; all `count` words are written.
     unsafe {
         if let Some((closure, shared)) = Closure::of(object(function)) {
@@ -199,7 +203,10 @@ pub(super) fn discard_scalar_result(value: &Any, target: &'static TypeInfo) -> O
 
 fn foreign_classes(info: &'static TypeInfo) -> &'static [Class; 2] {
     info.foreign_classes.get_or_init(|| {
-        let classes = [function_class(rebound_class(info.ty), call_rebound), function_class(Class::of::<Host>(info.ty), call_host)];
+        let classes = [
+            function_class(rebound_class(info.ty), call_rebound),
+            function_class(Class::of::<Host>(info.ty), call_host),
+        ];
         Box::leak(Box::new(classes))
     })
 }
@@ -270,7 +277,8 @@ unsafe fn call_host(host: Object, words: *const Word, at: At) -> Word {
     if at == HERE {
         return (host.run)(arguments.words);
     }
-    porkchop_prelude::error::catch(|| (host.run)(arguments.words)).unwrap_or_else(|error| super::unwind::blame_caller(error, at))
+    porkchop_prelude::error::catch(|| (host.run)(arguments.words))
+        .unwrap_or_else(|error| super::unwind::blame_caller(error, at))
 }
 
 fn new_host(id: u64, signature: Signature, run: HostRoutine) -> Any {
@@ -283,40 +291,50 @@ pub(super) fn builtin_function(builtin: Builtin) -> Any {
     let routine = builtins::routine(builtin);
     let word = |words: &[Word], index: usize| words.get(index).copied().unwrap_or(0);
     // SAFETY: the function has the built-in's signature, so the words are what the routine expects.
-    new_host(builtin as u64, builtin.signature(), Box::new(move |words| unsafe { routine(word(words, 0), word(words, 1)) }))
+    new_host(
+        builtin as u64,
+        builtin.signature(),
+        Box::new(move |words| unsafe { routine(word(words, 0), word(words, 1)) }),
+    )
 }
 
 /// A function value that runs Rust code. A result of the wrong type is a run-time error.
-pub(crate) fn host_function(id: u64, signature: &Signature, run: Box<dyn Fn(&[Any]) -> Any>) -> Any {
+///
+/// `run` is given one value of each parameter's type. It may end the script with the prelude's `error::fail`.
+pub fn host_function(signature: &Signature, run: impl Fn(&[Any]) -> Any + 'static) -> Any {
     let parameters: Vec<_> = signature.parameters.iter().map(types::runtime_type).collect();
     let result = types::runtime_type(&signature.result);
     let with_words = move |words: &[Word]| {
         // SAFETY: the function has this signature, so each word has its parameter's type.
-        let arguments: Vec<_> = words.iter().zip(&parameters).map(|(&word, ty)| unsafe { Any::pack_copy(word, ty) }).collect();
+        let arguments: Vec<_> =
+            words.iter().zip(&parameters).map(|(&word, ty)| unsafe { Any::pack_copy(word, ty) }).collect();
         let value = run(&arguments);
         if !fits(&value, result) {
             fail(format!("a function of the host gave `{}` in place of `{result}`", value.ty()), HERE)
         }
         value.unpack(result)
     };
-    new_host(id, signature.clone(), Box::new(with_words))
+    new_host(new_program_id() | Builtin::ALL.len() as u64, signature.clone(), Box::new(with_words))
 }
 
 fn fits(value: &Any, ty: &Runtime) -> bool {
     *ty == Runtime::Any || std::ptr::eq(value.ty(), ty) || value.ty() == ty
 }
 
-/// Calls any function value. Arguments that do not fit are a run-time error.
-pub(crate) fn call_function(function: &Any, arguments: &[Any]) -> Any {
+/// Calls any function value. Arguments that do not fit are a run-time error. Errors unwind, so this belongs inside
+/// [`Limits::run`](crate::Limits::run).
+pub fn call(function: &Any, arguments: &[Any]) -> Any {
     let (Some((parameters, result)), Some(handle)) = (signature_of(function.ty()), function.handle()) else {
         fail(format!("cannot call a value of type `{}`", function.ty()), HERE)
     };
-    if parameters.count() != arguments.len() || !arguments.iter().zip(parameters.iter()).all(|(value, ty)| fits(value, ty)) {
+    if parameters.count() != arguments.len()
+        || !arguments.iter().zip(parameters.iter()).all(|(value, ty)| fits(value, ty))
+    {
         let types: Vec<_> = arguments.iter().map(|argument| argument.ty().to_string()).collect();
         fail(format!("cannot call a function of type `{}` with ({})", function.ty(), types.join(", ")), HERE)
     }
     let word = |(value, ty): (&Any, &Runtime)| if ty.is_scalar() { value.clone().unpack(ty) } else { word_of(value) };
     let words: Vec<_> = arguments.iter().zip(parameters.iter()).map(word).collect();
     // SAFETY: the arguments have just been checked, and the result has the function's result type.
-    unsafe { Any::pack(call_foreign(handle.object(), &words, HERE), result) }
+    unsafe { Any::pack_boxed(call_foreign(handle.object(), &words, HERE), result) }
 }

@@ -51,7 +51,12 @@ impl Generator {
 
     /// # Safety
     /// The code is alive and a generator's, with its body after `start`. `arguments` fit its parameters.
-    pub(super) unsafe fn create(class: &'static Class, code: *const Code, start: *const Instruction, arguments: *const Word) -> Word {
+    pub(super) unsafe fn create(
+        class: &'static Class,
+        code: *const Code,
+        start: *const Instruction,
+        arguments: *const Word,
+    ) -> Word {
         // SAFETY: the caller's promise. The object is complete before the collector hears of it.
         unsafe {
             let generator = Handle::allocate(class, payload_size(&*code)).into_raw();
@@ -139,7 +144,9 @@ pub(super) fn class(ty: &'static Runtime) -> Class {
         Class {
             tracked: true,
             clear,
-            parts: |generator, visit| current(generator).into_iter().for_each(|(word, item)| visit(Any::pack_copy(word, item))),
+            parts: |generator, visit| {
+                current(generator).into_iter().for_each(|(word, item)| visit(Any::pack_copy(word, item)))
+            },
             // A running generator's registers are not reported, so what they hold counts as held from outside.
             trace: |generator, tracer| {
                 if let Some((word, _)) = current(generator).filter(|(_, item)| !item.is_scalar()) {

@@ -41,7 +41,7 @@ pub(super) static SEGMENT_JOINT: [Instruction; 2] =
 
 /// Gives `$consumer` every instruction, and then every run. In a run, `(taken)` marks a jump that has to be taken for the run
 /// to go on; the other jumps have to fall through. Each instruction is documented at its routine in `execute`.
-macro_rules! instruction_set {
+macro_rules! with_instructions {
     ($consumer:ident) => {
         $consumer! {
             constant copy share retain release unset check_set tick
@@ -164,7 +164,7 @@ macro_rules! instruction_set {
         }
     };
 }
-pub(super) use instruction_set;
+pub(super) use with_instructions;
 
 /// Whether the member of a run is marked.
 macro_rules! is_taken {
@@ -193,7 +193,7 @@ macro_rules! declare {
         const RUNS: &[(Op, &[(Op, bool)])] = &[$((Op::$run, &[$((Op::$member, is_taken!($($taken)?))),*])),*];
     };
 }
-instruction_set!(declare);
+with_instructions!(declare);
 
 /// Gives each instruction the opcode of the longest run that starts with it.
 pub(super) fn fuse(code: &mut [Instruction]) {

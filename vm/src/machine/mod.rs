@@ -20,7 +20,7 @@ use std::mem::ManuallyDrop;
 use porkchop_prelude::value::{Value, Word};
 use porkchop_prelude::{Any, At};
 
-pub(crate) use function::{call_function, host_function};
+pub use function::{call, host_function};
 pub(crate) use module::Module;
 pub(crate) use state::Machine;
 pub(crate) use types::runtime_type;

@@ -49,13 +49,21 @@ pub(super) struct Site {
     pub(super) offset: u32,
 }
 
+/// The high half of function ids, which tells equal numbers in different programs apart. Native code has 0.
+pub(super) fn new_program_id() -> u64 {
+    static PROGRAMS: AtomicU32 = AtomicU32::new(0);
+    u64::from(PROGRAMS.fetch_add(1, Ordering::Relaxed) % (u32::MAX - 1) + 1) << 32
+}
+
 impl Module {
     /// `externals` has a function value of the right type for each function without a graph, in order.
-    pub(crate) fn load(assembly: &Assembly, graphs: Vec<Option<Graph>>, externals: &[Any], settings: Settings) -> Rc<Self> {
-        // Tells equal numbers in different programs apart. Native code has 0.
-        static PROGRAMS: AtomicU32 = AtomicU32::new(0);
-        let program = PROGRAMS.fetch_add(1, Ordering::Relaxed) % (u32::MAX - 1) + 1;
-
+    pub(crate) fn load(
+        assembly: &Assembly,
+        graphs: Vec<Option<Graph>>,
+        externals: &[Any],
+        settings: Settings,
+    ) -> Rc<Self> {
+        let program = new_program_id();
         let module = Rc::new_cyclic(|module| {
             let code = |(index, function): (usize, &crate::assembly::Function)| {
                 let id = FunctionId(index as u32);
@@ -68,9 +76,13 @@ impl Module {
                 UnsafeCell::new(Code {
                     instructions: Box::default(),
                     register_count: 0,
-                    object_parameters: (0..).zip(&parameters).filter(|(_, ty)| !ty.is_scalar()).map(|(at, _)| at).collect(),
+                    object_parameters: (0..)
+                        .zip(&parameters)
+                        .filter(|(_, ty)| !ty.is_scalar())
+                        .map(|(at, _)| at)
+                        .collect(),
                     parameters,
-                    id: u64::from(program) << 32 | u64::from(id.number()),
+                    id: program | u64::from(id.number()),
                     module: module.as_ptr(),
                     name: name.into(),
                     sites: Box::default(),
@@ -110,7 +122,7 @@ impl Module {
     pub(crate) fn function_value(self: &Rc<Self>, id: FunctionId, ty: &Type) -> Any {
         // SAFETY: the code belongs to this module, which is alive, and no values are bound.
         unsafe {
-            assert!(!(*self.code(id)).instructions.is_empty(), "a function of the host has no code");
+            assert!(!(&*self.code(id)).instructions.is_empty(), "a function of the host has no code");
             Any::from_word(function::new_closure(types::info(ty).class(), self.code(id), &[], [].into_iter()))
         }
     }
@@ -151,6 +163,9 @@ impl Code {
     /// The registers that own a reference while an instruction waits or fails.
     pub(super) fn held_during(&self, instruction: *const Instruction) -> impl Iterator<Item = usize> {
         let step = self.site(instruction).step;
-        self.holdings.iter().filter(move |holding| holding.steps.contains(&step)).map(|holding| holding.register as usize)
+        self.holdings
+            .iter()
+            .filter(move |holding| holding.steps.contains(&step))
+            .map(|holding| holding.register as usize)
     }
 }

@@ -18,7 +18,7 @@ use super::instruction::Instruction;
 use super::unwind::CallStack;
 
 /// Endless recursion ends here. A million levels fit even if each takes a few calls.
-pub(crate) const MAX_CALL_DEPTH: usize = 3_200_000;
+const MAX_CALL_DEPTH: usize = 3_200_000;
 /// Or here, if the frames are large.
 const MAX_STACK_BYTES: usize = 1 << 30;
 const FIRST_SEGMENT_WORDS: usize = 4 << 10;
@@ -155,7 +155,12 @@ impl Machine {
     }
 
     /// Tightens the limits until the result is dropped. Steps taken meanwhile count against the outer limit too.
-    pub(crate) fn limit(&self, steps: Option<u64>, call_depth: Option<usize>, cancel: Option<&Arc<AtomicBool>>) -> Limited<'_> {
+    pub(crate) fn limit(
+        &self,
+        steps: Option<u64>,
+        call_depth: Option<usize>,
+        cancel: Option<&Arc<AtomicBool>>,
+    ) -> Limited<'_> {
         let outer_steps = self.steps_left.get() + self.fuel.take();
         self.steps_left.set(outer_steps.min(steps.unwrap_or(u64::MAX)));
         let flags = self.cancel_flags.borrow().len();

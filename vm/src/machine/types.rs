@@ -98,7 +98,9 @@ impl Known {
             Type::Set(element) => Runtime::Set(self.info(element).ty),
             Type::Dict(entry) => Runtime::Dict(self.info(&entry.0).ty, self.info(&entry.1).ty),
             Type::Iterator(element) => Runtime::Iter(self.info(element).ty),
-            Type::Function(signature) => Runtime::Func(self.fields(&signature.parameters), self.info(&signature.result).ty),
+            Type::Function(signature) => {
+                Runtime::Func(self.fields(&signature.parameters), self.info(&signature.result).ty)
+            }
             _ => *simple(ty).expect("every compound type is listed"),
         }));
         let class = match ty {
@@ -139,7 +141,18 @@ fn tuple_release(parts: &[Type]) -> Option<unsafe fn(Object)> {
     let objects = parts.iter().take(3).rev().fold(0, |bits, part| bits << 1 | usize::from(!part.is_scalar()));
     match parts.len() {
         2 => Some([free::<2, 0>, free::<2, 1>, free::<2, 2>, free::<2, 3>][objects]),
-        3 => Some([free::<3, 0>, free::<3, 1>, free::<3, 2>, free::<3, 3>, free::<3, 4>, free::<3, 5>, free::<3, 6>, free::<3, 7>][objects]),
+        3 => Some(
+            [
+                free::<3, 0>,
+                free::<3, 1>,
+                free::<3, 2>,
+                free::<3, 3>,
+                free::<3, 4>,
+                free::<3, 5>,
+                free::<3, 6>,
+                free::<3, 7>,
+            ][objects],
+        ),
         _ => None,
     }
 }

@@ -105,7 +105,8 @@ impl Stop {
                 last = last.add(1);
             }
             let code = (*last).pointer::<Code>();
-            let is_generator = code.instructions[0].op == Op::new_generator && instruction != code.instructions.as_ptr();
+            let is_generator =
+                code.instructions[0].op == Op::new_generator && instruction != code.instructions.as_ptr();
             Self { code, held: code.held_during(instruction).collect(), is_generator }
         }
     }

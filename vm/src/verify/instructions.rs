@@ -63,7 +63,9 @@ impl Verifier<'_> {
                 self.push(byte);
             }
             Opcode::I2c => self.unary(&Type::Int, Op::IntToChar, &Type::Char, |_| None)?,
-            Opcode::I2f => self.unary(&Type::Int, Op::IntToFloat, &Type::Float, |n| Some((n as i64 as f64).to_bits()))?,
+            Opcode::I2f => {
+                self.unary(&Type::Int, Op::IntToFloat, &Type::Float, |n| Some((n as i64 as f64).to_bits()))?
+            }
             Opcode::F2i => self.unary(&Type::Float, Op::FloatToInt, &Type::Int, |_| None)?,
             Opcode::Fneg => self.unary(&Type::Float, Op::FloatNegate, &Type::Float, |bits| Some(bits ^ (1 << 63)))?,
             Opcode::Not => self.unary(&Type::Bool, Op::Not, &Type::Bool, |bit| Some(bit ^ 1))?,
@@ -213,7 +215,8 @@ impl Verifier<'_> {
         let is_shared = |value: &Value| matches!(value.shape, Shape::Object(Type::String | Type::Any));
         self.identity_matters |= domain == Domain::Identity && is_shared(&left) && is_shared(&right);
 
-        let is_small = |value: &Value| value.shape.is(Scalars::BOOL.with(Scalars::BYTE, true).with(Scalars::CHAR, true));
+        let is_small =
+            |value: &Value| value.shape.is(Scalars::BOOL.with(Scalars::BYTE, true).with(Scalars::CHAR, true));
         let is_unsigned = opcode == Opcode::Ucmp && is_order && !(is_small(&left) && is_small(&right));
         let mut operands = self.coerce_all(vec![left, right], std::iter::repeat(&ty))?;
         for operand in operands.iter_mut().filter(|_| is_unsigned) {

@@ -39,7 +39,11 @@ pub(crate) fn verify(assembly: &Assembly) -> Result<Verified, AssemblyError> {
 const WORK_PER_INSTRUCTION: usize = 32;
 const SPARE_WORK: usize = 1 << 20;
 
-fn verify_function(assembly: &Assembly, function: &Function, code: &[Instruction]) -> Result<(Graph, bool), AssemblyError> {
+fn verify_function(
+    assembly: &Assembly,
+    function: &Function,
+    code: &[Instruction],
+) -> Result<(Graph, bool), AssemblyError> {
     let mut carried = HashMap::new();
     let mut budget = SPARE_WORK + code.len() * WORK_PER_INSTRUCTION;
     loop {
@@ -165,7 +169,10 @@ impl<'a> Verifier<'a> {
                 return invalid("a variable cannot have the type `n` (never)");
             }
             if let Some(parameter) = parameter.filter(|&parameter| *parameter != ty) {
-                return invalid(format!("this is a parameter, and the function's type makes it `{}`", type_code(parameter)));
+                return invalid(format!(
+                    "this is a parameter, and the function's type makes it `{}`",
+                    type_code(parameter)
+                ));
             }
             let var = self.graph.new_var(Kind::of(&ty), false);
             self.locals.push(Local { ty, var, is_stored: parameter.is_some(), first_store: usize::MAX });
@@ -208,7 +215,9 @@ impl<'a> Verifier<'a> {
         let &Instruction { opcode, number, .. } = instruction;
         let (what, exists) = match opcode {
             Opcode::Local => return invalid("`local` must come before a body's other instructions"),
-            Opcode::Load | Opcode::Store | Opcode::Inc | Opcode::Dec => ("variable ", number < self.locals.len() as u64),
+            Opcode::Load | Opcode::Store | Opcode::Inc | Opcode::Dec => {
+                ("variable ", number < self.locals.len() as u64)
+            }
             Opcode::Sconst => ("string ", number < self.assembly.strings.len() as u64),
             Opcode::Fconst => ("function ", self.assembly.callee(number).is_some()),
             _ if opcode.is_comparison() => ("comparison ", number < Comparison::ALL.len() as u64),

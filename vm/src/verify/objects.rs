@@ -114,7 +114,9 @@ impl Verifier<'_> {
             (Opcode::List, Type::List(element)) | (Opcode::Set, Type::Set(element)) => {
                 (Op::Literal(ty.clone()), count, vec![&**element])
             }
-            (Opcode::Dict, Type::Dict(entry)) => (Op::Literal(ty.clone()), count.saturating_mul(2), vec![&entry.0, &entry.1]),
+            (Opcode::Dict, Type::Dict(entry)) => {
+                (Op::Literal(ty.clone()), count.saturating_mul(2), vec![&entry.0, &entry.1])
+            }
             _ => return invalid(format!("`{0}` takes the type of a {0}", opcode.name())),
         };
         let values = self.pop_many(count)?;

@@ -105,7 +105,9 @@ impl Value {
             (Shape::Mixed, _) => "a value whose type depends on the path to here".to_owned(),
             (Shape::Object(ty), _) => format!("`{:.SHOWN$}`", type_code(ty)),
             (Shape::Scalar(_), Operand::Const(bits)) => format!("the constant {bits:X}"),
-            (shape, _) => format!("`{}`", names.iter().find(|(scalar, _)| shape.is(*scalar)).map_or("f", |name| name.1)),
+            (shape, _) => {
+                format!("`{}`", names.iter().find(|(scalar, _)| shape.is(*scalar)).map_or("f", |name| name.1))
+            }
         }
     }
 }
@@ -167,7 +169,11 @@ impl Verifier<'_> {
         Ok(self.coerce(value, ty)?.operand)
     }
 
-    pub(super) fn coerce_all<'t>(&mut self, values: Vec<Value>, types: impl Iterator<Item = &'t Type>) -> Checked<Vec<Operand>> {
+    pub(super) fn coerce_all<'t>(
+        &mut self,
+        values: Vec<Value>,
+        types: impl Iterator<Item = &'t Type>,
+    ) -> Checked<Vec<Operand>> {
         values.into_iter().zip(types).map(|(value, ty)| Ok(self.coerce(value, ty)?.operand)).collect()
     }
 

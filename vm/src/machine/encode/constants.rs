@@ -35,9 +35,9 @@ impl Constants {
     /// The value of a function that has no code in this module.
     fn foreign(&mut self, callee: Callee) -> Option<Word> {
         match callee {
-            Callee::Builtin(builtin) => {
-                Some(word_of(self.builtins[builtin as usize].get_or_insert_with(|| function::builtin_function(builtin))))
-            }
+            Callee::Builtin(builtin) => Some(word_of(
+                self.builtins[builtin as usize].get_or_insert_with(|| function::builtin_function(builtin)),
+            )),
             Callee::Defined(id) => self.externals[id.index()].as_ref().map(word_of),
         }
     }

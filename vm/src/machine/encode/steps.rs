@@ -84,7 +84,9 @@ impl Encoder<'_> {
                 self.plain(if step.operands.len() == 2 { Op::call_value1 } else { Op::call_value }, step, operands);
             }
 
-            Action::Tuple(ty) if step.operands.len() == 2 => self.construct(Op::pair, step, address(types::info(ty).class())),
+            Action::Tuple(ty) if step.operands.len() == 2 => {
+                self.construct(Op::pair, step, address(types::info(ty).class()))
+            }
             Action::Tuple(ty) => {
                 let operands = self.operands(&step.operands, ty, None);
                 self.construct(Op::tuple, step, operands);
@@ -95,7 +97,8 @@ impl Encoder<'_> {
             }
             Action::Literal(ty) => {
                 let items = step.operands.iter().map(|&operand| self.item(operand)).collect();
-                let literal = self.keep(Literal { container: Container::of(ty), class: types::info(ty).class(), items });
+                let literal =
+                    self.keep(Literal { container: Container::of(ty), class: types::info(ty).class(), items });
                 self.construct(Op::literal, step, literal);
             }
             Action::Get(ty) => match width(ty) {
@@ -131,7 +134,8 @@ impl Encoder<'_> {
             Action::Hash(_) => self.query(|value, _| hash::<Any>(&*unsafe { borrowed(value) }) as Word, step),
             Action::Iterate(ty) => self.plain(Op::iterate, step, address(types::iteration(ty))),
             Action::Advance => {
-                let (scratch, words) = (self.scratch(), |instructions: isize| (instructions * INSTRUCTION_WORDS) as u32);
+                let (scratch, words) =
+                    (self.scratch(), |instructions: isize| (instructions * INSTRUCTION_WORDS) as u32);
                 self.emit(Op::next, scratch, self.register(step.operands[0]), words(3), 0);
                 self.emit(Op::constant, target, 0, 0, 0);
                 self.emit(Op::jump, 0, 0, words(2), 0);
@@ -145,7 +149,9 @@ impl Encoder<'_> {
                 self.emit_small(Op::box_scalar, self.settings.identity_matters.into(), registers, ty);
             }
             Action::Cast(Type::Int) => self.plain(Op::cast_int, step, 0),
-            Action::Cast(ty) if ty.is_scalar() || *ty == Type::Never => self.plain(Op::cast_scalar, step, address(types::info(ty))),
+            Action::Cast(ty) if ty.is_scalar() || *ty == Type::Never => {
+                self.plain(Op::cast_scalar, step, address(types::info(ty)))
+            }
             Action::Cast(ty) if never_converts(ty) => {
                 self.plain(Op::cast_object, step, address(types::info(ty)));
                 self.retain_if(owns, target);
@@ -169,7 +175,8 @@ impl Encoder<'_> {
 
     /// An instruction with the target in `a`, and the first two operands in `b` and `c`. One operand is in both.
     fn plain(&mut self, op: Op, step: &Step, k: Word) {
-        let mut registers = step.operands.iter().take(2).map(|operand| operand.var().map_or(0, |var| self.registers[var.index()]));
+        let mut registers =
+            step.operands.iter().take(2).map(|operand| operand.var().map_or(0, |var| self.registers[var.index()]));
         let first = registers.next().unwrap_or(0);
         let second = registers.next().unwrap_or(first);
         self.emit(op, self.target(step), first, second, k);
@@ -284,7 +291,9 @@ impl Encoder<'_> {
             return self.plain(Op::append, step, 0);
         }
         let part = |(&piece, &operand): (&Piece, &Operand)| match (piece, operand) {
-            (Piece::Literal, Operand::Const(number)) => JoinPart::Literal(self.assembly.strings[number as usize].clone()),
+            (Piece::Literal, Operand::Const(number)) => {
+                JoinPart::Literal(self.assembly.strings[number as usize].clone())
+            }
             _ => JoinPart::Value(piece, self.item(operand)),
         };
         let parts: Vec<_> = pieces.iter().zip(&step.operands).map(part).collect();

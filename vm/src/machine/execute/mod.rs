@@ -40,14 +40,14 @@ mod scalars;
 use porkchop_prelude::error::catch;
 use porkchop_prelude::object::Object;
 use porkchop_prelude::value::Word;
-use porkchop_prelude::{At, check_stack};
+use porkchop_prelude::{At, blame, check_stack};
 
 pub(super) use objects::{Item, JoinPart, Literal, Operands};
 pub(super) use scalars::{Reciprocal, outcomes};
 
-use super::instruction::{INSTRUCTION_WORDS, Instruction, Op, instruction_set, is_taken};
+use super::instruction::{INSTRUCTION_WORDS, Instruction, Op, is_taken, with_instructions};
 use super::state::{Link, Machine};
-use super::{address, unwind};
+use super::{HERE, address, unwind};
 
 /// Calls a closure with arguments that stay the caller's.
 ///
@@ -56,7 +56,9 @@ use super::{address, unwind};
 pub(super) unsafe fn call(closure: Object, arguments: &[Word], at: At) -> Word {
     static CALL: [Instruction; 2] = [Instruction::new(Op::call_from_native, 0, 1, 2, 0), HALT];
     // SAFETY: the caller's promise, and the registers are those that `call_from_native` reads.
-    unsafe { run(&CALL, [0, address(closure.pointer.as_ptr()), address(arguments.as_ptr()), arguments.len() as Word], at) }
+    unsafe {
+        run(&CALL, [0, address(closure.pointer.as_ptr()), address(arguments.as_ptr()), arguments.len() as Word], at)
+    }
 }
 
 /// Runs a generator up to its next value, and tells whether there was one.
@@ -75,12 +77,16 @@ const HALT: Instruction = Instruction::new(Op::halt, 0, 0, 0, 0);
 
 unsafe fn run(code: &'static [Instruction], mut registers: [Word; 4], at: At) -> Word {
     check_stack(at);
+    // Whatever native code blamed last is not to blame for what goes wrong in here.
+    blame((), HERE);
     let (instruction, frame) = (code.as_ptr(), registers.as_mut_ptr());
     let result = Machine::with(|machine| {
         let _run = machine.start_run();
         machine.position.set(Link { caller: instruction, frame });
         // SAFETY: the caller's code fits the registers, and a failure leaves its position in the machine.
-        unsafe { catch(|| interpret(instruction, frame, machine)).map_err(|error| unwind::abandon(machine, frame, error)) }
+        unsafe {
+            catch(|| interpret(instruction, frame, machine)).map_err(|error| unwind::abandon(machine, frame, error))
+        }
     });
     result.unwrap_or_else(|error| unwind::blame_caller(error, at))
 }
@@ -110,7 +116,7 @@ macro_rules! dispatch {
         }
     };
 }
-instruction_set!(dispatch);
+with_instructions!(dispatch);
 
 impl Cpu<'_> {
     #[inline(always)]
@@ -139,7 +145,8 @@ impl Cpu<'_> {
         // Keeps this a branch. As a conditional move it could not be predicted apart from the dispatch.
         std::hint::black_box(());
         // SAFETY: the caller's instruction is a jump, whose target is in the same code.
-        self.instruction = unsafe { self.instruction.cast::<Word>().offset((*self.instruction).c as i32 as isize).cast() };
+        self.instruction =
+            unsafe { self.instruction.cast::<Word>().offset((*self.instruction).c as i32 as isize).cast() };
         true
     }
 

@@ -125,7 +125,8 @@ unsafe fn append(text: Word, more: Word) -> Word {
 unsafe fn convert(value: Word, target: &'static TypeInfo) -> Word {
     // SAFETY: the caller's value is alive.
     let value = unsafe { borrowed::<Any>(value) };
-    function::discard_scalar_result(&value, target).unwrap_or_else(|| convert_any(Any::clone(&value), target.ty, HERE).into_word())
+    function::discard_scalar_result(&value, target)
+        .unwrap_or_else(|| convert_any(Any::clone(&value), target.ty, HERE).into_word())
 }
 
 #[inline(never)]

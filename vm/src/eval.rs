@@ -1,0 +1,141 @@
+//! `eval`, for the machine and for native programs alike.
+//!
+//! Invariant: the cache is bounded, and holds the only reference to code that no closure or generator needs.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use porkchop_ir::{Diagnostic, Signature, Source, Type};
+use porkchop_prelude::error::{Error, ErrorKind, catch, raise};
+use porkchop_prelude::{Any, At, Str, heap, stack};
+use porkchop_syntax::Environment;
+
+use crate::flow::Settings;
+use crate::machine::{Machine, call};
+use crate::script::Script;
+
+const FILE: &str = "<eval>";
+const FAILED: &str = "`eval` failed: ";
+/// Once the errors of nested `eval`s fill this much, the levels between them and the outermost are left out.
+const MAX_CAUSE_BYTES: usize = 2 << 10;
+const MAX_CACHED_BYTES: usize = 1 << 20;
+/// What loading and freeing code may need for deeply nested types. The front end gets a stack of its own.
+const LOADER_STACK_BYTES: usize = 128 << 10;
+
+/// A function that evaluated code can name.
+#[derive(Clone)]
+pub(crate) struct Visible {
+    pub(crate) name: String,
+    pub(crate) signature: Signature,
+    pub(crate) value: Any,
+}
+
+#[derive(Default)]
+struct Evaluator {
+    /// The shell's functions.
+    scope: Rc<[Visible]>,
+    /// The entry of each source, for unmetered and for metered code.
+    compiled: [HashMap<Box<[u8]>, Any>; 2],
+    cached_bytes: usize,
+}
+
+thread_local! {
+    static EVALUATOR: RefCell<Evaluator> = RefCell::default();
+}
+
+/// The built-in function. Generated code passes the place of the call.
+pub fn eval(context: &Any, source: &Str, at: At) -> Any {
+    let result = catch(|| call(&entry(source.as_bytes()), std::slice::from_ref(context)));
+    result.unwrap_or_else(|mut error| {
+        if error.at == At::UNKNOWN && error.file.is_none() {
+            error.at = at;
+        }
+        raise(seen_from_caller(error, at))
+    })
+}
+
+fn entry(text: &[u8]) -> Any {
+    let metered = Machine::with(Machine::is_metered);
+    let (cached, scope) = EVALUATOR.with_borrow(|evaluator| {
+        (evaluator.compiled[usize::from(metered)].get(text).cloned(), evaluator.scope.clone())
+    });
+    if let Some(entry) = cached {
+        return entry;
+    }
+    if stack::remaining() < LOADER_STACK_BYTES {
+        stack::overflow(At::UNKNOWN)
+    }
+    // Under a memory limit, the cache takes only a small share of what is left.
+    let limit = heap::set_limit(usize::MAX);
+    heap::set_limit(limit);
+    if EVALUATOR.with_borrow(|evaluator| evaluator.cached_bytes)
+        > MAX_CACHED_BYTES.min(limit.saturating_sub(heap::used()) / 8)
+    {
+        forget_compiled();
+    }
+
+    let used = heap::used();
+    let entry = compile(text, &scope, metered);
+    EVALUATOR.with_borrow_mut(|evaluator| {
+        evaluator.cached_bytes += heap::used().saturating_sub(used);
+        evaluator.compiled[usize::from(metered)].insert(text.into(), entry.clone());
+    });
+    entry
+}
+
+fn compile(text: &[u8], scope: &[Visible], metered: bool) -> Any {
+    let source = Source::decode(FILE, text).unwrap_or_else(|failure| reject(&failure.0, &[failure.1]));
+    let (mut environment, externals) = environment_of(scope);
+    environment.variables.push(("context".to_owned(), Type::Any));
+    let settings = Settings { identity_matters: true, metered };
+    match Script::compile_with(&source, &environment, &externals, settings, |_| ()) {
+        Ok((script, ())) => script.entry,
+        Err(diagnostics) => reject(&source, &diagnostics),
+    }
+}
+
+/// An environment with these functions, and their values.
+pub(crate) fn environment_of(scope: &[Visible]) -> (Environment, Vec<Any>) {
+    let functions = scope.iter().map(|function| (function.name.clone(), function.signature.clone())).collect();
+    (Environment { functions, ..Environment::default() }, scope.iter().map(|function| function.value.clone()).collect())
+}
+
+fn reject(source: &Source, diagnostics: &[Diagnostic]) -> ! {
+    let first = diagnostics.first().map_or("", |diagnostic| &diagnostic.message);
+    let cause = Diagnostic::render_all(diagnostics, source, false);
+    raise(Error { cause, ..Error::new(ErrorKind::Runtime, format!("{FAILED}{first}"), At::UNKNOWN) })
+}
+
+/// Makes an error in evaluated code the cause of one at its caller's place. Other errors stay as they are.
+pub(crate) fn seen_from_caller(error: Error, at: At) -> Error {
+    if error.file.as_deref() != Some(FILE) {
+        return error;
+    }
+    let message = format!("{FAILED}{}", error.message.strip_prefix(FAILED).unwrap_or(&error.message));
+    let wrapped = Error::new(error.kind, message, at);
+    Error { cause: if error.cause.len() > MAX_CAUSE_BYTES { error.cause } else { error.to_string() }, ..wrapped }
+}
+
+pub(crate) fn forget_compiled() {
+    // Dropped outside the borrow, since freeing a function of the host runs its code.
+    drop(EVALUATOR.with_borrow_mut(|evaluator| {
+        evaluator.cached_bytes = 0;
+        std::mem::take(&mut evaluator.compiled)
+    }));
+}
+
+/// Lets evaluated code name these functions, until the result is dropped.
+pub(crate) fn enter_scope(scope: &[Visible]) -> impl Drop + use<> {
+    struct Scope(Rc<[Visible]>);
+
+    impl Drop for Scope {
+        fn drop(&mut self) {
+            EVALUATOR.with_borrow_mut(|evaluator| std::mem::swap(&mut evaluator.scope, &mut self.0));
+            forget_compiled();
+        }
+    }
+
+    forget_compiled();
+    Scope(EVALUATOR.with_borrow_mut(|evaluator| std::mem::replace(&mut evaluator.scope, scope.into())))
+}

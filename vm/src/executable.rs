@@ -1,0 +1,102 @@
+//! A program that has been verified, and can be sent to the thread that is to run it.
+
+use std::ffi::OsString;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use porkchop_ir::limits::COMPILER_STACK_BYTES;
+use porkchop_ir::{Diagnostic, FunctionId, Program, Source, Span, Type, with_compiler_stack};
+use porkchop_prelude::{Any, At, program, stack};
+
+use crate::assembly::{Assembly, AssemblyError};
+use crate::flow::Settings;
+use crate::machine::{Machine, Module, call};
+use crate::verify::{Verified, verify};
+
+/// A whole program, ready to run.
+pub struct Executable {
+    assembly: Assembly,
+    verified: Verified,
+}
+
+impl Executable {
+    /// Compiles a Porkchop file. It may be called on a stack of any size.
+    pub fn from_source(source: &Source) -> Result<Self, Vec<Diagnostic>> {
+        on_compiler_stack(|| Self::from_program(&porkchop_syntax::compile(source)?, source))
+    }
+
+    /// Compiles a checked program of any language, whose entry has no parameters. Like everything that walks the tree,
+    /// it belongs inside [`with_compiler_stack`]. It only fails on a fault in a compiler.
+    pub fn from_program(program: &Program, source: &Source) -> Result<Self, Vec<Diagnostic>> {
+        let assembly = Assembly::for_running(program, Arc::new(source.clone()));
+        let verified = verify(&assembly).map_err(|error| {
+            let note = "this is a bug in the compiler, not in the program";
+            vec![Diagnostic::new(format!("the compiled code is invalid: {error}"), Span::default()).note(note)]
+        })?;
+        Ok(Self { assembly, verified })
+    }
+
+    /// Verifies assembly, wherever it came from.
+    pub fn from_assembly(assembly: Assembly) -> Result<Self, AssemblyError> {
+        let entry = assembly.functions.last().expect("a program has an entry");
+        let is_program = entry.signature.parameters.is_empty()
+            && matches!(entry.signature.result, Type::None | Type::Int | Type::Never);
+        if !is_program {
+            return Err(assembly.origin.error(entry.offset, "the main function's type must be `$:v`, `$:i` or `$:n`"));
+        }
+        let verified = verify(&assembly)?;
+        Ok(Self { assembly, verified })
+    }
+
+    /// Runs the program on this thread, and gives its status. Errors and `exit` unwind, so this belongs inside
+    /// [`Limits::run`](crate::Limits::run), whose limits then apply.
+    pub fn run(self) -> i64 {
+        let metered = Machine::with(Machine::is_metered);
+        let loaded = self.load(&[], Settings { identity_matters: false, metered });
+        let status = call(&loaded.entry(), &[]);
+        if status.is::<i64>() { status.cast(At::UNKNOWN) } else { 0 }
+    }
+
+    /// Runs the program as a native one runs: on a large stack, with these arguments. Then ends the process with its
+    /// status, or reports its error.
+    pub fn run_and_exit(self, arguments: Vec<OsString>) -> ! {
+        program::run_with(self.assembly.origin.name().to_owned(), arguments, Box::new(|| self.run()))
+    }
+
+    /// `externals` has a function value for each function that the host supplies, in order.
+    pub(crate) fn load(self, externals: &[Any], mut settings: Settings) -> Loaded {
+        let Self { assembly, verified } = self;
+        let types: Vec<_> =
+            assembly.functions.iter().map(|function| Type::Function(function.signature.clone())).collect();
+        let mut supplied = externals.iter();
+        for (ty, _) in types.iter().zip(&verified.graphs).filter(|(_, graph)| graph.is_none()) {
+            let fits = supplied.next().is_some_and(|value| value.ty() == crate::machine::runtime_type(ty));
+            assert!(fits, "the host supplies a value of the right type for each of its functions");
+        }
+        settings.identity_matters |= verified.identity_matters;
+        Loaded { module: Module::load(&assembly, verified.graphs, externals, settings), types }
+    }
+}
+
+/// A program on the thread that runs it.
+pub(crate) struct Loaded {
+    module: Rc<Module>,
+    types: Vec<Type>,
+}
+
+impl Loaded {
+    pub(crate) fn function(&self, id: FunctionId) -> Any {
+        self.module.function_value(id, &self.types[id.index()])
+    }
+
+    pub(crate) fn entry(&self) -> Any {
+        self.function(FunctionId(self.types.len() as u32 - 1))
+    }
+}
+
+/// As [`with_compiler_stack`], but without starting a thread where this one is known to have the room.
+pub(crate) fn on_compiler_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    // The stack is only measured while Porkchop code may run, which `catch` declares.
+    let has_room = porkchop_prelude::error::catch(stack::remaining).is_ok_and(|bytes| bytes >= COMPILER_STACK_BYTES);
+    if has_room { work() } else { with_compiler_stack(work) }
+}

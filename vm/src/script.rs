@@ -1,0 +1,63 @@
+//! Code that is compiled once, for a host to call many times.
+
+use porkchop_ir::{Diagnostic, FunctionId, Source};
+use porkchop_prelude::Any;
+use porkchop_syntax::{Environment, Unit};
+
+use crate::executable::{Executable, on_compiler_stack};
+use crate::flow::Settings;
+
+/// Whether code counts its steps and looks at the cancel flag. That costs a little in each call and turn of a loop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Metering {
+    Off,
+    On,
+}
+
+/// The functions of a compiled script, as function values. Each keeps the code alive, and is called with
+/// [`call`](crate::call), or as the prelude's `Func` of its type.
+#[derive(Clone)]
+pub struct Script {
+    /// Runs the script's own lines. Its parameters are the environment's variables.
+    pub entry: Any,
+    /// What its outermost scope defines, in order. Of two equal names the later wins.
+    pub functions: Vec<(String, Any)>,
+}
+
+impl Script {
+    /// `externals` has a value for each of the environment's functions. It may be called on a stack of any size.
+    ///
+    /// # Panics
+    /// If one of those values is missing, or has another type than the environment says.
+    pub fn compile(
+        source: &Source,
+        environment: &Environment,
+        externals: &[Any],
+        metering: Metering,
+    ) -> Result<Self, Vec<Diagnostic>> {
+        let settings = Settings { identity_matters: false, metered: metering == Metering::On };
+        Ok(Self::compile_with(source, environment, externals, settings, |_| ())?.0)
+    }
+
+    /// Lets `adapt` change the checked code first, and gives what that returned.
+    pub(crate) fn compile_with<T: Send>(
+        source: &Source,
+        environment: &Environment,
+        externals: &[Any],
+        settings: Settings,
+        adapt: impl FnOnce(&mut Unit) -> T + Send,
+    ) -> Result<(Self, T), Vec<Diagnostic>> {
+        let (executable, names, adapted) = on_compiler_stack(|| {
+            let mut unit = porkchop_syntax::compile_in(source, environment)?;
+            let adapted = adapt(&mut unit);
+            Ok::<_, Vec<Diagnostic>>((Executable::from_program(&unit.program, source)?, unit.functions, adapted))
+        })?;
+        let loaded = executable.load(externals, settings);
+        let value = |(name, id): (String, FunctionId)| (name, loaded.function(id));
+        Ok((Self { entry: loaded.entry(), functions: names.into_iter().map(value).collect() }, adapted))
+    }
+
+    pub fn function(&self, name: &str) -> Option<&Any> {
+        self.functions.iter().rev().find(|(other, _)| other == name).map(|(_, value)| value)
+    }
+}
