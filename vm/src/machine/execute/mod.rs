@@ -37,10 +37,11 @@ mod lists;
 mod objects;
 mod scalars;
 
+use porkchop_prelude::At;
 use porkchop_prelude::error::catch;
 use porkchop_prelude::object::Object;
+use porkchop_prelude::stack::{blame, check_stack};
 use porkchop_prelude::value::Word;
-use porkchop_prelude::{At, blame, check_stack};
 
 pub(super) use objects::{Item, JoinPart, Literal, Operands};
 pub(super) use scalars::{Reciprocal, outcomes};
