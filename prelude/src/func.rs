@@ -110,14 +110,20 @@ impl<A: Parts, R: Value> Func<A, R> {
     #[inline(always)]
     pub fn call(&self, arguments: A, at: At) -> R {
         check_stack(at);
+        keep_frame(self.jump(arguments, at))
+    }
+
+    /// A call that rustc may make a tail call, for where that cannot go on for ever.
+    #[inline(always)]
+    pub fn jump(&self, arguments: A, at: At) -> R {
         let object = self.handle.object();
         // SAFETY: the handle keeps the function alive, and it has this signature.
-        keep_frame(unsafe {
+        unsafe {
             match object.body::<FuncHead>().native {
                 Some(code) => Self::call_native(code, object, arguments, at),
                 None => Self::call_foreign(object, arguments, at),
             }
-        })
+        }
     }
 
     #[inline(always)]

@@ -4,6 +4,28 @@ use std::path::PathBuf;
 
 pub(crate) use self::system::stack_bounds;
 
+/// Reading the register costs one instruction. Taking a local's address gives the caller a frame, and no tail calls.
+#[inline(always)]
+pub(crate) fn stack_pointer() -> usize {
+    let pointer: usize;
+    // SAFETY: the instruction only copies a register.
+    #[cfg(all(target_arch = "x86_64", not(miri)))]
+    unsafe {
+        std::arch::asm!("mov {}, rsp", out(reg) pointer, options(nomem, nostack, pure, preserves_flags));
+    }
+    // SAFETY: as above.
+    #[cfg(all(target_arch = "aarch64", not(miri)))]
+    unsafe {
+        std::arch::asm!("mov {}, sp", out(reg) pointer, options(nomem, nostack, pure, preserves_flags));
+    }
+    #[cfg(any(miri, not(any(target_arch = "x86_64", target_arch = "aarch64"))))]
+    {
+        let marker = 0_u8;
+        pointer = (&raw const marker).addr();
+    }
+    pointer
+}
+
 #[cfg(unix)]
 pub(crate) fn path_from_bytes(name: &[u8]) -> PathBuf {
     <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(name).into()

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::sync::atomic::{Ordering, compiler_fence};
 
 use super::error::{At, Error, ErrorKind, raise};
-use super::platform;
+use super::platform::{self, stack_pointer as position};
 
 /// What code may use of a stack whose bounds are unknown.
 const ASSUMED_STACK: usize = 256 << 10;
@@ -17,12 +17,6 @@ thread_local! {
     static BOUNDS: Cell<Option<(usize, usize)>> = const { Cell::new(None) };
     static BLAMED: Cell<At> = const { Cell::new(At::UNKNOWN) };
     static DESCENT: Cell<Descent> = const { Cell::new(Descent { depth: 0, landmark: (0, 0) }) };
-}
-
-#[inline(always)]
-fn position() -> usize {
-    let marker = std::mem::MaybeUninit::<u8>::uninit();
-    marker.as_ptr().addr()
 }
 
 /// Comes before every call that may recurse.
