@@ -18,9 +18,11 @@ use std::process::ExitCode;
 use clap::Parser;
 
 pub fn pork() -> ExitCode {
+    platform::tune_allocator();
     failure::conclude(pork::Arguments::parse().run())
 }
 
 pub fn pork2rs() -> ExitCode {
+    platform::tune_allocator();
     failure::conclude(translate::Arguments::parse().run())
 }

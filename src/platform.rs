@@ -5,6 +5,36 @@ pub(crate) use self::portable::*;
 #[cfg(unix)]
 pub(crate) use self::unix::*;
 
+/// glibc grows a second thread's heap one page at a time, each with a system call. The compiler runs on such a thread
+/// while the first one waits, so they may as well share a heap.
+pub(crate) fn tune_allocator() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: `mallopt` takes no pointer, and no other thread exists yet.
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+    }
+}
+
+/// Says that the heap is about to grow by this much. Page faults are a third of a large check, and huge pages save them.
+pub(crate) fn expect_heap_growth(bytes: usize) {
+    const HUGE_PAGE: usize = 2 << 20;
+    if bytes < 2 * HUGE_PAGE {
+        return;
+    }
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the range lies inside `room`, and the advice changes no contents. No other thread is running.
+    unsafe {
+        // With these, the room comes from the heap and stays part of it when it is freed.
+        libc::mallopt(libc::M_MMAP_MAX, 0);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, -1);
+        let mut room = Vec::<u8>::new();
+        if room.try_reserve_exact(bytes).is_ok() {
+            let start = room.as_mut_ptr().add(room.as_ptr().align_offset(HUGE_PAGE));
+            libc::madvise(start.cast(), bytes - HUGE_PAGE, libc::MADV_HUGEPAGE);
+        }
+    }
+}
+
 #[cfg(unix)]
 mod unix {
     use std::fs::{self, DirBuilder, File, Metadata, Permissions};

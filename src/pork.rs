@@ -11,7 +11,7 @@ use clap::{Args, Parser, Subcommand};
 use crate::failure::{Failure, Outcome};
 use crate::files::{self, FileKind};
 use crate::runner::{self, Cache};
-use crate::script::Script;
+use crate::script::{Memory, Script};
 use crate::translate::Optimisation;
 
 /// Runs, builds and checks Porkchop programs.
@@ -117,7 +117,12 @@ impl Build {
 
 /// Checks every file, whatever becomes of the others. The status is the highest of theirs.
 fn check(files: &[PathBuf]) -> ExitCode {
-    let failures =
-        files.iter().filter_map(|file| Script::read(file).and_then(|script| script.compile(|_, _| Ok(()))).err());
-    failures.map(|failure| failure.report()).max().unwrap_or(0).into()
+    let mut status = 0;
+    for (index, file) in files.iter().enumerate() {
+        let memory = if index + 1 == files.len() { Memory::LeaveForExit } else { Memory::Free };
+        if let Err(failure) = Script::read(file).and_then(|script| script.check(memory)) {
+            status = status.max(failure.report());
+        }
+    }
+    status.into()
 }

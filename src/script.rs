@@ -5,7 +5,10 @@ use std::path::{Path, PathBuf};
 use porkchop_ir::{Diagnostic, Program, Source, with_compiler_stack};
 
 use crate::failure::{Failure, Outcome};
-use crate::{files, terminal};
+use crate::{files, platform, terminal};
+
+/// About what the tokens and the tree of dense code take.
+const HEAP_PER_SOURCE_BYTE: usize = 32;
 
 pub(crate) struct Script {
     /// As the user gave it. `-` is stdin.
@@ -19,6 +22,13 @@ pub(crate) enum Language {
     Porkchop,
 }
 
+/// Freeing a large tree takes a fifth of a check, which is wasted just before the process ends.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Memory {
+    Free,
+    LeaveForExit,
+}
+
 impl Language {
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -29,6 +39,19 @@ impl Language {
     fn compile(self, source: &Source) -> Result<Program, Vec<Diagnostic>> {
         match self {
             Self::Porkchop => porkchop_syntax::compile(source),
+        }
+    }
+
+    fn find_errors(self, source: &Source, memory: Memory) -> Vec<Diagnostic> {
+        match self {
+            Self::Porkchop => {
+                let parsed = porkchop_syntax::parse(source, porkchop_syntax::Form::Expression);
+                let errors = porkchop_syntax::find_errors(source, &parsed);
+                if memory == Memory::LeaveForExit {
+                    std::mem::forget(parsed);
+                }
+                errors
+            }
         }
     }
 }
@@ -45,6 +68,13 @@ impl Script {
 
     pub(crate) fn source(&self) -> Outcome<Source> {
         Source::decode(self.name(), self.bytes.as_slice()).map_err(|failed| reject(&[failed.1], &failed.0))
+    }
+
+    pub(crate) fn check(&self, memory: Memory) -> Outcome<()> {
+        let source = self.source()?;
+        platform::expect_heap_growth(self.bytes.len().min(8 << 20) * HEAP_PER_SOURCE_BYTE);
+        let errors = with_compiler_stack(|| self.language.find_errors(&source, memory));
+        if errors.is_empty() { Ok(()) } else { Err(reject(&errors, &source)) }
     }
 
     /// Checks the script and hands it to `next`, which runs on the compiler's stack.

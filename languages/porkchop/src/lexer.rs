@@ -9,7 +9,9 @@ use crate::token::{Piece, PieceEnd, Token, TokenKind};
 
 /// Every token of the text, spaces and comments included. Text that is no token is [`TokenKind::Invalid`].
 pub fn tokenize(text: &str) -> Vec<Token> {
-    lex(text).0
+    let mut tokens = Vec::new();
+    lex(text, |token| tokens.push(token));
+    tokens
 }
 
 /// Whether more lines are needed: a bracket or a `"""` string is open, or the last line ends in `\`.
@@ -30,21 +32,20 @@ pub fn is_incomplete(text: &str) -> bool {
     joined || !closers.is_empty()
 }
 
-pub(crate) fn lex(text: &str) -> (Vec<Token>, Errors) {
-    let tokens = Vec::with_capacity(text.len() / 3);
-    let mut lexer = Lexer { text, start: 0, at: 0, tokens, errors: Errors::default(), interpolations: Vec::new() };
+pub(crate) fn lex(text: &str, sink: impl FnMut(Token)) -> Errors {
+    let mut lexer = Lexer { text, start: 0, at: 0, sink, errors: Errors::default(), interpolations: Vec::new() };
     while let Some(first) = lexer.rest().chars().next() {
         lexer.token(first);
     }
-    (lexer.tokens, lexer.errors)
+    lexer.errors
 }
 
-struct Lexer<'a> {
+struct Lexer<'a, Sink> {
     text: &'a str,
     /// Where the token that is being read starts.
     start: usize,
     at: usize,
-    tokens: Vec<Token>,
+    sink: Sink,
     errors: Errors,
     interpolations: Vec<Interpolation>,
 }
@@ -56,7 +57,7 @@ struct Interpolation {
     braces: usize,
 }
 
-impl<'a> Lexer<'a> {
+impl<'a, Sink: FnMut(Token)> Lexer<'a, Sink> {
     fn token(&mut self, first: char) {
         match first {
             ' ' | '\t' => {
@@ -286,7 +287,8 @@ impl<'a> Lexer<'a> {
     }
 
     fn emit(&mut self, kind: TokenKind) {
-        self.tokens.push(Token { kind, span: self.span() });
+        let span = self.span();
+        (self.sink)(Token { kind, span });
         self.start = self.at;
     }
 }

@@ -24,6 +24,7 @@ mod token;
 
 use porkchop_ir::{Diagnostic, FunctionId, LocalId, Program, Signature, Source, Type};
 
+use crate::check::Goal;
 pub use crate::facts::{Definition, DefinitionKind, Facts, Target};
 pub use crate::lexer::{is_incomplete, tokenize};
 pub use crate::parser::{Parsed, parse};
@@ -72,19 +73,24 @@ pub struct Analysis {
 /// Checks a file. The errors are in source order.
 pub fn compile(source: &Source) -> Result<Program, Vec<Diagnostic>> {
     let parsed = parse(source, Form::Expression);
-    check::check(source, &parsed, None, None).map(|unit| unit.program)
+    check::check(source, &parsed, Goal::Program).map(|unit| unit.program)
 }
 
 /// Checks code for `eval`, a shell or another host. The errors are in source order.
 pub fn compile_in(source: &Source, environment: &Environment) -> Result<Unit, Vec<Diagnostic>> {
-    check::check(source, &parse(source, environment.form), Some(environment), None)
+    check::check(source, &parse(source, environment.form), Goal::Unit(environment))
+}
+
+/// The errors that [`compile`] would give for a file that [`parse`] has read as an expression, found faster.
+pub fn find_errors(source: &Source, parsed: &Parsed) -> Vec<Diagnostic> {
+    check::check(source, parsed, Goal::Errors(None)).err().unwrap_or_default()
 }
 
 /// Checks a file, and keeps what an editor asks about.
 pub fn analyse(source: &Source) -> Analysis {
     let parsed = parse(source, Form::Expression);
     let mut facts = Facts::default();
-    let errors = check::check(source, &parsed, None, Some(&mut facts)).err().unwrap_or_default();
+    let errors = check::check(source, &parsed, Goal::Errors(Some(&mut facts))).err().unwrap_or_default();
     Analysis { tree: parsed.tree, errors, facts }
 }
 

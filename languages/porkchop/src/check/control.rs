@@ -2,6 +2,7 @@
 
 use porkchop_ir::{Arm, Const, Expr, ExprKind, LoopId, Place, Span, Type};
 
+use super::constant::Fault::NotConstant;
 use super::error::{Role, Takes, TypeError};
 use super::hint::Hint;
 use super::{Checker, all, constant, convert, tail};
@@ -15,9 +16,9 @@ pub(super) struct Loop {
 impl Checker<'_> {
     /// Checks a block's lines in the current scope.
     pub(super) fn lines(&mut self, lines: &[ast::Expr], span: Span, hint: &Hint) -> Option<Expr> {
-        let mut checked = Vec::with_capacity(lines.len());
+        let mut checked = Vec::with_capacity(if self.keeps_code { lines.len() } else { 1 });
         let mut ty = Some(Type::None);
-        let mut has_unreachable = false;
+        let (mut has_unreachable, mut has_dropped) = (false, false);
         for (index, line) in lines.iter().enumerate() {
             if ty == Some(Type::Never) && !std::mem::replace(&mut has_unreachable, true) {
                 self.report(line.span, TypeError::Unreachable { after: lines[index - 1].span });
@@ -33,7 +34,13 @@ impl Checker<'_> {
                 pattern.each_local(&mut |_| _ = self.frame.doubtful.pop());
             }
             ty = value.as_ref().map(|value| value.ty.clone());
-            checked.extend(value);
+            let Some(value) = value else { continue };
+            // Only two rules look back at a line: whether a `let` has run, and whether a block is constant.
+            if self.keeps_code || !self.frame.doubtful.is_empty() || constant::evaluate(&value) != Err(NotConstant) {
+                checked.push(value);
+            } else if !std::mem::replace(&mut has_dropped, true) {
+                checked.push(Expr::new(ExprKind::Finish, value.ty, value.span));
+            }
         }
         Some(Expr::new(ExprKind::Block(checked), ty.filter(|_| !has_unreachable)?, span))
     }

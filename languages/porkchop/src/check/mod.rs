@@ -27,14 +27,22 @@ use self::scope::Names;
 use crate::syntax_error::MAX_ERRORS;
 use crate::{Environment, Facts, Form, Parsed, Unit, ast};
 
-/// Without an environment the text is a whole program.
-pub(crate) fn check(
-    source: &Source,
-    parsed: &Parsed,
-    environment: Option<&Environment>,
-    facts: Option<&mut Facts>,
-) -> Result<Unit, Vec<Diagnostic>> {
-    let mut checker = Checker::new(source.text(), &parsed.skipped_names, facts);
+/// What a check is for.
+pub(crate) enum Goal<'a> {
+    Program,
+    Unit(&'a Environment),
+    /// The tree is not wanted, and what comes back in its place must not be used.
+    Errors(Option<&'a mut Facts>),
+}
+
+pub(crate) fn check(source: &Source, parsed: &Parsed, goal: Goal<'_>) -> Result<Unit, Vec<Diagnostic>> {
+    let mut checker = Checker::new(source.text(), &parsed.skipped_names);
+    let mut environment = None;
+    match goal {
+        Goal::Program => {}
+        Goal::Unit(given) => environment = Some(given),
+        Goal::Errors(facts) => (checker.facts, checker.keeps_code) = (facts, false),
+    }
     let unit = checker.entry(&parsed.tree, environment);
     if let Some(unit) = unit.filter(|_| parsed.errors.is_empty() && checker.errors.is_empty()) {
         return Ok(unit);
@@ -53,7 +61,7 @@ pub(crate) fn check(
 
 pub(crate) fn check_type(source: &Source, ty: &ast::TypeExpr) -> Result<Type, Vec<Diagnostic>> {
     let skipped_names = HashSet::new();
-    let mut checker = Checker::new(source.text(), &skipped_names, None);
+    let mut checker = Checker::new(source.text(), &skipped_names);
     checker.result_type(ty).filter(|_| checker.errors.is_empty()).ok_or_else(|| checker.diagnostics().collect())
 }
 
@@ -69,10 +77,12 @@ struct Checker<'a> {
     /// Grows with each error and each value that one has spoilt, so a change shows that a tree is incomplete.
     damage: usize,
     facts: Option<&'a mut Facts>,
+    /// Without it, a line's tree is dropped as soon as no rule needs it, which halves the memory used.
+    keeps_code: bool,
 }
 
 impl<'a> Checker<'a> {
-    fn new(text: &'a str, skipped_names: &'a HashSet<String>, facts: Option<&'a mut Facts>) -> Self {
+    fn new(text: &'a str, skipped_names: &'a HashSet<String>) -> Self {
         let frame = Frame::new(FrameKind::Entry, 0, Hint::None, false);
         Self {
             text,
@@ -82,10 +92,12 @@ impl<'a> Checker<'a> {
             frame,
             errors: Vec::new(),
             damage: 0,
-            facts,
+            facts: None,
+            keeps_code: true,
         }
     }
 
+    /// Without an environment the text is a whole program.
     fn entry(&mut self, tree: &ast::Expr, environment: Option<&'a Environment>) -> Option<Unit> {
         if let Some(environment) = environment {
             self.import(environment);

@@ -14,8 +14,11 @@ use super::function::{FrameKind, Slot};
 use super::hint::Hint;
 use crate::{Definition, DefinitionKind, Environment, Target};
 
-/// Each search for a near name visits every name in scope, so later errors go without one.
+/// Only the errors that are shown get advice.
 const MAX_SUGGESTIONS: usize = 50;
+
+/// Each search for a near name visits every name in scope, so in a huge file only the first few errors get one.
+const MAX_NAMES_SEARCHED: usize = 100_000;
 
 /// Variables and functions are kept apart, because a variable wins even over a nearer function.
 pub(super) struct Names<'a> {
@@ -271,7 +274,8 @@ impl<'a> Checker<'a> {
         let variables = self.names.variables.entries.iter().map(|entry| entry.name);
         let candidates = variables.chain(self.names.functions.entries.iter().map(|entry| entry.name));
         let candidates = candidates.chain(["true", "false"]);
-        let near = (self.errors.len() < MAX_SUGGESTIONS).then(|| nearest_name(name, candidates)).flatten();
+        let searched = self.errors.len() * candidates.size_hint().0;
+        let near = (searched < MAX_NAMES_SEARCHED).then(|| nearest_name(name, candidates)).flatten();
         self.report(span, TypeError::UnknownName { near: near.map(String::from), defined_later: None });
     }
 

@@ -4,6 +4,8 @@
 
 use porkchop_ir::Span;
 
+use crate::lexer::lex;
+use crate::syntax_error::Errors;
 use crate::token::{Token, TokenKind};
 
 #[derive(Clone, Copy)]
@@ -12,26 +14,33 @@ pub(super) struct Lexeme {
     pub(super) span: Span,
     /// Whether a line end comes before it that no `\` cancels.
     pub(super) starts_line: bool,
-    /// For a bracket, the index of its partner.
-    pub(super) partner: Option<u32>,
+    partner: u32,
 }
 
-/// The result ends in [`TokenKind::End`].
-pub(super) fn prepare(tokens: &[Token]) -> Vec<Lexeme> {
-    let mut lexemes: Vec<Lexeme> = Vec::with_capacity(tokens.len() * 2 / 3);
-    let (mut starts_line, mut joined) = (false, false);
-    for &Token { kind, span } in tokens {
-        match kind {
-            TokenKind::Space | TokenKind::Comment => {}
-            TokenKind::LineJoin => joined = true,
-            TokenKind::LineEnd => starts_line |= !std::mem::take(&mut joined),
-            _ => lexemes.push(Lexeme { kind, span, starts_line: std::mem::take(&mut starts_line), partner: None }),
-        }
+/// Takes the place of an `Option`, which would make every lexeme a quarter larger.
+const NO_PARTNER: u32 = u32::MAX;
+
+impl Lexeme {
+    /// For a bracket, the index of the one that it pairs with.
+    pub(super) fn partner(&self) -> Option<usize> {
+        (self.partner != NO_PARTNER).then_some(self.partner as usize)
     }
+}
+
+/// The lexemes end in [`TokenKind::End`].
+pub(super) fn prepare(text: &str) -> (Vec<Lexeme>, Errors) {
+    let mut lexemes: Vec<Lexeme> = Vec::new();
+    let (mut starts_line, mut joined) = (false, false);
+    let errors = lex(text, |Token { kind, span }| match kind {
+        TokenKind::Space | TokenKind::Comment => {}
+        TokenKind::LineJoin => joined = true,
+        TokenKind::LineEnd => starts_line |= !std::mem::take(&mut joined),
+        _ => lexemes.push(Lexeme { kind, span, starts_line: std::mem::take(&mut starts_line), partner: NO_PARTNER }),
+    });
     let end = lexemes.last().map_or(0, |last| last.span.end);
-    lexemes.push(Lexeme { kind: TokenKind::End, span: Span::new(end, end), starts_line: false, partner: None });
+    lexemes.push(Lexeme { kind: TokenKind::End, span: Span::new(end, end), starts_line: false, partner: NO_PARTNER });
     pair(&mut lexemes);
-    lexemes
+    (lexemes, errors)
 }
 
 /// Braces pair only with braces, and end any other bracket that is left open inside them.
@@ -51,8 +60,8 @@ fn pair(lexemes: &mut [Lexeme]) {
             _ => {}
         }
         if let Some((opener, _)) = open.pop() {
-            lexemes[opener as usize].partner = Some(index as u32);
-            lexemes[index].partner = Some(opener);
+            lexemes[opener as usize].partner = index as u32;
+            lexemes[index].partner = opener;
         }
     }
 }

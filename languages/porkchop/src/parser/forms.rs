@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use porkchop_ir::{Const, Span};
 
-use super::{Parser, broken};
+use super::{Parser, broken, push_tightly};
 use crate::ast::{Arm, Body, Expr, ExprKind, Function, Head, TemplatePart};
 use crate::literal;
 use crate::syntax_error::{SyntaxError, Wanted};
@@ -185,7 +185,7 @@ impl Parser<'_> {
     fn if_form(&mut self) -> ExprKind {
         let mut arms = Vec::new();
         while self.eat(TokenKind::If) {
-            arms.push(Arm { condition: self.expression(), body: self.body() });
+            push_tightly(&mut arms, Arm { condition: self.expression(), body: self.body() });
             if self.at(TokenKind::LineEnd) && self.peek_past_line_end() == TokenKind::Else {
                 self.errors.push(self.span(), SyntaxError::ElseOnItsOwnLine);
                 self.pass_line_end();

@@ -86,7 +86,7 @@ struct Bracketed<T> {
 
 impl<'a> Parser<'a> {
     fn new(source: &'a Source) -> Self {
-        let (tokens, errors) = crate::lexer::lex(source.text());
+        let (lexemes, errors) = brackets::prepare(source.text());
         let lost_brackets = errors.0.iter().any(|(_, error)| {
             matches!(
                 error,
@@ -95,7 +95,7 @@ impl<'a> Parser<'a> {
         });
         Self {
             source,
-            lexemes: brackets::prepare(&tokens),
+            lexemes,
             next: 0,
             lines_matter: true,
             line_start: 0,
@@ -113,7 +113,7 @@ impl<'a> Parser<'a> {
     fn whole(mut self, parse: impl FnOnce(&mut Self) -> Expr) -> Parsed {
         let tree = parse(&mut self);
         let is_lone_brace = |lexeme: &Lexeme| {
-            matches!(lexeme.kind, TokenKind::OpenBrace | TokenKind::CloseBrace) && lexeme.partner.is_none()
+            matches!(lexeme.kind, TokenKind::OpenBrace | TokenKind::CloseBrace) && lexeme.partner().is_none()
         };
         let trustworthy = !self.abandoned && !self.lexemes.iter().any(is_lone_brace);
         Parsed { tree, errors: self.diagnostics(), trustworthy, skipped_names: self.skipped_names }
@@ -167,13 +167,13 @@ impl<'a> Parser<'a> {
                 }
                 line = spoil(line);
             }
-            lines.push(line);
+            push_tightly(&mut lines, line);
         }
     }
 
     fn at_block_end(&self) -> bool {
-        let Lexeme { kind, partner, .. } = self.lexemes[self.next];
-        kind == TokenKind::End || kind == TokenKind::CloseBrace && partner.is_some()
+        let next = &self.lexemes[self.next];
+        next.kind == TokenKind::End || next.kind == TokenKind::CloseBrace && next.partner().is_some()
     }
 
     fn at_line_end(&self) -> bool {
@@ -183,9 +183,9 @@ impl<'a> Parser<'a> {
     /// Skips to the end of the line or of the enclosing brackets. Brackets on the way are skipped whole.
     fn skip_line(&mut self) {
         while !self.at_line_end() {
-            match self.lexemes[self.next].partner {
-                Some(partner) if (partner as usize) < self.next => return,
-                Some(partner) => self.skip_to(partner as usize + 1),
+            match self.lexemes[self.next].partner() {
+                Some(partner) if partner < self.next => return,
+                Some(partner) => self.skip_to(partner + 1),
                 None => self.skip_to(self.next + 1),
             }
         }
@@ -207,7 +207,7 @@ impl<'a> Parser<'a> {
         let closer = opener.kind.closer().unwrap_or(TokenKind::End);
         let outer_lines_matter = self.lines_matter;
         self.bump();
-        self.lines_matter = closer == TokenKind::CloseBrace || opener.partner.is_none();
+        self.lines_matter = closer == TokenKind::CloseBrace || opener.partner().is_none();
         self.pass_line_end();
         self.bracket_depth += 1;
         if self.bracket_depth > MAX_NESTING {
@@ -217,7 +217,7 @@ impl<'a> Parser<'a> {
         self.bracket_depth -= 1;
 
         let mut complete = false;
-        match opener.partner.map(|partner| partner as usize) {
+        match opener.partner() {
             _ if self.abandoned => {}
             Some(partner) => {
                 if self.next != partner {
@@ -246,7 +246,7 @@ impl<'a> Parser<'a> {
             return;
         }
         let closers = self.lexemes.iter().filter(|lexeme| lexeme.kind == TokenKind::CloseBrace && lexeme.starts_line);
-        let mut pairs = closers.filter_map(|closer| Some((self.lexemes[closer.partner? as usize].span, closer.span)));
+        let mut pairs = closers.filter_map(|closer| Some((self.lexemes[closer.partner()?].span, closer.span)));
         let suspect = pairs.find(|&(open, close)| self.indent(close) < self.indent(open));
         self.errors.push(opener, SyntaxError::Unclosed { opener: TokenKind::OpenBrace, suspect });
     }
@@ -263,7 +263,7 @@ impl<'a> Parser<'a> {
     fn separated<T>(&mut self, ends: fn(TokenKind) -> bool, item: &mut impl FnMut(&mut Self) -> T) -> Vec<T> {
         let mut items = Vec::new();
         while !ends(self.peek()) {
-            items.push(item(self));
+            push_tightly(&mut items, item(self));
             let comma = self.span();
             if !self.eat(TokenKind::Comma) {
                 break;
@@ -377,7 +377,7 @@ impl<'a> Parser<'a> {
             // The lexer has reported these.
             TokenKind::Invalid | TokenKind::String(Piece { end: PieceEnd::Unclosed, .. }) => self.recovering = true,
             found @ TokenKind::LineEnd => self.error(self.gap(), SyntaxError::Expected { wanted, found }),
-            found if found.is_closer() && self.lexemes[self.next].partner.is_none() => {
+            found if found.is_closer() && self.lexemes[self.next].partner().is_none() => {
                 self.error(self.span(), SyntaxError::StrayCloser(found));
             }
             found => self.error(self.span(), SyntaxError::Expected { wanted, found }),
@@ -389,6 +389,14 @@ impl<'a> Parser<'a> {
             self.errors.push(span, error);
         }
     }
+}
+
+/// Most lists in a tree have one to three items, and room for more would double its size.
+fn push_tightly<T>(items: &mut Vec<T>, item: T) {
+    if items.len() < 4 {
+        items.reserve_exact(1);
+    }
+    items.push(item);
 }
 
 fn broken(saved: Vec<Expr>, span: Span) -> Expr {

@@ -2,7 +2,7 @@
 
 use porkchop_ir::{ArithOp, CompareOp, Const, LogicOp, Span};
 
-use super::{Parser, broken};
+use super::{Parser, broken, push_tightly};
 use crate::ast::{Arguments, BinaryOp, Expr, ExprKind, Link, PrefixOp};
 use crate::syntax_error::{SyntaxError, Wanted};
 use crate::token::TokenKind;
@@ -56,7 +56,7 @@ impl Parser<'_> {
                 if !matches!(op, BinaryOp::Arith(_) | BinaryOp::Logic(_)) {
                     self.deepen(op_span);
                 }
-                links.push(Link { op, op_span, operand });
+                push_tightly(&mut links, Link { op, op_span, operand });
             }
             let span = self.since(expr.span);
             expr = Expr { kind: ExprKind::Chain { first: Box::new(expr), links }, span };

@@ -112,7 +112,7 @@ impl Parser<'_> {
             // `(A, B): V` was read as a function, but here it is a tuple key and a value.
             TypeKind::Function(parts, value) if parts.len() > 1 => {
                 let opener = self.lexemes.partition_point(|lexeme| lexeme.span.start < first.span.start);
-                let closer = self.lexemes[opener].partner.map_or(first.span, |at| self.lexemes[at as usize].span);
+                let closer = self.lexemes[opener].partner().map_or(first.span, |at| self.lexemes[at].span);
                 let span = Span::new(first.span.start, closer.end);
                 TypeKind::Dict(Box::new(TypeExpr { kind: TypeKind::Parenthesised(parts), span }), value)
             }

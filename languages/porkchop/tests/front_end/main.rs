@@ -6,12 +6,16 @@ mod limits;
 mod rules;
 
 use porkchop_ir::{Diagnostic, Source, with_compiler_stack};
-use porkchop_syntax::{Environment, Form, compile_in, type_name};
+use porkchop_syntax::{Environment, Form, compile, compile_in, find_errors, parse, type_name};
 
 /// The type of some lines, or the messages of their errors.
 fn check(text: &str) -> Result<String, Vec<String>> {
     with_compiler_stack(|| {
         let environment = Environment { form: Form::Lines, ..Environment::default() };
+        // A check that keeps no tree must agree with one that does.
+        let file = Source::new("test.pc", format!("{{{text}\n}}"));
+        let found = find_errors(&file, &parse(&file, Form::Expression));
+        assert_eq!(found, compile(&file).err().unwrap_or_default(), "text: {text}");
         match compile_in(&Source::new("test.pc", text), &environment) {
             Ok(unit) => Ok(type_name(&unit.program.function(unit.program.entry()).result)),
             Err(errors) => Err(errors.into_iter().map(|error| error.message).collect()),
@@ -23,7 +27,7 @@ fn check(text: &str) -> Result<String, Vec<String>> {
 fn report(bytes: impl Into<Vec<u8>>) -> String {
     match Source::decode("test.pc", bytes) {
         Ok(source) => with_compiler_stack(|| {
-            let errors = porkchop_syntax::compile(&source).expect_err("the text has errors");
+            let errors = compile(&source).expect_err("the text has errors");
             Diagnostic::render_all(&errors, &source, false)
         }),
         Err(failed) => failed.1.render(&failed.0, false),
