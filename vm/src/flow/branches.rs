@@ -10,21 +10,27 @@ use super::{Block, BlockId, Counts, Graph, Op, Operand, Step};
 /// Has to run while the values that flow into merges are still temporaries, which nothing overwrites.
 pub(super) fn thread(graph: &mut Graph) {
     let mut counts = graph.counts();
+    let loop_heads = loop_heads(graph);
     for id in (0..graph.blocks.len()).rev() {
-        absorb_successor(graph, id, &counts);
+        absorb_successor(graph, id, &counts, &loop_heads);
         simplify_branch(&mut graph.blocks[id], &mut counts);
     }
     tidy(graph);
 }
 
-fn absorb_successor(graph: &mut Graph, id: BlockId, counts: &[Counts]) {
+fn absorb_successor(graph: &mut Graph, id: BlockId, counts: &[Counts], loop_heads: &[bool]) {
     let block = &graph.blocks[id];
     let [.., Step { op: Op::Copy, target: Some(merged), operands, .. }, Step { op: Op::Jump, .. }] = &block.steps[..]
     else {
         return;
     };
     let (merged, source) = (*merged, operands[0]);
-    let next = &graph.blocks[skip_empty(graph, block.successors[0])];
+    // The head of a loop could read the value again on a later turn.
+    let next = skip_empty(graph, block.successors[0], |id| !loop_heads[id]);
+    if loop_heads[next] {
+        return;
+    }
+    let next = &graph.blocks[next];
     let is_short = match &next.steps[..] {
         [only] => matches!(only.op, Op::Branch | Op::Return),
         [first, end] => first.op == Op::Copy && end.op == Op::Jump,
@@ -61,9 +67,11 @@ fn simplify_branch(block: &mut Block, counts: &mut [Counts]) {
 }
 
 /// Follows a few blocks that do nothing but jump. An endless loop may be made of those.
-fn skip_empty(graph: &Graph, mut id: BlockId) -> BlockId {
+fn skip_empty(graph: &Graph, mut id: BlockId, may_skip: impl Fn(BlockId) -> bool) -> BlockId {
     for _ in 0..4 {
-        if let [Step { op: Op::Jump, .. }] = graph.blocks[id].steps[..] {
+        if let [Step { op: Op::Jump, .. }] = graph.blocks[id].steps[..]
+            && may_skip(id)
+        {
             id = graph.blocks[id].successors[0];
         }
     }
@@ -74,7 +82,7 @@ fn skip_empty(graph: &Graph, mut id: BlockId) -> BlockId {
 fn tidy(graph: &mut Graph) {
     for id in (0..graph.blocks.len()).rev() {
         for way in 0..graph.blocks[id].successors.len() {
-            graph.blocks[id].successors[way] = skip_empty(graph, graph.blocks[id].successors[way]);
+            graph.blocks[id].successors[way] = skip_empty(graph, graph.blocks[id].successors[way], |_| true);
         }
     }
     drop_unreachable(graph);
@@ -112,10 +120,16 @@ fn drop_unreachable(graph: &mut Graph) {
     graph.blocks.iter_mut().flat_map(|block| &mut block.successors).for_each(|id| *id = new_ids[*id]);
 }
 
+/// For each block, whether it or a later one jumps to it. Every cycle has such a block.
+fn loop_heads(graph: &Graph) -> Vec<bool> {
+    let predecessors = graph.predecessors().into_iter().enumerate();
+    predecessors.map(|(id, predecessors)| predecessors.iter().any(|&from| from >= id)).collect()
+}
+
 /// Counts a step on entry and in each turn of a loop, so that nothing runs for long between two.
 pub(super) fn insert_ticks(graph: &mut Graph) {
-    for (id, predecessors) in graph.predecessors().into_iter().enumerate() {
-        if id == 0 || predecessors.iter().any(|&from| from >= id) {
+    for (id, is_loop_head) in loop_heads(graph).into_iter().enumerate() {
+        if id == 0 || is_loop_head {
             let steps = &mut graph.blocks[id].steps;
             steps.insert(0, Step::new(Op::Tick, None, vec![], steps[0].offset));
         }

@@ -12,10 +12,8 @@ pub(super) fn run(graph: &mut Graph) {
     let mut liveness = Liveness::new(graph);
     let mut plan = Plan::default();
     for var in (0..graph.vars.len() as u32).map(Var) {
-        if graph.var(var).kind != Kind::Scalar || !graph.var(var).is_temporary {
-            liveness.trace(var);
-            plan.add(graph, &liveness, var);
-        }
+        liveness.trace(var);
+        plan.add(graph, &liveness, var);
     }
     plan.apply(graph, &liveness);
 }

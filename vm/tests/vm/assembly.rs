@@ -106,6 +106,13 @@ fn unusual_but_sound_code_runs() {
             10,
         ),
         (
+            "a value on the stack that each turn of a loop reads",
+            "local i; local i; local i; const 0; store 2; pop; const 7; store 0; pop; fconst 12; call; jmp0 L9; inc 0; \
+             L9: load 0; L0: store 1; L1: load 2; load 1; iadd; store 2; inc 1; const 14; icmp 3; jmp0 L0; \
+             pop; load 2; return",
+            21,
+        ),
+        (
             "a loop that is entered at its test",
             "local i; const 0; store 0; pop; jmp L1; L0: inc 0; L1: load 0; const 6; icmp 0; jmp0 L0; load 0; return",
             6,
