@@ -108,9 +108,13 @@ fn reject(source: &Source, diagnostics: &[Diagnostic]) -> ! {
 }
 
 /// Makes an error in evaluated code the cause of one at its caller's place. Other errors stay as they are.
-pub(crate) fn seen_from_caller(error: Error, at: At) -> Error {
+pub(crate) fn seen_from_caller(mut error: Error, at: At) -> Error {
     if error.file.as_deref() != Some(FILE) {
         return error;
+    }
+    // A heading and one call would only repeat the error's own place.
+    if error.notes.len() == 2 {
+        error.notes.clear();
     }
     let message = format!("{FAILED}{}", error.message.strip_prefix(FAILED).unwrap_or(&error.message));
     let wrapped = Error::new(error.kind, message, at);

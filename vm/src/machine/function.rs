@@ -4,6 +4,7 @@
 //! Invariant: a call through a class takes over its argument words, as the prelude asks. Within the machine the caller
 //! keeps them.
 
+use std::rc::Rc;
 use std::slice;
 
 use porkchop_ir::{Builtin, Signature, Type};
@@ -188,18 +189,19 @@ pub(super) unsafe fn bind(
     }
 }
 
-/// Makes a closure with a scalar result into one with a `none` result. Callers ignore that word, so the closure needs
-/// no wrapper, and calls of it stay on the machine's stack.
-pub(super) fn discard_scalar_result(value: &Any, target: &'static TypeInfo) -> Option<Word> {
-    let (from, to) = (signature_of(value.ty())?, signature_of(target.ty)?);
-    if !from.1.is_scalar() || *from.1 == Runtime::None || *to.1 != Runtime::None || from.0 != to.0 {
+/// Converts a function to a `none` result, if that is what `target` asks for. The wrapper is a closure too, so calls
+/// through it stay on the machine's stack.
+///
+/// # Safety
+/// `wrappers` are alive, and were made for `target`: one for a scalar result and one for an object.
+pub(super) unsafe fn discard_result(value: &Any, target: &'static TypeInfo, wrappers: &[Rc<Code>; 2]) -> Option<Word> {
+    let (parameters, result) = signature_of(value.ty())?;
+    if *result == Runtime::None || Runtime::Func(parameters, &Runtime::None) != *target.ty {
         return None;
     }
-    // SAFETY: the value is a live function, and the target has the same parameters.
-    unsafe {
-        let (closure, shared) = Closure::of(value.handle()?.object())?;
-        Some(new_closure(target.class(), closure.code, shared, [].into_iter()))
-    }
+    let wrapper = Rc::as_ptr(&wrappers[usize::from(!result.is_scalar())]);
+    // SAFETY: the wrapper takes the function, and then the target's parameters.
+    Some(unsafe { new_closure(target.class(), wrapper, &[word_of(value)], [].into_iter()) })
 }
 
 fn foreign_classes(info: &'static TypeInfo) -> &'static [Class; 2] {

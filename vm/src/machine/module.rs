@@ -67,27 +67,17 @@ impl Module {
         let module = Rc::new_cyclic(|module| {
             let code = |(index, function): (usize, &crate::assembly::Function)| {
                 let id = FunctionId(index as u32);
-                let parameters: Box<[_]> = function.signature.parameters.iter().map(types::runtime_type).collect();
                 let name = match &function.name {
                     Some(name) => name.clone(),
                     None if index + 1 == graphs.len() => "<main>".to_owned(),
                     None => format!("<func {}>", id.number()),
                 };
-                UnsafeCell::new(Code {
-                    instructions: Box::default(),
-                    register_count: 0,
-                    object_parameters: (0..)
-                        .zip(&parameters)
-                        .filter(|(_, ty)| !ty.is_scalar())
-                        .map(|(at, _)| at)
-                        .collect(),
-                    parameters,
-                    id: program | u64::from(id.number()),
-                    module: module.as_ptr(),
-                    name: name.into(),
-                    sites: Box::default(),
-                    holdings: Box::default(),
-                })
+                UnsafeCell::new(Code::empty(
+                    program | u64::from(id.number()),
+                    name,
+                    function.signature.parameters.iter(),
+                    module.as_ptr(),
+                ))
             };
             let codes = assembly.functions.iter().enumerate().map(code).collect();
             Self { origin: assembly.origin.clone(), codes, constants: Cell::new(None), charged: Cell::new(0) }
@@ -135,6 +125,26 @@ impl Drop for Module {
 }
 
 impl Code {
+    pub(super) fn empty<'a>(
+        id: u64,
+        name: String,
+        parameters: impl Iterator<Item = &'a Type>,
+        module: *const Module,
+    ) -> Self {
+        let parameters: Box<[_]> = parameters.map(types::runtime_type).collect();
+        Self {
+            instructions: Box::default(),
+            register_count: 0,
+            object_parameters: (0..).zip(&parameters).filter(|(_, ty)| !ty.is_scalar()).map(|(at, _)| at).collect(),
+            parameters,
+            id,
+            module,
+            name: name.into(),
+            sites: Box::default(),
+            holdings: Box::default(),
+        }
+    }
+
     /// Keeps the module alive until [`Code::unpin`].
     #[inline(always)]
     pub(super) fn pin(&self) {

@@ -27,6 +27,10 @@ fn optimisations_keep_the_meaning() {
     let long = r#"let long = "0123456789"; long += long; long += long; long += long; long += long"#;
     for (lines, expected) in [
         (r#"let g = [["a"]]; g[0]; let h = [g]; if eof() { h[0] } else { h[0] }; print("ok")"#, "ok"),
+        (
+            r#"fn f(a: int, s: string) = s + a; let g: (int, string): none = f; let h = 1.g; h("x"); print("$h ${h == 1.g}")"#,
+            "<func 20 with captures: 1> true",
+        ),
         (r#"let x = 1; print("${x + (x = 5) + x++ + x}")"#, "17"),
         (r#"let (a, b) = ("a", "b"); let i = 0; while i++ < 3 { (a, b) = (b, a + b) }; print("$a $b")"#, "bab abbab"),
         (r#"let s = "x"; let t = s; s += "y"; s = s + s; s = s + (s = "z") + s; print("$s $t")"#, "xyxyzz x"),
@@ -125,6 +129,8 @@ fn a_million_levels_need_no_native_stack() {
             chain = relay(chain)
             step = $ step (n: int) = step(n + 1)
         }
+        fn ignored(n: int): string = { let again: (int): none = ignored; if n > 0 { again(n - 1) }; "" }
+        ignored(1000000)
         >>chain
         print("${depth(1000000)} ${*chain} ${step(0)}")"#;
     assert_eq!(run_text(&format!("{{{lines}}}")).text(), "1000000 1000000 1000000");

@@ -3,6 +3,7 @@
 //! Invariant: an instruction's site names the step that it carries out, also where a short block is written twice.
 
 mod constants;
+mod conversion;
 mod steps;
 
 use std::collections::HashSet;
@@ -35,7 +36,7 @@ pub(super) fn encode(
     mut graph: Graph,
     id: FunctionId,
     assembly: &Assembly,
-    module: &Module,
+    module: &Rc<Module>,
     constants: &mut Constants,
     settings: Settings,
 ) -> Encoded {
@@ -76,7 +77,7 @@ pub(super) fn encode(
 struct Encoder<'a> {
     graph: &'a Graph,
     assembly: &'a Assembly,
-    module: &'a Module,
+    module: &'a Rc<Module>,
     constants: &'a mut Constants,
     settings: Settings,
     counts: Vec<Counts>,

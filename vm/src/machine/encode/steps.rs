@@ -156,7 +156,10 @@ impl Encoder<'_> {
                 self.plain(Op::cast_object, step, address(types::info(ty)));
                 self.retain_if(owns, target);
             }
-            Action::Cast(ty) => self.plain(Op::convert, step, address(types::info(ty))),
+            Action::Cast(ty) => {
+                let conversion = self.conversion(ty);
+                self.plain(Op::convert, step, conversion);
+            }
             Action::Is(Type::Int) => self.plain(Op::is_int, step, 0),
             Action::Is(ty) => self.plain(Op::is_type, step, address(types::info(ty))),
             Action::Yield if self.is_object(step.operands[0]) => self.plain(Op::yield_object, step, 0),

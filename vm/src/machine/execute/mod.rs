@@ -43,7 +43,7 @@ use porkchop_prelude::object::Object;
 use porkchop_prelude::stack::{blame, check_stack};
 use porkchop_prelude::value::Word;
 
-pub(super) use objects::{Item, JoinPart, Literal, Operands};
+pub(super) use objects::{Conversion, Item, JoinPart, Literal, Operands};
 pub(super) use scalars::{Reciprocal, outcomes};
 
 use super::instruction::{INSTRUCTION_WORDS, Instruction, Op, is_taken, with_instructions};

@@ -1,6 +1,7 @@
 //! Tuples, literals, strings, `any`, and whatever is a plain call of one of the prelude's routines.
 
 use std::mem;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use porkchop_prelude::convert::convert_any;
@@ -55,6 +56,12 @@ impl Item {
             Self::Constant(word) => word,
         }
     }
+}
+
+pub(in crate::machine) struct Conversion {
+    pub(in crate::machine) target: &'static TypeInfo,
+    /// If the target is a function.
+    pub(in crate::machine) wrappers: Option<[Rc<Code>; 2]>,
 }
 
 pub(in crate::machine) enum JoinPart {
@@ -122,11 +129,13 @@ unsafe fn append(text: Word, more: Word) -> Word {
 }
 
 #[inline(never)]
-unsafe fn convert(value: Word, target: &'static TypeInfo) -> Word {
-    // SAFETY: the caller's value is alive.
-    let value = unsafe { borrowed::<Any>(value) };
-    function::discard_scalar_result(&value, target)
-        .unwrap_or_else(|| convert_any(Any::clone(&value), target.ty, HERE).into_word())
+unsafe fn convert(value: Word, Conversion { target, wrappers }: &Conversion) -> Word {
+    // SAFETY: the caller's value is alive, and the encoder made the wrappers for the target.
+    unsafe {
+        let value = borrowed::<Any>(value);
+        let wrapped = wrappers.as_ref().and_then(|wrappers| function::discard_result(&value, target, wrappers));
+        wrapped.unwrap_or_else(|| convert_any(Any::clone(&value), target.ty, HERE).into_word())
+    }
 }
 
 #[inline(never)]
