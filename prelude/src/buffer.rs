@@ -19,6 +19,8 @@ pub struct Buffer<T> {
 }
 
 impl<T> Buffer<T> {
+    const FIRST_CAPACITY: usize = if mem::size_of::<T>() <= 4 { 16 } else { 4 };
+
     #[inline(always)]
     pub const fn new() -> Buffer<T> {
         const { assert!(mem::align_of::<T>() <= heap::ALIGN) };
@@ -60,10 +62,20 @@ impl<T> Buffer<T> {
     #[inline(always)]
     pub fn reserve(&mut self, more: usize) {
         if self.capacity - self.len < more {
-            let needed = self.len.saturating_add(more);
+            let needed = self.len.saturating_add(more).max(Self::FIRST_CAPACITY);
             // SAFETY: the block and its capacity are this buffer's, and are replaced by the result.
             let (start, capacity) = unsafe { grow(self.start.cast(), self.capacity, needed, mem::size_of::<T>()) };
             (self.start, self.capacity) = (start.cast(), capacity);
+        }
+    }
+
+    /// Makes room for the `turns` elements that a loop is about to push. The loop may still fail before it has.
+    #[inline]
+    pub fn expect(&mut self, turns: i64) {
+        const MOST_BYTES: usize = 1 << 28;
+        let turns = (turns.max(0) as usize).min(MOST_BYTES / mem::size_of::<T>().max(1));
+        if turns * mem::size_of::<T>() < heap::headroom() / 4 {
+            self.reserve(turns);
         }
     }
 
@@ -150,7 +162,7 @@ impl Buffer<Str> {
 
 #[inline(never)]
 unsafe fn grow(start: NonNull<u8>, capacity: usize, needed: usize, element: usize) -> (NonNull<u8>, usize) {
-    let larger = needed.max(capacity * 2).max(4).max(32 / element.max(1));
+    let larger = needed.max(capacity * 2);
     let bytes = larger.saturating_mul(element);
     if capacity == 0 {
         return (heap::allocate(bytes), larger);

@@ -4,47 +4,108 @@ use super::buffer::Buffer;
 use super::error::{At, fail};
 use super::list::List;
 use super::string::Str;
+use super::value::Value;
+
+/// A list, shared or not.
+pub trait Elements<T> {
+    /// For a look that runs no foreign code before it ends.
+    fn elements(&self, _: Private) -> &[T];
+}
+
+/// Keeps other crates from holding on to a shared list's elements.
+pub struct Private {
+    _private: (),
+}
+
+const PRIVATE: Private = Private { _private: () };
+
+impl<T> Elements<T> for Buffer<T> {
+    #[inline]
+    fn elements(&self, _: Private) -> &[T] {
+        self
+    }
+}
+
+impl<T: Value> Elements<T> for List<T> {
+    #[inline]
+    fn elements(&self, _: Private) -> &[T] {
+        self.body().read()
+    }
+}
 
 #[inline(never)]
 pub fn to_bytes(text: &Str) -> List<u8> {
     text.as_bytes().iter().copied().collect()
 }
 
-#[inline(never)]
-pub fn from_bytes(bytes: &List<u8>) -> Str {
-    Str::from(&bytes.body().read()[..])
+#[inline]
+pub fn from_bytes(bytes: &impl Elements<u8>) -> Str {
+    Str::from(bytes.elements(PRIVATE))
 }
 
 #[inline(never)]
 pub fn to_chars(text: &Str, at: At) -> List<char> {
     let bytes = text.as_bytes();
-    if bytes.is_ascii() {
-        let mut chars = Buffer::new();
-        chars.fill_to(text.size(), '\0');
-        chars.iter_mut().zip(bytes).for_each(|(c, &byte)| *c = char::from(byte));
-        return List::from(chars);
+    if !bytes.is_ascii() {
+        return checked(bytes, at).chars().collect();
     }
-    match std::str::from_utf8(bytes) {
-        Ok(text) => text.chars().collect(),
-        Err(error) => {
-            let offset = error.valid_up_to();
-            fail(format!("the string is not UTF-8: byte {:02X} at offset {}", bytes[offset], offset), at)
+    let mut chars = Buffer::new();
+    chars.fill_to(text.size(), '\0');
+    chars.iter_mut().zip(bytes).for_each(|(c, &byte)| *c = char::from(byte));
+    List::from(chars)
+}
+
+/// What a `for` over `toChars(text)` goes over. No list is made.
+#[inline]
+pub fn chars_of(text: Str, at: At) -> Chars {
+    checked(text.as_bytes(), at);
+    Chars { text, position: 0 }
+}
+
+pub struct Chars {
+    /// Is UTF-8.
+    text: Str,
+    /// Is at the start of a character, or at the end.
+    position: usize,
+}
+
+impl Iterator for Chars {
+    type Item = char;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<char> {
+        let bytes = self.text.as_bytes();
+        let first = *bytes.get(self.position)?;
+        if first.is_ascii() {
+            self.position += 1;
+            return Some(char::from(first));
         }
+        // SAFETY: the fields' invariants.
+        let c = unsafe { std::str::from_utf8_unchecked(&bytes[self.position..]) }.chars().next()?;
+        self.position += c.len_utf8();
+        Some(c)
     }
 }
 
 #[inline(never)]
-pub fn from_chars(chars: &List<char>) -> Str {
-    let chars = chars.body().read();
-    let mut text = Str::with_capacity(chars.len());
-    let mut narrow = [0; 64];
-    for run in chars.chunks(narrow.len()) {
-        let mut seen = 0;
-        for (byte, &c) in narrow.iter_mut().zip(run) {
-            *byte = c as u8;
-            seen |= u32::from(c);
-        }
-        if seen < 0x80 { text.push_bytes(&narrow[..run.len()]) } else { run.iter().for_each(|c| text += c) }
-    }
-    text
+fn checked(bytes: &[u8], at: At) -> &str {
+    std::str::from_utf8(bytes).unwrap_or_else(|error| {
+        let offset = error.valid_up_to();
+        fail(format!("the string is not UTF-8: byte {:02X} at offset {}", bytes[offset], offset), at)
+    })
+}
+
+#[inline]
+pub fn from_chars(chars: &impl Elements<char>) -> Str {
+    encode(chars.elements(PRIVATE))
+}
+
+#[inline(never)]
+fn encode(chars: &[char]) -> Str {
+    let (mut text, mut all_bits) = (Str::with_capacity(chars.len()), 0);
+    text.push_backwards(chars.len(), |index| {
+        all_bits |= u32::from(chars[index]);
+        chars[index] as u8
+    });
+    if all_bits < 0x80 { text } else { chars.iter().fold(Str::with_capacity(chars.len()), |text, c| text + c) }
 }

@@ -81,8 +81,10 @@ unsafe fn fingerprint(object: Object) -> u64 {
 impl<A: Parts, R: Value> Func<A, R> {
     #[inline]
     pub fn new<C: Parts>(id: u64, captures: C, code: fn(&C, A, At) -> R) -> Func<A, R> {
-        let class =
-            &const { function_class(Class::of::<Closure<C>>(<Self as Reference>::TYPE), Self::call_with_words) };
+        let class = &const {
+            let class = Class { captures: captures_code::<C>(), ..Class::of::<Closure<C>>(<Self as Reference>::TYPE) };
+            function_class(class, Self::call_with_words)
+        };
         // SAFETY: `call` turns the pointer back into a function of this signature, and the class is that of the body.
         unsafe {
             let head = FuncHead { native: Some(mem::transmute::<fn(&C, A, At) -> R, unsafe fn()>(code)), id };
@@ -110,20 +112,14 @@ impl<A: Parts, R: Value> Func<A, R> {
     #[inline(always)]
     pub fn call(&self, arguments: A, at: At) -> R {
         check_stack(at);
-        keep_frame(self.jump(arguments, at))
-    }
-
-    /// A call that rustc may make a tail call, for where that cannot go on for ever.
-    #[inline(always)]
-    pub fn jump(&self, arguments: A, at: At) -> R {
         let object = self.handle.object();
         // SAFETY: the handle keeps the function alive, and it has this signature.
-        unsafe {
+        keep_frame(unsafe {
             match object.body::<FuncHead>().native {
                 Some(code) => Self::call_native(code, object, arguments, at),
                 None => Self::call_foreign(object, arguments, at),
             }
-        }
+        })
     }
 
     #[inline(always)]
@@ -161,6 +157,12 @@ impl<A: Parts, R: Value> Func<A, R> {
 /// What a parameter needs to be if it is only ever called.
 pub trait Callable<A, R>: 'static {
     fn call(&self, arguments: A, at: At) -> R;
+
+    /// The captures, if this is function `id` bound to a `C`. It may miss one that is, so callers fall back on `call`.
+    #[inline(always)]
+    fn captures<C: Parts>(&self, _id: u64) -> Option<&C> {
+        None
+    }
 }
 
 impl<A: Parts, R: Value> Callable<A, R> for Func<A, R> {
@@ -168,6 +170,21 @@ impl<A: Parts, R: Value> Callable<A, R> for Func<A, R> {
     fn call(&self, arguments: A, at: At) -> R {
         Func::call(self, arguments, at)
     }
+
+    #[inline(always)]
+    fn captures<C: Parts>(&self, id: u64) -> Option<&C> {
+        let (object, code) = (self.handle.object(), const { captures_code::<C>() });
+        // SAFETY: every function has a head, and only a closure over a `C` has that code in its class.
+        unsafe {
+            // Ids are dense, so testing them first would make a jump table, which predicts as badly as a call.
+            let matches = code != 0 && object.class().captures == code && object.body::<FuncHead>().id == id;
+            if matches { Some(&object.body::<Closure<C>>().captures) } else { None }
+        }
+    }
+}
+
+const fn captures_code<C: Parts>() -> u64 {
+    Type::InlineTuple(C::FIELDS).code()
 }
 
 /// As [`Func::new`], for a function that is only called. It is no object, and rustc sees what it calls.

@@ -5,6 +5,7 @@ use std::cell::{Cell, RefCell};
 use std::ptr::{self, NonNull};
 
 use super::error::{At, Error, ErrorKind, raise};
+use super::platform;
 
 /// Pooled sizes are multiples of this.
 pub(crate) const GRAIN: usize = 16;
@@ -12,6 +13,8 @@ pub(crate) const ALIGN: usize = 8;
 /// Debug builds pool nothing, so that valgrind sees every block.
 const LARGEST_POOLED: usize = if cfg!(debug_assertions) { 0 } else { 256 };
 const CHUNK: usize = 64 << 10;
+/// A block of this size gets huge pages. So do the chunks of a heap that is twice as large.
+const HUGE: usize = 4 << 20;
 /// How much of a chunk one size takes at a time.
 const BATCH: usize = 4 << 10;
 
@@ -27,7 +30,7 @@ struct Heap {
 
 /// Returns the chunks when the thread ends, unless a value in some other thread-local still lives in them.
 struct Chunks {
-    all: RefCell<Vec<NonNull<u8>>>,
+    all: RefCell<Vec<(NonNull<u8>, usize)>>,
 }
 
 thread_local! {
@@ -61,6 +64,7 @@ pub fn set_limit(limit: usize) -> usize {
     heap().limit.replace(limit) as usize
 }
 
+#[inline]
 pub(crate) fn headroom() -> usize {
     heap().headroom.get().max(0) as usize
 }
@@ -120,7 +124,7 @@ pub unsafe fn resize(block: NonNull<u8>, size: usize, larger: usize) -> NonNull<
             layout(larger);
             charge(larger - size);
             let moved = alloc::realloc(block.as_ptr(), layout(size), larger);
-            return NonNull::new(moved).unwrap_or_else(|| exhausted(larger - size));
+            return advised(NonNull::new(moved).unwrap_or_else(|| exhausted(larger - size)), larger);
         }
         let moved = allocate(larger);
         moved.copy_from_nonoverlapping(block, size);
@@ -134,7 +138,14 @@ fn allocate_large(size: usize) -> NonNull<u8> {
     let layout = layout(size);
     charge(size);
     // SAFETY: the size is not 0.
-    NonNull::new(unsafe { alloc::alloc(layout) }).unwrap_or_else(|| exhausted(size))
+    advised(NonNull::new(unsafe { alloc::alloc(layout) }).unwrap_or_else(|| exhausted(size)), size)
+}
+
+fn advised(block: NonNull<u8>, size: usize) -> NonNull<u8> {
+    if size >= HUGE {
+        platform::prefer_huge_pages(block.as_ptr(), size);
+    }
+    block
 }
 
 /// Links a batch of blocks of `grains` grains into their empty list, and gives the first.
@@ -143,11 +154,12 @@ fn allocate_large(size: usize) -> NonNull<u8> {
 fn refill(grains: usize) -> NonNull<u8> {
     let (mut start, mut left) = heap().spare.get();
     if left == 0 {
+        let size = if used() < 2 * HUGE { CHUNK } else { 2 * HUGE };
         // SAFETY: the size is not 0.
-        let chunk = NonNull::new(unsafe { alloc::alloc(layout(CHUNK)) }).unwrap_or_else(|| exhausted(0));
+        let chunk = NonNull::new(unsafe { alloc::alloc(layout(size)) }).unwrap_or_else(|| exhausted(0));
         // While the thread is ending there is nowhere to record the chunk, and it is never returned.
-        let _ = CHUNKS.try_with(|chunks| chunks.all.borrow_mut().push(chunk));
-        (start, left) = (chunk.as_ptr(), CHUNK);
+        let _ = CHUNKS.try_with(|chunks| chunks.all.borrow_mut().push((chunk, size)));
+        (start, left) = (advised(chunk, size).as_ptr(), size);
     }
     heap().spare.set((start.wrapping_add(BATCH), left - BATCH));
     let size = grains * GRAIN;
@@ -184,9 +196,9 @@ impl Drop for Chunks {
         if used() == 0 {
             heap().free.iter().for_each(|list| list.set(ptr::null_mut()));
             heap().spare.set((ptr::null_mut(), 0));
-            for chunk in self.all.take() {
+            for (chunk, size) in self.all.take() {
                 // SAFETY: no block is in use, and the lists that led into the chunk are now empty.
-                unsafe { alloc::dealloc(chunk.as_ptr(), layout(CHUNK)) };
+                unsafe { alloc::dealloc(chunk.as_ptr(), layout(size)) };
             }
         }
     }

@@ -28,6 +28,8 @@ pub struct Class {
     pub cyclic: bool,
     /// Whether the collector lists the object. Its body then starts with a [`cycles::Slot`].
     pub tracked: bool,
+    /// For a native closure, the [`Type::code`] of its captures as a tuple, and otherwise 0.
+    pub captures: u64,
     /// Drops the contents and frees the memory.
     pub release: unsafe fn(Object),
     pub parts: unsafe fn(Object, &mut dyn FnMut(Any)),
@@ -49,6 +51,7 @@ impl Class {
             code: ty.code(),
             cyclic: ty.is_cyclic(),
             tracked: false,
+            captures: 0,
             release,
             parts: no_parts,
             equals: same_object,
@@ -184,7 +187,7 @@ impl Object {
     #[inline(always)]
     pub unsafe fn body<'a, B>(self) -> &'a B {
         // SAFETY: the caller's promise.
-        unsafe { &*self.payload::<B>() }
+        unsafe { self.pointer.add(1).cast::<B>().as_ref() }
     }
 
     /// # Safety

@@ -36,19 +36,40 @@ pub(crate) fn path_from_bytes(name: &[u8]) -> PathBuf {
     String::from_utf8_lossy(name).into_owned().into()
 }
 
-/// A program has one busy thread. An arena of its own would reserve 128 MiB and grow a page at a time.
+/// Asks for huge pages under a large block, which saves most of its page faults and TLB misses.
+#[cfg(all(target_os = "linux", target_arch = "x86_64", not(miri)))]
+pub(crate) fn prefer_huge_pages(block: *mut u8, size: usize) {
+    unsafe extern "C" {
+        fn madvise(start: *mut u8, size: usize, advice: i32) -> i32;
+    }
+    const MADV_HUGEPAGE: i32 = 14;
+    // From the start of the page, so that the allocator's mapping is not split and can still be moved whole.
+    let before = block.addr() % 4096;
+    // SAFETY: the pages are mapped, and this advice does not change what they hold.
+    unsafe { madvise(block.wrapping_sub(before), before + size, MADV_HUGEPAGE) };
+}
+
+#[cfg(not(all(target_os = "linux", target_arch = "x86_64", not(miri))))]
+pub(crate) fn prefer_huge_pages(_: *mut u8, _: usize) {}
+
+/// A program has one busy thread, and an arena of its own would reserve 128 MiB. Freed memory is kept for a while, or
+/// a loop that builds and drops a table would fault every page in anew.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
-pub(crate) fn share_one_malloc_arena() {
+pub(crate) fn tune_allocator() {
     unsafe extern "C" {
         fn mallopt(parameter: i32, value: i32) -> i32;
     }
+    const M_TRIM_THRESHOLD: i32 = -1;
+    const M_MMAP_THRESHOLD: i32 = -3;
     const M_ARENA_MAX: i32 = -8;
-    // SAFETY: the call only sets a tuning parameter.
-    unsafe { mallopt(M_ARENA_MAX, 1) };
+    for (parameter, value) in [(M_ARENA_MAX, 1), (M_MMAP_THRESHOLD, 4 << 20), (M_TRIM_THRESHOLD, 64 << 20)] {
+        // SAFETY: the call only sets a tuning parameter.
+        unsafe { mallopt(parameter, value) };
+    }
 }
 
 #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
-pub(crate) fn share_one_malloc_arena() {}
+pub(crate) fn tune_allocator() {}
 
 #[cfg(target_os = "linux")]
 mod system {

@@ -55,7 +55,7 @@ fn run_named(source: Option<&str>, program: &(dyn Fn() -> i64 + Sync)) -> ! {
 
 /// Runs `program` on a large stack with these arguments, and exits with its status or its error.
 pub fn run_with(source: String, arguments: Vec<OsString>, program: Box<dyn FnOnce() -> i64 + Send + '_>) -> ! {
-    platform::share_one_malloc_arena();
+    platform::tune_allocator();
     let work = Mutex::new(Some((source, arguments, program)));
     let start = |stack_bytes: Option<usize>| {
         let Some((source, arguments, program)) = work.lock().ok().and_then(|mut work| work.take()) else { return };

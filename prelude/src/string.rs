@@ -80,6 +80,18 @@ impl Str {
         }
     }
 
+    /// Appends `count` bytes, asking for each by its index, from the last to the first.
+    #[inline(always)]
+    pub(crate) fn push_backwards(&mut self, count: usize, mut byte: impl FnMut(usize) -> u8) {
+        // SAFETY: `reserve` leaves room in a string that nothing else refers to. The bytes count once all are written.
+        unsafe {
+            let head = self.reserve(count);
+            let end = head.add(1).cast::<u8>().add((*head).len);
+            (0..count).rev().for_each(|index| end.add(index).write(byte(index)));
+            (*head).len += count;
+        }
+    }
+
     /// For an error message: in backticks, cut short, and with control characters escaped.
     pub(crate) fn quoted(&self) -> String {
         const LONGEST: usize = 200;

@@ -237,19 +237,27 @@ impl<K: Value, V: Value> Contents<K, V> {
 }
 
 impl Index {
-    /// At most five cells in eight are used, which keeps the runs short.
+    /// How many of so many cells may be used. Runs cost mispredicted branches, so an index that fits the processor's
+    /// cache is kept sparser; a tiny one and a large one save memory instead.
+    fn room(cells: usize) -> usize {
+        if (64..=1 << 16).contains(&cells) { cells / 8 * 3 } else { cells / 8 * 5 }
+    }
+
     fn with_room_for(entries: usize) -> Index {
         if entries >= 1 << 30 {
             heap::exhausted(0);
         }
-        let mut cells = Buffer::new();
-        cells.fill_to((entries * 8 / 5 + 1).next_power_of_two().max(8) as i64, 0);
+        let (mut cells, mut size) = (Buffer::new(), 8);
+        while Index::room(size) < entries {
+            size *= 2;
+        }
+        cells.fill_to(size as i64, 0);
         Index { cells, used: 0 }
     }
 
     #[inline(never)]
     fn insert(&mut self, hash: u32, position: usize) {
-        if (self.used + 1) * 8 > self.cells.len() * 5 {
+        if self.used >= Index::room(self.cells.len()) {
             self.rebuild(self.used + 1, |content| content);
         }
         self.place(u64::from(hash) << 32 | (position as u64 + 1));

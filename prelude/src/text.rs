@@ -39,7 +39,7 @@ impl<T: Text + ?Sized> Text for &T {
 }
 
 impl Text for str {
-    #[inline(never)]
+    #[inline]
     fn append_to(&self, out: &mut Str) {
         out.push_bytes(self.as_bytes());
     }
@@ -91,17 +91,15 @@ impl Text for char {
 impl Text for i64 {
     #[inline(never)]
     fn append_to(&self, out: &mut Str) {
-        let mut digits = [b'-'; 20];
-        let (mut start, mut rest) = (digits.len(), self.unsigned_abs());
-        loop {
-            start -= 1;
-            digits[start] = b'0' + (rest % 10) as u8;
-            rest /= 10;
-            if rest == 0 {
-                break;
-            }
+        if *self < 0 {
+            out.push_bytes(b"-");
         }
-        out.push_bytes(&digits[start - usize::from(*self < 0)..]);
+        let mut rest = self.unsigned_abs();
+        out.push_backwards(rest.checked_ilog10().unwrap_or(0) as usize + 1, |_| {
+            let digit = b'0' + (rest % 10) as u8;
+            rest /= 10;
+            digit
+        });
     }
 }
 
