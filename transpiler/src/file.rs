@@ -7,7 +7,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use crate::analysis::{Facts, Setting, analyse};
-use crate::emit::{Prelude, Shared, Types};
+use crate::emit::{self, Context, Helpers, Prelude, Shared, Types};
 use crate::names::{Alphabet, Names};
 use crate::normalise::normalise;
 use crate::{Embedded, Embedding, Options, ProgramName, Shape, runtime};
@@ -105,11 +105,12 @@ fn translate(
     let mut program = checked.clone();
     program.functions.iter_mut().for_each(|function| normalise(function, facts.boxed_tuples));
     let analysis = analyse(&program, facts, setting);
-    let shared =
-        Shared { names: Names::new(checked, alphabet), types: Types { boxed_tuples: facts.boxed_tuples, prelude } };
-    let context = crate::emit::Context { program: &program, source, analysis: &analysis, setting, shared: &shared };
-    let emit = |id| crate::emit::function(&context, id, checked.function(id).locals.len());
-    let items = program.function_ids().filter_map(emit).collect();
+    let mut names = Names::new(checked, alphabet);
+    let helpers = Helpers::new(&program, &analysis, setting.passes, &mut names);
+    let shared = Shared { names, types: Types { boxed_tuples: facts.boxed_tuples, prelude } };
+    let context =
+        Context { program: &program, source, analysis: &analysis, setting, shared: &shared, helpers: &helpers };
+    let items = emit::items(&context, checked);
     (shared, items)
 }
 

@@ -31,12 +31,14 @@ pub(crate) struct Names {
     functions: Vec<String>,
     /// Every name of a function or of a user's variable.
     taken: HashSet<String>,
+    numbering: Numbering,
 }
 
 impl Names {
     /// Takes the program as it was checked, before any temporaries were added.
     pub(crate) fn new(program: &Program, alphabet: Alphabet) -> Self {
-        let mut names = Self { alphabet, functions: Vec::new(), taken: HashSet::new() };
+        let mut names =
+            Self { alphabet, functions: Vec::new(), taken: HashSet::new(), numbering: Numbering::default() };
         for function in &program.functions {
             let locals = function.locals.iter().filter_map(|local| local.name.as_deref());
             names.taken.extend(locals.chain(function.name.as_deref()).map(|name| spell(name, alphabet)));
@@ -51,6 +53,13 @@ impl Names {
             names.functions.push(name);
         }
         names
+    }
+
+    /// A name for one more function, of our own.
+    pub(crate) fn add(&mut self, hint: &str) -> Ident {
+        let name = self.numbering.next(&spell(hint, self.alphabet), |name| self.taken.contains(name));
+        self.taken.insert(name.clone());
+        ident(&name)
     }
 
     pub(crate) fn function(&self, id: FunctionId) -> Ident {
@@ -107,6 +116,12 @@ impl LocalNames<'_> {
         let name = self.numbering.next(&spell(hint, self.program.alphabet), is_used);
         self.ours.insert(name.clone());
         name
+    }
+
+    /// Distinct names that hide nothing of the program's.
+    pub(crate) fn apart_from_functions<'h>(&self, hints: impl Iterator<Item = &'h str>) -> Vec<Ident> {
+        let mut numbering = Numbering::default();
+        hints.map(|hint| ident(&numbering.next(hint, |name| self.program.is_taken(name)))).collect()
     }
 
     /// Distinct names for the parameters of a closure that mentions nothing but `callee` and the prelude.

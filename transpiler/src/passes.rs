@@ -10,17 +10,22 @@ pub enum Pass {
     Buffer,
     /// Reads a list's address and size once, before a loop that cannot resize it.
     View,
-    /// Keeps a generator that has one owner as a plain value, so that it merges with the loop that drives it.
+    /// Keeps a generator that has one owner as a plain value, so that it merges with the loop that drives it, and
+    /// makes a state machine of one that values pass through.
     Fuse,
     /// Specialises a function for the known functions that are passed to it.
     Specialise,
-    /// Replaces a loop that only pads a list with one call.
-    Fill,
+    /// Calls a function value by testing for the few functions of its type, which rustc can then inline.
+    Dispatch,
+    /// Runs a recursive function's base case in its caller.
+    Peel,
+    /// Fills or reserves a list ahead of the loop that grows it, and makes no list that a `for` only reads once.
+    Idioms,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Passes {
-    off: u8,
+    off: u16,
 }
 
 impl Passes {
@@ -29,7 +34,7 @@ impl Passes {
     }
 
     pub fn none() -> Self {
-        Self { off: u8::MAX }
+        Self { off: u16::MAX }
     }
 
     pub fn without(self, pass: Pass) -> Self {

@@ -149,3 +149,11 @@ pub(crate) fn known_callee(callee: &Expr) -> Option<Callee> {
         _ => None,
     }
 }
+
+/// A function value's callee, and the arguments that are bound to it.
+pub(crate) fn binding(expr: &Expr) -> (&Expr, &[Expr]) {
+    match &expr.kind {
+        ExprKind::Bind { arguments, callee } => (callee, arguments),
+        _ => (expr, &[]),
+    }
+}

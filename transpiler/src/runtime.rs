@@ -12,7 +12,9 @@ const TEXT: &str = "text";
 
 /// The module `prelude`, with all that the named items need.
 pub(crate) fn providing(items: &BTreeSet<&str>) -> String {
-    let is_root = |module: &&Module| [MACROS, TEXT].contains(&module.name) || module.exports.iter().any(|name| items.contains(name));
+    let is_root = |module: &&Module| {
+        [MACROS, TEXT].contains(&module.name) || module.exports.iter().any(|name| items.contains(name))
+    };
     let mut needed: Vec<&Module> = MODULES.iter().filter(is_root).collect();
     let mut next = 0;
     while let Some(&module) = needed.get(next) {

@@ -2,7 +2,7 @@
 
 use porkchop_ir::{Callee, Expr, ExprKind, FunctionId, Program};
 
-use crate::purity::known_callee;
+use crate::purity::{binding, known_callee};
 
 pub(crate) struct CallGraph {
     /// The functions that each one calls or makes a value of.
@@ -31,6 +31,12 @@ impl CallGraph {
 
     pub(crate) fn is_recursive(&self, function: FunctionId) -> bool {
         self.mentions[function.index()].iter().any(|&other| self.can_reach_each_other(function, other))
+    }
+
+    /// Whether a function value names its function, and a call to that needs no check of the stack.
+    pub(crate) fn is_plainly_known(&self, value: &Expr) -> bool {
+        known_callee(binding(value).0)
+            .is_some_and(|known| !matches!(known, Callee::Defined(id) if self.is_recursive(id)))
     }
 
     pub(super) fn is_used_as_value(&self, function: FunctionId) -> bool {

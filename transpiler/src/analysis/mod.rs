@@ -2,10 +2,12 @@
 
 mod buffers;
 mod calls;
+mod dispatch;
 mod facts;
 mod liveness;
 mod mutation;
 mod parameters;
+mod peel;
 mod scopes;
 mod streams;
 mod uses;
@@ -13,13 +15,15 @@ mod views;
 
 use std::collections::HashMap;
 
-use porkchop_ir::{Body, ExprKind, Function, FunctionId, LocalId, LoopId, Program};
+use porkchop_ir::{Body, ExprKind, Function, FunctionId, LocalId, LoopId, Program, Type};
 
 use crate::purity::{is_cyclic, weight};
 use crate::{Pass, Passes};
 pub(crate) use calls::{CallGraph, called_function};
+pub(crate) use dispatch::{Dispatch, Target};
 pub(crate) use facts::{Facts, is_lossy};
 use liveness::LastUses;
+pub(crate) use peel::{base_case, is_tiny};
 pub(crate) use scopes::{Visitor as ScopeVisitor, walk as walk_scopes};
 pub(crate) use streams::MOST_MACHINES;
 
@@ -32,6 +36,7 @@ pub(crate) struct Analysis {
     pub(crate) facts: Facts,
     pub(crate) calls: CallGraph,
     pub(crate) plans: Vec<Plan>,
+    pub(crate) dispatches: Vec<Dispatch>,
 }
 
 /// What the host asks for.
@@ -99,14 +104,16 @@ pub(crate) fn analyse(program: &Program, facts: Facts, setting: &Setting) -> Ana
     let calls = CallGraph::new(program);
     let passes = setting.passes;
     let fused = streams::fused_generators(program, &calls, facts, setting);
-    let plan = |(function, machines): (&Function, Option<usize>)| {
-        let form = if machines.is_some() { Form::Fused } else { form(function, facts, setting) };
+    let plan = |(id, machines): (FunctionId, Option<usize>)| {
+        let function = program.function(id);
+        let form =
+            if machines.is_some() { Form::Fused } else { form(function, calls.is_recursive(id), facts, setting) };
         let is_long = function.code().is_some_and(|code| code.contains(&is_long_block));
         let last_uses = if passes.has(Pass::Move) && !is_long { LastUses::of(function) } else { LastUses::default() };
         let variables = scopes::variables(function, form.is_machine());
         Plan { form, variables, last_uses, views: HashMap::new(), is_long, machines: machines.unwrap_or(0) }
     };
-    let mut plans: Vec<Plan> = program.functions.iter().zip(fused).map(plan).collect();
+    let mut plans: Vec<Plan> = program.function_ids().zip(fused).map(plan).collect();
     streams::choose(program, &mut plans);
     parameters::choose(program, &mut plans, setting);
     if passes.has(Pass::Buffer) {
@@ -116,12 +123,20 @@ pub(crate) fn analyse(program: &Program, facts: Facts, setting: &Setting) -> Ana
         let mutations = mutation::Mutations::new(program, &plans, &calls, facts);
         program.functions.iter().zip(&mut plans).for_each(|(function, plan)| views::choose(function, plan, &mutations));
     }
-    Analysis { facts, calls, plans }
+    let dispatches = if passes.has(Pass::Dispatch) && !facts.foreign_code {
+        dispatch::choose(program, &plans, &calls)
+    } else {
+        Vec::new()
+    };
+    Analysis { facts, calls, plans, dispatches }
 }
 
-fn form(function: &Function, facts: Facts, setting: &Setting) -> Form {
+fn form(function: &Function, is_recursive: bool, facts: Facts, setting: &Setting) -> Form {
+    // A value pays for a suspension at every generator that it passes through, and a producer's costs twice as much.
+    let is_link = is_recursive || function.parameters().iter().any(|it| matches!(it.ty, Type::Iterator(_)));
     match &function.body {
         Body::Generator(_) if needs_tracing(function, facts) => Form::TracedMachine,
+        Body::Generator(_) if is_link && setting.passes.has(Pass::Fuse) => Form::Machine,
         Body::Generator(_) if setting.allows_async && yield_count(function) <= MOST_AWAITS => Form::Async,
         Body::Generator(_) => Form::Machine,
         _ => Form::Plain,

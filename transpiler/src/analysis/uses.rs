@@ -1,6 +1,6 @@
 //! Tells what each read of a variable is for.
 
-use porkchop_ir::{Expr, ExprKind, Function, FunctionId, LocalId, Place};
+use porkchop_ir::{Builtin, Callee, Expr, ExprKind, Function, FunctionId, LocalId, Place};
 
 use super::calls::defined_callee;
 use crate::purity::as_local;
@@ -55,6 +55,9 @@ fn role(parent: &Expr, position: usize) -> Role<'_> {
         (Call { arguments, .. }, _) if position == arguments.len() => Role::Called,
         (Call { callee, .. }, _) => match defined_callee(callee) {
             Some(function) => Role::Argument(function, position),
+            None if matches!(callee.kind, Function(Callee::Builtin(Builtin::FromBytes | Builtin::FromChars))) => {
+                Role::Inspected
+            }
             None if matches!(callee.kind, Function(_)) => Role::Borrowed,
             None => Role::Consumed,
         },

@@ -1,7 +1,7 @@
-//! Calls, and the function values that wrap them.
+//! Calls, and how each argument is passed.
 
-use porkchop_ir::{Body, Builtin, Callee, Expr, ExprKind, FunctionId, Signature, Type};
-use proc_macro2::{Literal, TokenStream};
+use porkchop_ir::{Body, Builtin, Callee, Expr, ExprKind, FunctionId, Span, Type};
+use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::code::Code;
@@ -12,11 +12,13 @@ use crate::purity::known_callee;
 
 /// How a known function takes one argument.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Passing {
+pub(super) enum Passing {
     Value,
     Reference,
     /// A string, or a literal as it stands.
     Text,
+    /// A reference to a list or a buffer.
+    Elements,
     Stream,
     Callable,
     CallableReference,
@@ -24,31 +26,50 @@ enum Passing {
 
 impl Emitter<'_> {
     pub(super) fn call(&mut self, callee: &Expr, arguments: &[Expr], whole: &Expr) -> Code {
-        let at = |this: &Self| this.at(whole.span);
         let Some(known) = known_callee(callee) else {
-            if self.holds(callee, Holding::Callable) {
-                self.item_name("Callable");
-            }
-            let receiver = self.receiver(callee);
-            let arguments: Vec<Code> = arguments.iter().map(|it| self.value(it, Typing::Known)).collect();
-            let (arguments, at) = (self.types.tuple(&arguments), at(self));
-            let call = receiver.then(quote!(.call(#arguments, #at)));
+            let call = self.indirect_call(callee, arguments, whole.span);
             return if whole.ty == Type::Never { call.then(quote!(.diverge())) } else { call };
         };
         if let Some((stream, _)) = self.stream(whole) {
             let iter = self.item_name("Iter");
             return Code::tight(quote!(#iter::from_stream(#stream)));
         }
-        let arguments =
-            arguments.iter().enumerate().map(|(index, it)| self.argument(it, self.passing(known, index))).collect();
-        let call = self.direct_call(known, arguments, &|| at(self));
+        let pass = |(index, argument)| self.argument(argument, self.passing(known, index));
+        let arguments: Vec<Code> = arguments.iter().enumerate().map(pass).collect();
         match known {
             Callee::Defined(id) if self.may_recurse_into(id) => {
-                let (guard, at) = (self.runtime("guard"), at(self));
-                Code::tight(quote!(#guard(#at).call(#call)))
+                if let Some(copy) = self.context.helpers.copy(id).filter(|_| id == self.id && !self.is_copy_of_function)
+                {
+                    return Code::tight(quote!(#copy(#(#arguments),*)));
+                }
+                let at = self.at(whole.span);
+                match self.context.helpers.base_case(id) {
+                    Some(helper) => Code::tight(quote!(#helper(#(#arguments,)* #at))),
+                    None => self.guarded(self.direct_call(known, arguments, &TokenStream::new), &at),
+                }
             }
-            _ => call,
+            _ => self.direct_call(known, arguments, &|| self.at(whole.span)),
         }
+    }
+
+    fn indirect_call(&mut self, callee: &Expr, arguments: &[Expr], span: Span) -> Code {
+        let function = self.access(callee, Typing::Spelled);
+        let arguments: Vec<Code> = arguments.iter().map(|it| self.value(it, Typing::Known)).collect();
+        let (arguments, at) = (self.types.tuple(&arguments), self.at(span));
+        if let Some(dispatcher) = self.context.helpers.dispatcher(&callee.ty) {
+            let function = function.reference();
+            return Code::tight(quote!(#dispatcher(#function, #arguments, #at)));
+        }
+        if self.holds(callee, Holding::Callable) {
+            self.item_name("Callable");
+        }
+        function.receiver.then(quote!(.call(#arguments, #at)))
+    }
+
+    /// A direct call that checks the stack first.
+    pub(super) fn guarded(&self, call: Code, at: &TokenStream) -> Code {
+        let guard = self.runtime("guard");
+        Code::tight(quote!(#guard(#at).call(#call)))
     }
 
     /// Calling a generator runs none of its code.
@@ -82,9 +103,10 @@ impl Emitter<'_> {
         Some((self.direct_call(callee, codes, &TokenStream::new), machines))
     }
 
-    fn passing(&self, callee: Callee, index: usize) -> Passing {
+    pub(super) fn passing(&self, callee: Callee, index: usize) -> Passing {
         match callee {
             Callee::Builtin(Builtin::Print | Builtin::Println) => Passing::Text,
+            Callee::Builtin(Builtin::FromBytes | Builtin::FromChars) => Passing::Elements,
             Callee::Builtin(Builtin::Exit) => Passing::Value,
             Callee::Builtin(_) => Passing::Reference,
             Callee::Defined(id) => {
@@ -103,6 +125,8 @@ impl Emitter<'_> {
     fn argument(&mut self, argument: &Expr, passing: Passing) -> Code {
         match (passing, &argument.kind) {
             (Passing::Value, _) => self.value(argument, Typing::Known),
+            (Passing::Elements, ExprKind::Local(local)) => self.variable(*local).reference(),
+            (Passing::Elements, _) => self.reference(argument, Typing::Spelled),
             (Passing::Text, ExprKind::String(bytes)) => string_literal(bytes),
             (Passing::Text, _) if !self.is_in_place(argument) => self.value(argument, Typing::Known),
             (Passing::Text | Passing::Reference, _) => self.reference(argument, Typing::Known),
@@ -117,7 +141,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn direct_call(&self, callee: Callee, arguments: Vec<Code>, at: &dyn Fn() -> TokenStream) -> Code {
+    pub(super) fn direct_call(&self, callee: Callee, arguments: Vec<Code>, at: &dyn Fn() -> TokenStream) -> Code {
         let function = match callee {
             Callee::Builtin(Builtin::Eval) => self.types.prelude.eval(),
             Callee::Builtin(builtin) => self.runtime(prelude_name(builtin)),
@@ -131,7 +155,7 @@ impl Emitter<'_> {
     }
 
     /// Whether the function reports its failures at the place that calls it.
-    fn takes_position(&self, callee: Callee) -> bool {
+    pub(super) fn takes_position(&self, callee: Callee) -> bool {
         use Builtin::*;
         match callee {
             Callee::Builtin(builtin) => {
@@ -142,88 +166,6 @@ impl Emitter<'_> {
             }
             Callee::Defined(id) => matches!(self.context.program.function(id).body, Body::External),
         }
-    }
-
-    /// A function's name, a lambda or a binding, as a shared object.
-    pub(super) fn function_value(&mut self, expr: &Expr) -> Code {
-        let (func, (callee, bound)) = (self.item_name("Func"), binding(expr));
-        let parts = self.closure_parts(callee, bound, &expr.ty);
-        Code::tight(match known_callee(callee) {
-            Some(known) => {
-                let number = Literal::u32_unsuffixed(match known {
-                    Callee::Builtin(builtin) => builtin as u32,
-                    Callee::Defined(id) => id.number(),
-                });
-                quote!(#func::new(#number, #parts))
-            }
-            None => quote!(#func::rebound(#parts)),
-        })
-    }
-
-    /// As [`Self::function_value`], but as a value of a type of its own, so that calls to it are direct.
-    fn known_function(&mut self, expr: &Expr) -> Option<Code> {
-        let (callee, bound) = binding(expr);
-        // Calling one does not check the stack.
-        if matches!(known_callee(callee)?, Callee::Defined(id) if self.context.analysis.calls.is_recursive(id)) {
-            return None;
-        }
-        let (known, parts) = (self.runtime("known"), self.closure_parts(callee, bound, &expr.ty));
-        Some(Code::tight(quote!(#known(#parts))))
-    }
-
-    /// The captures, and a closure that takes them, the remaining arguments and the caller's position.
-    fn closure_parts(&mut self, callee: &Expr, bound: &[Expr], ty: &Type) -> TokenStream {
-        let Type::Function(signature) = ty else { return TokenStream::new() };
-        let Signature { parameters: open, result } = &**signature;
-        let known = known_callee(callee);
-        let captured: Vec<&Expr> = known.is_none().then_some(callee).into_iter().chain(bound).collect();
-        let captures: Vec<Code> = captured.iter().map(|capture| self.value(capture, Typing::Spelled)).collect();
-
-        let defined = known.and_then(|known| if let Callee::Defined(id) = known { Some(id) } else { None });
-        let hint = |index: usize| match defined {
-            Some(id) => self.context.program.function(id).locals[index].name.as_deref().unwrap_or("unnamed"),
-            None if index == 0 && known.is_none() => "function",
-            None => "argument",
-        };
-        let hints = (0..captured.len() + open.len()).map(hint).chain(["caller"]);
-        let mut names = self.names.for_closure(hints, defined);
-        let caller = names.pop();
-        let first_argument = usize::from(known.is_none());
-        let argument = |(index, name): (usize, &proc_macro2::Ident)| {
-            let passing = known.map_or(Passing::Value, |known| self.passing(known, index));
-            let wants_reference = matches!(passing, Passing::Reference | Passing::Text | Passing::CallableReference);
-            Code::tight(match captured.get(index) {
-                Some(_) if wants_reference => quote!(#name),
-                Some(capture) if self.is_copy(&capture.ty) => quote!(*#name),
-                Some(_) => quote!(#name.clone()),
-                None if wants_reference => quote!(&#name),
-                None => quote!(#name),
-            })
-        };
-        let arguments: Vec<Code> = names.iter().enumerate().skip(first_argument).map(argument).collect();
-        let mut body = match known {
-            Some(known) => self.direct_call(known, arguments, &|| quote!(#caller)),
-            None => {
-                let (function, arguments) = (&names[0], self.types.tuple(&arguments));
-                Code::tight(quote!(#function.call(#arguments, #caller)))
-            }
-        };
-        if *result == Type::Never {
-            let never = self.item_name("Never");
-            body = Code::tight(quote!(-> #never { #body }));
-        }
-        let caller = if known.is_none_or(|known| self.takes_position(known)) { quote!(#caller) } else { quote!(_) };
-        let (captures, (inner, outer)) = (self.types.tuple(&captures), names.split_at(captured.len()));
-        let (inner, outer, types) = (self.types.tuple(inner), self.types.tuple(outer), self.types.sequence(open));
-        quote!(#captures, |#inner, #outer: #types, #caller| #body)
-    }
-}
-
-/// A function value's callee, and the arguments that are bound to it.
-fn binding(expr: &Expr) -> (&Expr, &[Expr]) {
-    match &expr.kind {
-        ExprKind::Bind { arguments, callee } => (callee, arguments),
-        _ => (expr, &[]),
     }
 }
 

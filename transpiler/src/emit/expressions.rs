@@ -13,7 +13,7 @@ use crate::analysis::is_lossy;
 use crate::purity::lines;
 
 /// rustc recurses over `else if`, so a longer chain is written as a row of `if`s in a labelled block.
-const LONG_CHOICE: usize = 48;
+pub(super) const LONG_CHOICE: usize = 48;
 
 impl Emitter<'_> {
     pub(super) fn value(&mut self, expr: &Expr, typing: Typing) -> Code {

@@ -12,14 +12,7 @@ impl Emitter<'_> {
     pub(super) fn item(&mut self, code: &Expr) -> TokenStream {
         let name = self.context.shared.names.function(self.id);
         let visibility = self.context.setting.exposed.contains(&self.id).then(|| quote!(pub));
-        let parameters: Vec<TokenStream> = self.parameters().map(|local| self.parameter(local)).collect();
-        let result = match &self.function.result {
-            Type::None => None,
-            Type::Never => Some(quote!(!)),
-            iterator if self.plan.form == Form::Fused => Some(self.stream_type(iterator)),
-            result => Some(self.types.of(result)),
-        };
-        let result = result.map(|result| quote!(-> #result));
+        let (parameters, result) = self.signature();
         let body = match self.plan.form {
             Form::Plain => self.plain_body(code),
             Form::Async => {
@@ -34,7 +27,19 @@ impl Emitter<'_> {
         quote!(#visibility fn #name(#(#parameters),*) #result { #body })
     }
 
-    fn parameters(&self) -> impl Iterator<Item = LocalId> + use<> {
+    /// The parameters, and the arrow with the result.
+    pub(super) fn signature(&self) -> (Vec<TokenStream>, Option<TokenStream>) {
+        let parameters: Vec<TokenStream> = self.parameters().map(|local| self.parameter(local)).collect();
+        let result = match &self.function.result {
+            Type::None => None,
+            Type::Never => Some(quote!(!)),
+            iterator if self.plan.form == Form::Fused => Some(self.stream_type(iterator)),
+            result => Some(self.types.of(result)),
+        };
+        (parameters, result.map(|result| quote!(-> #result)))
+    }
+
+    pub(super) fn parameters(&self) -> impl Iterator<Item = LocalId> + use<> {
         (0..self.function.parameter_count as u32).map(LocalId)
     }
 
@@ -70,7 +75,7 @@ impl Emitter<'_> {
         quote!(impl #stream)
     }
 
-    fn plain_body(&mut self, code: &Expr) -> TokenStream {
+    pub(super) fn plain_body(&mut self, code: &Expr) -> TokenStream {
         let declarations: TokenStream = self.hoisted().into_iter().map(|local| self.early_declaration(local)).collect();
         let contents = self.block_contents(code, Typing::Known);
         quote!(#declarations #contents)

@@ -1,15 +1,13 @@
 //! Loops, the views that are taken before them, and `break`.
 
-use porkchop_ir::{CompareOp, Const, Expr, ExprKind, LoopId, Place, Type};
+use porkchop_ir::{Const, Expr, ExprKind, LoopId, Place, Type};
 use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::code::Code;
 use super::variables::Matched;
 use super::{Emitter, Typing};
-use crate::Pass;
 use crate::analysis::Holding;
-use crate::purity::{Impact, as_local, impact, lines};
 
 impl Emitter<'_> {
     pub(super) fn repeat(&mut self, whole: &Expr) -> TokenStream {
@@ -20,7 +18,7 @@ impl Emitter<'_> {
             return fill;
         }
         let viewed = self.plan.views.get(id).map_or(&[][..], Vec::as_slice);
-        let mut views = TokenStream::new();
+        let (reservations, mut views) = (self.reservations(whole), TokenStream::new());
         for &list in viewed {
             let (view, name, reference) =
                 (self.item_name("View"), self.names.of(list), self.variable(list).reference());
@@ -42,7 +40,7 @@ impl Emitter<'_> {
 
         let label = self.labelled.contains(id).then(|| label(*id)).map(|label| quote!(#label:));
         let repeat = quote!(#label #head { #stores #body });
-        if viewed.is_empty() { repeat } else { quote!({ #views #repeat }) }
+        if viewed.is_empty() { quote!(#reservations #repeat) } else { quote!(#reservations { #views #repeat }) }
     }
 
     /// Gives the head, and the stores that start the body.
@@ -55,7 +53,9 @@ impl Emitter<'_> {
         let (is_viewed, is_buffer) = (self.is_viewed(iterable), self.holds(iterable, Holding::Buffer));
         let is_copy = iterable.ty.element().is_some_and(|item| self.is_copy(&item));
         let mut matched = Matched::Value;
-        let items = if is_viewed && is_copy {
+        let items = if let Some(items) = self.without_list(iterable) {
+            items
+        } else if is_viewed && is_copy {
             self.container(iterable).then(quote!(.values()))
         } else if is_viewed || is_buffer {
             let elements =
@@ -101,30 +101,6 @@ impl Emitter<'_> {
         self.labelled.insert(id);
         let label = label(id);
         quote!(break #label;)
-    }
-
-    /// `while sizeof list < bound { list += scalar }`, which is how the language makes a list of a given size.
-    fn fill(&mut self, whole: &Expr) -> Option<TokenStream> {
-        let ExprKind::While { condition, body, .. } = &whole.kind else { return None };
-        let ExprKind::Compare(op @ (CompareOp::Less | CompareOp::LessOrEqual), size, bound) = &condition.kind else {
-            return None;
-        };
-        let (ExprKind::Size(measured), [Expr { kind: ExprKind::Insert { container, item }, .. }]) =
-            (&size.kind, lines(body))
-        else {
-            return None;
-        };
-        let is_settled = |expr: &Expr| impact(expr) == Impact::Inert && self.is_copy(&expr.ty);
-        let is_one_list = matches!(container.ty, Type::List(_)) && as_local(container)? == as_local(measured)?;
-        if !(self.context.setting.passes.has(Pass::Fill) && is_one_list && is_settled(bound) && is_settled(item)) {
-            return None;
-        }
-        let (list, item) = (self.container(container), self.value(item, Typing::Known));
-        let size = match op {
-            CompareOp::Less => self.value(bound, Typing::Known),
-            _ => self.value(bound, Typing::Spelled).then(quote!(.saturating_add(1))),
-        };
-        Some(quote!(#list.fill_to(#size, #item);))
     }
 }
 

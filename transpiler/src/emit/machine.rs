@@ -7,6 +7,7 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
 
 use super::code::Code;
+use super::expressions::LONG_CHOICE;
 use super::loops::is_true;
 use super::variables::Matched;
 use super::{Emitter, Typing};
@@ -85,12 +86,17 @@ impl Emitter<'_> {
             ExprKind::If { arms, otherwise } => {
                 let mut tokens = TokenStream::new();
                 for arm in arms {
-                    let (condition, body) =
-                        (self.value(&arm.condition, Typing::Known), self.run(lines(&arm.body), after, states));
-                    tokens.extend(quote!(if #condition { #body continue 'resume; }));
+                    let condition = self.value(&arm.condition, Typing::Known);
+                    let body = self.run(lines(&arm.body), after, states);
+                    let is_long = arms.len() > LONG_CHOICE;
+                    tokens.extend(if is_long {
+                        quote!(if #condition { #body continue 'resume; })
+                    } else {
+                        quote!(if #condition { #body } else)
+                    });
                 }
-                tokens.extend(self.run(lines(otherwise), after, states));
-                tokens
+                let otherwise = self.run(lines(otherwise), after, states);
+                quote!(#tokens { #otherwise })
             }
             ExprKind::While { id, .. } | ExprKind::For { id, .. } => {
                 self.loop_exits.insert(*id, after);

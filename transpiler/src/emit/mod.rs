@@ -3,10 +3,13 @@
 //! Invariant: emitting cannot fail. What values do is in the prelude; this only chooses what to call.
 
 mod calls;
+mod closures;
 mod code;
 mod containers;
 mod expressions;
 mod functions;
+mod helpers;
+mod idioms;
 mod literals;
 mod loops;
 mod machine;
@@ -24,6 +27,7 @@ use quote::quote;
 
 use crate::analysis::{Analysis, Plan, Setting};
 use crate::names::{LocalNames, Names};
+pub(crate) use helpers::Helpers;
 pub(crate) use types::{Prelude, Types};
 use variables::Slot;
 
@@ -50,26 +54,40 @@ pub(crate) struct Context<'a> {
     pub(crate) analysis: &'a Analysis,
     pub(crate) setting: &'a Setting<'a>,
     pub(crate) shared: &'a Shared,
+    pub(crate) helpers: &'a Helpers,
 }
 
-/// Gives nothing for a function that the host supplies.
-pub(crate) fn function(context: &Context, id: FunctionId, first_temporary: usize) -> Option<TokenStream> {
-    let (function, plan) = (context.program.function(id), &context.analysis.plans[id.index()]);
-    let code = function.code()?;
-    let mut emitter = Emitter {
-        context,
-        types: &context.shared.types,
-        id,
-        function,
-        plan,
-        names: context.shared.names.locals(function, plan, first_temporary),
-        slots: variables::slots(function, plan),
-        innermost_loop: None,
-        labelled: HashSet::new(),
-        generator: None,
-        loop_exits: HashMap::new(),
+/// `checked` is the program as it was before any temporaries were added.
+pub(crate) fn items(context: &Context, checked: &Program) -> Vec<TokenStream> {
+    let emitter = |id: FunctionId| {
+        let (function, plan) = (context.program.function(id), &context.analysis.plans[id.index()]);
+        Emitter {
+            context,
+            types: &context.shared.types,
+            id,
+            function,
+            plan,
+            names: context.shared.names.locals(function, plan, checked.function(id).locals.len()),
+            slots: variables::slots(function, plan),
+            is_copy_of_function: false,
+            innermost_loop: None,
+            labelled: HashSet::new(),
+            generator: None,
+            loop_exits: HashMap::new(),
+        }
     };
-    Some(emitter.item(code))
+    let (mut items, mut helpers) = (Vec::new(), Vec::new());
+    for id in context.program.function_ids() {
+        helpers.extend(context.helpers.copy(id).and_then(|_| emitter(id).copy_helper()));
+        let mut emitter = emitter(id);
+        items.extend(emitter.function.code().map(|code| emitter.item(code)));
+        helpers.extend(emitter.base_case_helper());
+        if id == context.program.entry() {
+            helpers.extend(context.analysis.dispatches.iter().filter_map(|dispatch| emitter.dispatcher(dispatch)));
+        }
+    }
+    items.append(&mut helpers);
+    items
 }
 
 struct Emitter<'a> {
@@ -81,6 +99,8 @@ struct Emitter<'a> {
     names: LocalNames<'a>,
     /// How each variable is held at this point.
     slots: Vec<Slot>,
+    /// Whether this is the copy that the function itself inlines.
+    is_copy_of_function: bool,
     /// The loop that a bare `break` would leave.
     innermost_loop: Option<LoopId>,
     labelled: HashSet<LoopId>,

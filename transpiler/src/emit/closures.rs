@@ -1,0 +1,87 @@
+//! Function values: the captures, and a closure that passes them on to the function.
+
+use porkchop_ir::{Callee, Expr, Signature, Type};
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::quote;
+
+use super::calls::Passing;
+use super::code::Code;
+use super::{Emitter, Typing};
+use crate::purity::{binding, known_callee};
+
+impl Emitter<'_> {
+    /// A function's name, a lambda or a binding, as a shared object.
+    pub(super) fn function_value(&mut self, expr: &Expr) -> Code {
+        let (func, (callee, bound)) = (self.item_name("Func"), binding(expr));
+        let parts = self.closure_parts(callee, bound, &expr.ty);
+        Code::tight(match known_callee(callee) {
+            Some(known) => {
+                let number = Literal::u32_unsuffixed(match known {
+                    Callee::Builtin(builtin) => builtin as u32,
+                    Callee::Defined(id) => id.number(),
+                });
+                quote!(#func::new(#number, #parts))
+            }
+            None => quote!(#func::rebound(#parts)),
+        })
+    }
+
+    /// As [`Self::function_value`], but as a value of a type of its own, so that calls to it are direct.
+    pub(super) fn known_function(&mut self, expr: &Expr) -> Option<Code> {
+        let (callee, bound) = self.context.analysis.calls.is_plainly_known(expr).then(|| binding(expr))?;
+        let (known, parts) = (self.runtime("known"), self.closure_parts(callee, bound, &expr.ty));
+        Some(Code::tight(quote!(#known(#parts))))
+    }
+
+    /// The captures, and a closure that takes them, the remaining arguments and the caller's position.
+    fn closure_parts(&mut self, callee: &Expr, bound: &[Expr], ty: &Type) -> TokenStream {
+        let Type::Function(signature) = ty else { return TokenStream::new() };
+        let Signature { parameters: open, result } = &**signature;
+        let known = known_callee(callee);
+        let captured: Vec<&Expr> = known.is_none().then_some(callee).into_iter().chain(bound).collect();
+        let captures: Vec<Code> = captured.iter().map(|capture| self.value(capture, Typing::Spelled)).collect();
+
+        let defined = known.and_then(|known| if let Callee::Defined(id) = known { Some(id) } else { None });
+        let hint = |index: usize| match defined {
+            Some(id) => self.context.program.function(id).locals[index].name.as_deref().unwrap_or("unnamed"),
+            None if index == 0 && known.is_none() => "function",
+            None => "argument",
+        };
+        let hints = (0..captured.len() + open.len()).map(hint).chain(["caller"]);
+        let mut names = self.names.for_closure(hints, defined);
+        let caller = names.pop();
+        let first_argument = usize::from(known.is_none());
+        let argument = |(index, name): (usize, &Ident)| {
+            let passing = known.map_or(Passing::Value, |known| self.passing(known, index));
+            self.forwarded(name, captured.get(index).map(|capture| &capture.ty), passing)
+        };
+        let arguments: Vec<Code> = names.iter().enumerate().skip(first_argument).map(argument).collect();
+        let mut body = match known {
+            Some(known) => self.direct_call(known, arguments, &|| quote!(#caller)),
+            None => {
+                let (function, arguments) = (&names[0], self.types.tuple(&arguments));
+                Code::tight(quote!(#function.call(#arguments, #caller)))
+            }
+        };
+        if *result == Type::Never {
+            let never = self.item_name("Never");
+            body = Code::tight(quote!(-> #never { #body }));
+        }
+        let caller = if known.is_none_or(|known| self.takes_position(known)) { quote!(#caller) } else { quote!(_) };
+        let (captures, (inner, outer)) = (self.types.tuple(&captures), names.split_at(captured.len()));
+        let (inner, outer, types) = (self.types.tuple(inner), self.types.tuple(outer), self.types.sequence(open));
+        quote!(#captures, |#inner, #outer: #types, #caller| #body)
+    }
+
+    /// Passes on an owned argument, or a reference to a capture of the given type.
+    pub(super) fn forwarded(&self, name: &Ident, capture: Option<&Type>, passing: Passing) -> Code {
+        let wants_reference = !matches!(passing, Passing::Value | Passing::Stream | Passing::Callable);
+        Code::tight(match capture {
+            Some(_) if wants_reference => quote!(#name),
+            Some(ty) if self.is_copy(ty) => quote!(*#name),
+            Some(_) => quote!(#name.clone()),
+            None if wants_reference => quote!(&#name),
+            None => quote!(#name),
+        })
+    }
+}
