@@ -4,34 +4,6 @@ use super::buffer::Buffer;
 use super::error::{At, fail};
 use super::list::List;
 use super::string::Str;
-use super::value::Value;
-
-/// A list, shared or not.
-pub trait Elements<T> {
-    /// For a look that runs no foreign code before it ends.
-    fn elements(&self, _: Private) -> &[T];
-}
-
-/// Keeps other crates from holding on to a shared list's elements.
-pub struct Private {
-    _private: (),
-}
-
-const PRIVATE: Private = Private { _private: () };
-
-impl<T> Elements<T> for Buffer<T> {
-    #[inline]
-    fn elements(&self, _: Private) -> &[T] {
-        self
-    }
-}
-
-impl<T: Value> Elements<T> for List<T> {
-    #[inline]
-    fn elements(&self, _: Private) -> &[T] {
-        self.body().read()
-    }
-}
 
 #[inline(never)]
 pub fn to_bytes(text: &Str) -> List<u8> {
@@ -39,8 +11,13 @@ pub fn to_bytes(text: &Str) -> List<u8> {
 }
 
 #[inline]
-pub fn from_bytes(bytes: &impl Elements<u8>) -> Str {
-    Str::from(bytes.elements(PRIVATE))
+pub fn from_bytes(bytes: &List<u8>) -> Str {
+    from_byte_buffer(bytes.body().read())
+}
+
+#[inline]
+pub fn from_byte_buffer(bytes: &[u8]) -> Str {
+    Str::from(bytes)
 }
 
 #[inline(never)]
@@ -96,12 +73,12 @@ fn checked(bytes: &[u8], at: At) -> &str {
 }
 
 #[inline]
-pub fn from_chars(chars: &impl Elements<char>) -> Str {
-    encode(chars.elements(PRIVATE))
+pub fn from_chars(chars: &List<char>) -> Str {
+    from_char_buffer(chars.body().read())
 }
 
 #[inline(never)]
-fn encode(chars: &[char]) -> Str {
+pub fn from_char_buffer(chars: &[char]) -> Str {
     let (mut text, mut all_bits) = (Str::with_capacity(chars.len()), 0);
     text.push_backwards(chars.len(), |index| {
         all_bits |= u32::from(chars[index]);

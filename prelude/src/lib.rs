@@ -79,7 +79,7 @@ exports! {
     cursor: Cursor;
     cycles: gc;
     dict: Dict;
-    encoding: chars_of from_bytes from_chars to_bytes to_chars;
+    encoding: chars_of from_byte_buffer from_bytes from_char_buffer from_chars to_bytes to_chars;
     error: At at exit;
     func: Callable Func known;
     hash: hash;

@@ -17,8 +17,6 @@ pub(super) enum Passing {
     Reference,
     /// A string, or a literal as it stands.
     Text,
-    /// A reference to a list or a buffer.
-    Elements,
     Stream,
     Callable,
     CallableReference,
@@ -33,6 +31,14 @@ impl Emitter<'_> {
         if let Some((stream, _)) = self.stream(whole) {
             let iter = self.item_name("Iter");
             return Code::tight(quote!(#iter::from_stream(#stream)));
+        }
+        if let (Callee::Builtin(builtin @ (Builtin::FromBytes | Builtin::FromChars)), [list]) = (known, arguments)
+            && self.holds(list, Holding::Buffer)
+        {
+            let function =
+                self.runtime(if builtin == Builtin::FromBytes { "from_byte_buffer" } else { "from_char_buffer" });
+            let buffer = self.container(list);
+            return Code::tight(quote!(#function(&#buffer)));
         }
         let pass = |(index, argument)| self.argument(argument, self.passing(known, index));
         let arguments: Vec<Code> = arguments.iter().enumerate().map(pass).collect();
@@ -106,7 +112,6 @@ impl Emitter<'_> {
     pub(super) fn passing(&self, callee: Callee, index: usize) -> Passing {
         match callee {
             Callee::Builtin(Builtin::Print | Builtin::Println) => Passing::Text,
-            Callee::Builtin(Builtin::FromBytes | Builtin::FromChars) => Passing::Elements,
             Callee::Builtin(Builtin::Exit) => Passing::Value,
             Callee::Builtin(_) => Passing::Reference,
             Callee::Defined(id) => {
@@ -125,8 +130,6 @@ impl Emitter<'_> {
     fn argument(&mut self, argument: &Expr, passing: Passing) -> Code {
         match (passing, &argument.kind) {
             (Passing::Value, _) => self.value(argument, Typing::Known),
-            (Passing::Elements, ExprKind::Local(local)) => self.variable(*local).reference(),
-            (Passing::Elements, _) => self.reference(argument, Typing::Spelled),
             (Passing::Text, ExprKind::String(bytes)) => string_literal(bytes),
             (Passing::Text, _) if !self.is_in_place(argument) => self.value(argument, Typing::Known),
             (Passing::Text | Passing::Reference, _) => self.reference(argument, Typing::Known),
