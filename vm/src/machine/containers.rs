@@ -3,17 +3,21 @@
 //! Invariant: a routine is given a live container of its layout. It takes over a value that it stores, and only looks
 //! at a key.
 
+use std::cell::Cell;
+use std::ptr::NonNull;
+
 use porkchop_ir::Type;
 use porkchop_prelude::cursor::{self, Cursor};
 use porkchop_prelude::cycles::Tracer;
 use porkchop_prelude::iter::{IterBody, Over, Producer};
 use porkchop_prelude::object::{Class, Handle};
+use porkchop_prelude::table::Table;
 use porkchop_prelude::types::Type as Runtime;
 use porkchop_prelude::value::{Reference, Trace, Value, Word, mix};
 use porkchop_prelude::{Any, At, Buffer, Dict, Iter, List, Set, Str};
 
 use super::types::Iteration;
-use super::{HERE, borrowed};
+use super::{HERE, borrowed, object};
 
 /// Gives a word for two.
 pub(super) type Query = unsafe fn(Word, Word) -> Word;
@@ -126,7 +130,7 @@ const fn set<K: Value>() -> Container {
     }
 }
 
-const fn dict<K: Value, V: Value>() -> Container {
+const fn dict<K: Value, V: Value<Stored = V>>() -> Container {
     // SAFETY: the module's invariant.
     unsafe {
         Container {
@@ -141,13 +145,58 @@ const fn dict<K: Value, V: Value>() -> Container {
             },
             iterate: iterate_pairs::<K::Stored, V>,
             size: |dict, _| borrowed::<Dict<K, V>>(dict).size() as Word,
-            contains: |dict, key| borrowed::<Dict<K, V>>(dict).contains(&borrowed(key)).into(),
-            get: |dict, key| borrowed::<Dict<K, V>>(dict).get(&borrowed(key), HERE).into_word(),
-            put: |dict, key, value| borrowed::<Dict<K, V>>(dict).insert(K::clone(&borrowed(key)), V::from_word(value)),
+            contains: |dict, key| find::<K, V>(dict, &borrowed(key)).is_some().into(),
+            get: |dict, key| match find::<K, V>(dict, &borrowed(key)) {
+                Some(value) => value.as_ref().clone().into_word(),
+                None => borrowed::<Dict<K, V>>(dict).get(&borrowed(key), HERE).into_word(),
+            },
+            put: |dict, key, value| match find_again::<K, V>(dict, &borrowed(key)) {
+                Some(old) => drop(old.replace(V::from_word(value))),
+                None => borrowed::<Dict<K, V>>(dict).insert(K::clone(&borrowed(key)), V::from_word(value)),
+            },
             insert: not_for_this_container,
             remove: |dict, key, _| borrowed::<Dict<K, V>>(dict).remove(&borrowed(key)),
             vacate: vacate_entry::<K>,
         }
+    }
+}
+
+thread_local! {
+    /// The dict and the position of the entry that was found last. It is only a guess, which is checked before use.
+    static LAST_FOUND: Cell<(Word, usize)> = const { Cell::new((0, 0)) };
+}
+
+/// Where a key's value is, until the dict changes.
+#[inline(always)]
+unsafe fn find<K: Value, V: Value<Stored = V>>(dict: Word, key: &K) -> Option<NonNull<V>> {
+    // SAFETY: the module's invariant.
+    unsafe {
+        find_again(dict, key).or_else(|| {
+            let position = object(dict).body::<Table<K::Stored, V>>().find(key).ok()?.position;
+            LAST_FOUND.set((dict, position));
+            entry_at::<K, V>(dict, position).map(|(_, value)| NonNull::from(value))
+        })
+    }
+}
+
+/// As [`find`], if this is the key that was found last. So `if k in d { d[k] += 1 }` searches once.
+#[inline(always)]
+unsafe fn find_again<K: Value, V: Value<Stored = V>>(dict: Word, key: &K) -> Option<NonNull<V>> {
+    let (last, position) = LAST_FOUND.get();
+    // Comparing two arbitrary keys could take long, or not end.
+    if last != dict || const { matches!(K::TYPE, Runtime::Any) } {
+        return None;
+    }
+    // SAFETY: the module's invariant.
+    unsafe { entry_at::<K, V>(dict, position).filter(|(stored, _)| key.matches(stored)) }.map(|(_, value)| value.into())
+}
+
+#[inline(always)]
+unsafe fn entry_at<'a, K: Value, V: Value<Stored = V>>(dict: Word, position: usize) -> Option<&'a mut (K::Stored, V)> {
+    // SAFETY: the position is checked. An instruction never runs while the prelude is looking into a table.
+    unsafe {
+        let entries = &object(dict).body::<Table<K::Stored, V>>().read().entries;
+        if position < entries.len { entries.start.add(position).as_mut().as_mut() } else { None }
     }
 }
 

@@ -77,6 +77,9 @@ macro_rules! with_instructions {
             multiply_add_remainder_k = multiply add remainder_k;
             multiply_k_add_remainder_k = multiply_k add remainder_k;
             add_divide_k = add divide_k;
+            and_k_add = and_k add;
+            remainder_k_add = remainder_k add;
+            copy_add_k = copy add_k;
             shift_left_k_xor = shift_left_k xor;
             shift_right_unsigned_k_xor = shift_right_unsigned_k xor;
             shift_right_k_and_k = shift_right_k and_k;
@@ -86,6 +89,8 @@ macro_rules! with_instructions {
             fmultiply_fmultiply_fadd = fmultiply fmultiply fadd;
             fadd_fmultiply_k = fadd fmultiply_k;
             fdivide_fadd = fdivide fadd;
+            fsubtract_fadd = fsubtract fadd;
+            fadd_fadd = fadd fadd;
             copy_copy = copy copy;
             constant_constant = constant constant;
             release_release = release release;
@@ -115,6 +120,7 @@ macro_rules! with_instructions {
             constant_jump_not_fle = constant jump_not_fle;
             is_int_jump_unless = is_int jump_unless;
             is_type_jump_unless = is_type jump_unless;
+            query_add_k = query add_k;
             query_jump_if = query jump_if;
             query_jump_unless = query jump_unless;
             compare_strings_jump_unless = compare_strings jump_unless;
@@ -161,6 +167,12 @@ macro_rules! with_instructions {
             release_ret = release ret;
             retain_ret = retain ret;
             jump_ge_k_ret = jump_ge_k ret;
+            remainder_k_ret = remainder_k ret;
+            add_next = add next;
+            add_k_next = add_k next;
+            count_below_yield = add_k jump_lt(taken) yield_scalar;
+            count_up_to_yield = add_k jump_le(taken) yield_scalar;
+            add_below_yield = add jump_lt(taken) yield_scalar;
         }
     };
 }

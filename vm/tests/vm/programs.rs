@@ -31,6 +31,10 @@ fn optimisations_keep_the_meaning() {
             r#"fn f(a: int, s: string) = s + a; let g: (int, string): none = f; let h = 1.g; h("x"); print("$h ${h == 1.g}")"#,
             "<func 20 with captures: 1> true",
         ),
+        (
+            r#"let d = @[1: 10, 2: 20]; let n = d[2]; d -= 2; d[3] = 30; d[2] = n + 1; d[3] += 1; print("${2 in d} $d")"#,
+            "true @[2: 21, 3: 31, 1: 10]",
+        ),
         (r#"let x = 1; print("${x + (x = 5) + x++ + x}")"#, "17"),
         (r#"let (a, b) = ("a", "b"); let i = 0; while i++ < 3 { (a, b) = (b, a + b) }; print("$a $b")"#, "bab abbab"),
         (r#"let s = "x"; let t = s; s += "y"; s = s + s; s = s + (s = "z") + s; print("$s $t")"#, "xyxyzz x"),
