@@ -9,7 +9,7 @@ use porkchop_ir::{Diagnostic, FunctionId, Program, Source, Span, Type, with_comp
 use porkchop_prelude::{Any, At, program, stack};
 
 use crate::assembly::{Assembly, AssemblyError};
-use crate::flow::Settings;
+use crate::flow::{self, Settings};
 use crate::machine::{Machine, Module, call};
 use crate::verify::{Verified, verify};
 
@@ -65,7 +65,7 @@ impl Executable {
 
     /// `externals` has a function value for each function that the host supplies, in order.
     pub(crate) fn load(self, externals: &[Any], mut settings: Settings) -> Loaded {
-        let Self { assembly, verified } = self;
+        let Self { assembly, mut verified } = self;
         let types: Vec<_> =
             assembly.functions.iter().map(|function| Type::Function(function.signature.clone())).collect();
         let mut supplied = externals.iter();
@@ -74,6 +74,10 @@ impl Executable {
             assert!(fits, "the host supplies a value of the right type for each of its functions");
         }
         settings.identity_matters |= verified.identity_matters;
+        // A call that is inlined would not count as a step.
+        if !settings.metered {
+            flow::inline(&mut verified.graphs);
+        }
         Loaded { module: Module::load(&assembly, verified.graphs, externals, settings), types }
     }
 }

@@ -6,8 +6,6 @@ use super::{Block, BlockId, Counts, Graph, Op, Operand, Step};
 
 /// Sends a value that is only made for a merge straight to where the merge would take it. That turns `&&`, `||` and
 /// `!` into jumps, and gives each arm of an `if` its own store or return.
-///
-/// Has to run while the values that flow into merges are still temporaries, which nothing overwrites.
 pub(super) fn thread(graph: &mut Graph) {
     let mut counts = graph.counts();
     let loop_heads = loop_heads(graph);
@@ -110,14 +108,7 @@ fn drop_unreachable(graph: &mut Graph) {
             pending.extend(&graph.blocks[id].successors);
         }
     }
-    let mut new_ids = vec![0; is_reached.len()];
-    for (id, block) in std::mem::take(&mut graph.blocks).into_iter().enumerate() {
-        if is_reached[id] {
-            new_ids[id] = graph.blocks.len();
-            graph.blocks.push(block);
-        }
-    }
-    graph.blocks.iter_mut().flat_map(|block| &mut block.successors).for_each(|id| *id = new_ids[*id]);
+    graph.arrange(&(0..is_reached.len()).filter(|&id| is_reached[id]).collect::<Vec<_>>());
 }
 
 /// For each block, whether it or a later one jumps to it. Every cycle has such a block.

@@ -4,6 +4,7 @@
 
 mod borrow;
 mod branches;
+mod inline;
 mod liveness;
 mod ownership;
 mod registers;
@@ -13,6 +14,7 @@ mod unbox;
 use porkchop_ir::{ArithOp, Callee, Type};
 
 pub(crate) use borrow::never_converts;
+pub(crate) use inline::inline;
 pub(crate) use registers::{Allocation, Holding};
 
 use crate::assembly::Comparison;
@@ -47,7 +49,7 @@ pub(crate) fn finish(graph: &mut Graph) -> Allocation {
     registers::allocate(graph)
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Graph {
     pub(crate) blocks: Vec<Block>,
     /// The parameters come first. Those that hold objects are never written.
@@ -95,7 +97,7 @@ impl Kind {
 
 pub(crate) type BlockId = usize;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Block {
     pub(crate) steps: Vec<Step>,
     /// One after [`Op::Jump`]; after [`Op::Branch`], the way for true and the way for false.
@@ -303,6 +305,14 @@ impl Graph {
             block.successors.iter().for_each(|&successor| predecessors[successor].push(id));
         }
         predecessors
+    }
+
+    /// Keeps these blocks, in this order. They jump to no others.
+    fn arrange(&mut self, order: &[BlockId]) {
+        let mut new_ids = vec![0; self.blocks.len()];
+        order.iter().enumerate().for_each(|(new, &old)| new_ids[old] = new);
+        self.blocks = order.iter().map(|&old| std::mem::take(&mut self.blocks[old])).collect();
+        self.blocks.iter_mut().flat_map(|block| &mut block.successors).for_each(|id| *id = new_ids[*id]);
     }
 
     /// Puts a new block, with no steps but its jump, on one edge.

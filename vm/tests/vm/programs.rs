@@ -35,6 +35,18 @@ fn optimisations_keep_the_meaning() {
             r#"let d = @[1: 10, 2: 20]; let n = d[2]; d -= 2; d[3] = 30; d[2] = n + 1; d[3] += 1; print("${2 in d} $d")"#,
             "true @[2: 21, 3: 31, 1: 10]",
         ),
+        (
+            r#"fn range(a: int, b: int) yield { while a < b { yield return a++ } }
+            fn tags(s: string, all: [int]) yield { while sizeof all < 3 { s += "+"; s = (yield return s) + "." } }
+            for i in range(0, 4) { for j in range(i, 9) { if j > 2 { break }; print("$i$j "); j = 7 } }
+            let all = [0]; for tag in tags("t", all) { all += 1; print(tag) }; for _ in range(2, 2) { print("no") }"#,
+            "00 01 02 11 12 22 t+t+.+",
+        ),
+        (
+            r#"fn max(a: int, b: int) = if a > b { a } else { b }; fn split(n: int) = (n / 7, "" + n % 7); fn odd(n: int) = n % 2 == 1
+            let n = parseInt("23"); let (q, r) = split(max(n, max(n++, 3))); if odd(q) && !odd(n) { print("$q $r") }"#,
+            "3 2",
+        ),
         (r#"let x = 1; print("${x + (x = 5) + x++ + x}")"#, "17"),
         (r#"let (a, b) = ("a", "b"); let i = 0; while i++ < 3 { (a, b) = (b, a + b) }; print("$a $b")"#, "bab abbab"),
         (r#"let s = "x"; let t = s; s += "y"; s = s + s; s = s + (s = "z") + s; print("$s $t")"#, "xyxyzz x"),
