@@ -147,3 +147,34 @@ fn a_run_time_error_names_its_place_in_the_assembly() {
     let error = run(executable).error.unwrap().to_string();
     assert!(error.ends_with(&format!("test.bin-asm, byte offset {}", bytes.len() - 2)), "{error}");
 }
+
+#[test]
+fn the_manual_shows_the_real_listing_and_opcodes() {
+    let manual = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/assembly.md")).unwrap();
+    let block = |tag: &str| manual.split_once(&format!("```{tag}\n")).unwrap().1.split_once("```").unwrap().0;
+    let text = assemble(&Source::new("manual.pc", block("porkchop")), Dialect::Current).unwrap().to_text();
+    let (start, end) = block("asm").split_once("…\n").unwrap();
+    assert!(text.starts_with(start) && text.ends_with(end), "{text}");
+    assert_eq!(run(load_text(&text).unwrap()).text(), block("text"));
+
+    // Each row gives the number of its first instruction, and the others follow on.
+    let mut count = 0;
+    for row in
+        manual.lines().skip_while(|line| !line.starts_with("| opcode")).skip(2).take_while(|line| !line.is_empty())
+    {
+        let cells: Vec<_> = row.split('|').collect();
+        assert_eq!(cells[1].split([' ', ',']).nth(1), Some(count.to_string().as_str()), "{row}");
+        for spelling in cells[2].split('`').skip(1).step_by(2) {
+            let line = spelling.replace(" TN", " i0").replace(" T", " i").replace(" N", " 0").replace(" HEX", " 0");
+            if let Ok(assembly) = Assembly::from_text(&Source::new("row", program(&[], &line.replace(" L", " L0")))) {
+                let bytes = assembly.to_binary().unwrap();
+                let operand_bytes = line.split_once(' ').map_or(0, |(_, operand)| operand.len());
+                assert_eq!(bytes[bytes.len() - 1 - operand_bytes], count, "{spelling}");
+            } else {
+                assert!(matches!(spelling, "string" | "func"), "{spelling}");
+            }
+            count += 1;
+        }
+    }
+    assert_eq!(count, 77);
+}

@@ -35,6 +35,7 @@ macro_rules! routines {
 mod calls;
 mod lists;
 mod objects;
+mod platform;
 mod scalars;
 
 use porkchop_prelude::At;
@@ -46,6 +47,7 @@ use porkchop_prelude::value::Word;
 pub(super) use objects::{Conversion, Item, JoinPart, Literal, Operands};
 pub(super) use scalars::{Reciprocal, outcomes};
 
+use self::platform::keep_apart;
 use super::instruction::{INSTRUCTION_WORDS, Instruction, Op, is_taken, with_instructions};
 use super::state::{Link, Machine};
 use super::{HERE, address, unwind};
@@ -108,8 +110,14 @@ macro_rules! dispatch {
                 // SAFETY: each routine is given its own kind of instruction; `fuse` has matched the members of a run.
                 unsafe {
                     match (*cpu.instruction).op {
-                        $(Op::$op => _ = cpu.$op(),)*
-                        $(Op::$run => _ = $((cpu.$member() == is_taken!($($taken)?)))&&*,)*
+                        $(Op::$op => {
+                            cpu.$op();
+                            cpu.instruction = keep_apart!($op, cpu.instruction);
+                        })*
+                        $(Op::$run => {
+                            _ = $((cpu.$member() == is_taken!($($taken)?)))&&*;
+                            cpu.instruction = keep_apart!($run, cpu.instruction);
+                        })*
                         Op::halt => return cpu.frame.read(),
                     }
                 }
