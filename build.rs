@@ -45,7 +45,8 @@ fn write_probe(folder: &Path) -> Result<PathBuf> {
     for (name, checkout_folder) in OWN_PACKAGES {
         let package = locate(name, checkout_folder)?;
         for watched in ["Cargo.toml", "src"] {
-            println!("cargo::rerun-if-changed={}", package.join(watched).display());
+            let path = package.join(watched);
+            println!("cargo::rerun-if-changed={}", path.strip_prefix(env::current_dir()?).unwrap_or(&path).display());
         }
         // A JSON string is also a TOML string.
         writeln!(manifest, "{name} = {{ path = {} }}", json!(package.to_str().ok_or("a path is not UTF-8")?))?;
@@ -61,6 +62,8 @@ fn locate(name: &str, checkout_folder: &str) -> Result<PathBuf> {
     let ir = Path::new(porkchop_ir::PACKAGE_FOLDER.ok_or("porkchop-ir was not built by Cargo")?);
     let beside = ir.file_name().unwrap_or_default().to_string_lossy().replace("porkchop-ir", name);
     let candidates = [
+        // This comes first because Cargo keeps its builds when a checkout is moved, and with them the old folder's name.
+        env::current_dir()?.join(checkout_folder),
         ir.with_file_name(beside),
         ir.with_file_name(checkout_folder),
         ir.to_string_lossy().replace("porkchop-ir", name).into(),
@@ -132,7 +135,11 @@ fn describe(metadata: &Value, id: &Value, listed: &mut HashSet<String>, table: &
         relative(Path::new(text(&library["src_path"])), folder)?,
     )?;
     for file in files {
-        writeln!(table, "({:?}, include_bytes!({:?})),", relative(&file, folder)?, file.to_string_lossy())?;
+        let location = match relative(&file, &env::current_dir()?) {
+            Ok(inside) => format!("concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {inside:?})"),
+            Err(_) => format!("{:?}", file.to_string_lossy()),
+        };
+        writeln!(table, "({:?}, include_bytes!({location})),", relative(&file, folder)?)?;
     }
     Ok(writeln!(table, "] }},")?)
 }

@@ -64,9 +64,9 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
 
 fn replace(path: &Path, bytes: &[u8], kind: FileKind) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-        // A device or a pipe is written to, not replaced.
-        return File::options().write(true).open(path)?.write_all(bytes);
+    if existing.as_ref().is_some_and(|existing| !existing.is_file()) || platform::names_open_stream(path) {
+        // A device, a pipe or a stream is written to, not replaced.
+        return File::options().append(true).open(path)?.write_all(bytes);
     }
     let path = follow_links(path);
     let mut builder = tempfile::Builder::new();

@@ -97,6 +97,11 @@ mod unix {
         identity(left).is_some_and(|left| Some(left) == identity(right))
     }
 
+    /// Whether a path stands for one of this process's streams, whatever lies behind it.
+    pub(crate) fn names_open_stream(path: &Path) -> bool {
+        ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|stream| path.starts_with(stream))
+    }
+
     /// Gives a temporary file or folder the permissions of an ordinary new one.
     pub(crate) fn create_as_usual(builder: &mut tempfile::Builder, kind: FileKind) {
         builder.permissions(Permissions::from_mode(if kind == FileKind::Executable { 0o777 } else { 0o666 }));
@@ -142,6 +147,10 @@ mod portable {
 
     pub(crate) fn is_same_file(left: &Path, right: &Path) -> bool {
         fs::canonicalize(left).is_ok_and(|left| fs::canonicalize(right).is_ok_and(|right| left == right))
+    }
+
+    pub(crate) fn names_open_stream(_path: &Path) -> bool {
+        false
     }
 
     pub(crate) fn create_as_usual(_builder: &mut tempfile::Builder, _kind: FileKind) {}

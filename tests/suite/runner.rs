@@ -244,6 +244,8 @@ fn links_and_pipes_are_written_through() {
     sandbox.run(PORK2RS, &["empty.pc", "-o", "link.rs"]).success();
     assert!(sandbox.path("link.rs").is_symlink() && sandbox.read("real.rs").contains("fn main"));
 
+    assert_eq!(sandbox.run(PORK2RS, &["empty.pc", "-o", "/dev/fd/1"]).success(), sandbox.read("real.rs"));
+
     sandbox.run("mkfifo", &["pipe"]).success();
     thread::scope(|scope| {
         let reader = scope.spawn(|| sandbox.read("pipe"));

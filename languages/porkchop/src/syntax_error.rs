@@ -112,6 +112,9 @@ impl SyntaxError {
         let written = crate::spelling::abridge(&text[span.range()]);
         match *self {
             Self::StrayCharacter('\0') => error("unexpected NUL character").help("save the file as UTF-8"),
+            Self::StrayCharacter('\x1B') => {
+                error("unexpected escape character").note("text copied from a terminal may have colour codes in it")
+            }
             Self::StrayCharacter('?') => {
                 error("unexpected character `?`").help("to choose between values, write `if c { a } else { b }`")
             }
