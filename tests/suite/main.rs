@@ -1,5 +1,6 @@
 //! The tests that need the commands or rustc. They share one binary, and programs share calls of rustc.
 
+mod agreement;
 mod cases;
 mod commands;
 mod front_end;

@@ -1,0 +1,81 @@
+//! Writes random Porkchop programs, which every back end must then agree on.
+//!
+//! Invariants: a program is well typed, and depends on its seed alone. It ends, since every loop has a counter, and
+//! every function that can call an unknown one first takes a unit from a shared `fuel` list. It shares no code with
+//! the front end, so that it does not share its faults.
+
+mod expressions;
+mod functions;
+mod scope;
+mod statements;
+mod types;
+
+use fastrand::Rng;
+
+use scope::Frame;
+use types::Type;
+
+/// Every program starts with these. `cut` keeps strings from doubling, and `fit` keeps most indices in bounds.
+const PREAMBLE: &str = r#"    let fuel = [120]
+    fn cut(s: string) = if sizeof s > 40 { "long" + @@s % 1000 } else { s }
+    fn fit(n: int, size: int) = if size == 0 { 0 } else { (n % size + size) % size }
+    fn note(n: int) = { print("<$n>"); n }
+"#;
+
+pub fn program(seed: u64) -> String {
+    let mut rng = Rng::with_seed(seed);
+    let features = Features { eval: rng.u8(..10) == 0, identity: rng.u8(..4) == 0, failures: rng.u8(..4) == 0 };
+    let mut writer = Writer { rng, features, palette: Vec::new(), frames: vec![Frame::entry()], names: 0, budget: 0 };
+    writer.choose_palette();
+    let mut text = format!("{{\n{PREAMBLE}");
+    for _ in 0..writer.rng.usize(10..20) {
+        writer.budget = 45;
+        text += &format!("    {}\n", writer.statement(4));
+    }
+    text += &writer.report();
+    let status = if writer.one_in(3) { writer.expression(&Type::Int, 1) } else { "{}".to_owned() };
+    text + &format!("    {status}\n}}\n")
+}
+
+/// Some constructs change how a whole program is translated, so only some programs have them.
+#[derive(Clone, Copy)]
+struct Features {
+    eval: bool,
+    identity: bool,
+    /// Operations that may well fail.
+    failures: bool,
+}
+
+struct Writer {
+    rng: Rng,
+    features: Features,
+    /// The types that this program mostly uses, so that its variables fit its expressions.
+    palette: Vec<Type>,
+    /// The function that is being written, after those around it.
+    frames: Vec<Frame>,
+    names: usize,
+    /// How many more compound expressions the current top-level statement may have.
+    budget: usize,
+}
+
+impl Writer {
+    fn one_in(&mut self, count: usize) -> bool {
+        self.rng.usize(..count) == 0
+    }
+
+    fn pick<T: Clone>(&mut self, items: &[T]) -> T {
+        items[self.rng.usize(..items.len())].clone()
+    }
+
+    fn try_pick<T: Clone>(&mut self, items: &[T]) -> Option<T> {
+        (!items.is_empty()).then(|| self.pick(items))
+    }
+
+    fn may_fail(&mut self) -> bool {
+        self.features.failures && self.one_in(12)
+    }
+
+    fn repeat(&mut self, counts: std::ops::Range<usize>, mut item: impl FnMut(&mut Self) -> String) -> Vec<String> {
+        (0..self.rng.usize(counts)).map(|_| item(self)).collect()
+    }
+}

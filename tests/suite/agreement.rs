@@ -1,0 +1,204 @@
+//! Random programs must give the same output, status and error line on every back end.
+//!
+//! `PORK_SEEDS=FROM..TO` runs other seeds than the quick batch. A program that fails is kept under `target/tmp`.
+
+use std::cell::RefCell;
+use std::fmt::Write as _;
+use std::io::{self, Write};
+use std::ops::Range;
+use std::path::Path;
+use std::process::Command;
+use std::rc::Rc;
+use std::{env, fs};
+
+use porkchop_ir::{Diagnostic, Program, Source, with_compiler_stack};
+use porkchop_prelude::error::ErrorKind;
+use porkchop_prelude::io::{Streams, replace_streams};
+use porkchop_transpiler::{
+    Options, Passes, ProgramName, Shape, crate_attributes, transpile_module, uses_eval, whole_runtime,
+};
+use porkchop_vm::{Assembly, Dialect, Executable, Limits};
+
+use crate::cases::assert_all;
+use crate::sandbox::{Sandbox, finish};
+
+const QUICK_SEEDS: Range<u64> = 0..60;
+/// The programs that share a call of rustc.
+const BATCH: u64 = 60;
+
+#[derive(Debug, PartialEq)]
+struct Outcome {
+    stdout: String,
+    status: i32,
+    /// Of the run-time error. Assembly has none.
+    line: Option<u32>,
+}
+
+struct Sample {
+    seed: u64,
+    program: Program,
+    source: Source,
+    /// What the virtual machine does.
+    expected: Outcome,
+}
+
+#[test]
+fn random_programs_agree_on_every_back_end() {
+    let seeds = env::var("PORK_SEEDS").map_or(QUICK_SEEDS, |seeds| {
+        let (from, to) = seeds.split_once("..").expect("PORK_SEEDS is FROM..TO");
+        from.parse().unwrap()..to.parse().unwrap()
+    });
+    let mut results = Vec::new();
+    for start in seeds.clone().step_by(BATCH as usize) {
+        let batch = with_compiler_stack(|| check_batch(start..seeds.end.min(start + BATCH)));
+        batch.iter().filter_map(|result| result.as_ref().err()).for_each(|complaint| eprintln!("{complaint}"));
+        eprintln!("checked the batch from seed {start}");
+        results.extend(batch);
+    }
+    assert_all(results);
+}
+
+#[test]
+fn a_different_result_is_noticed() {
+    let sample = with_compiler_stack(|| Sample::new(0)).unwrap();
+    let outcome = |stdout: &str, status| Outcome { stdout: stdout.to_owned(), status, line: sample.expected.line };
+    let Outcome { stdout, status, .. } = &sample.expected;
+    assert_eq!(sample.compare("itself", &outcome(stdout, *status)), Ok(()));
+    assert!(sample.compare("a wrong status", &outcome(stdout, status + 1)).is_err());
+    assert!(sample.compare("no output", &outcome("", *status)).is_err());
+}
+
+fn check_batch(seeds: Range<u64>) -> Vec<Result<(), String>> {
+    let (mut samples, mut results) = (Vec::new(), Vec::new());
+    for seed in seeds.clone() {
+        results.push(Sample::new(seed).map(|sample| samples.push(sample)));
+    }
+    results.extend(samples.iter().map(Sample::check_assembly));
+    // Optimised builds take longer, so each batch has one, and the batches take turns.
+    let configurations =
+        [Shape::Linked, Shape::Standalone].map(|shape| [(shape, Passes::all()), (shape, Passes::none())]);
+    for (index, (shape, passes)) in (0..).zip(configurations.into_iter().flatten()) {
+        let is_optimised = seeds.start / BATCH % 16 == index;
+        results.extend(check_native(&samples, Options { shape, name: ProgramName::Fixed, passes }, is_optimised));
+    }
+    results
+}
+
+fn check_native(samples: &[Sample], options: Options, is_optimised: bool) -> Vec<Result<(), String>> {
+    let samples: Vec<_> =
+        samples.iter().filter(|it| options.shape == Shape::Linked || !uses_eval(&it.program)).collect();
+    let (mut rust, mut arms) = (crate_attributes(), String::new());
+    for Sample { seed, program, source, .. } in &samples {
+        writeln!(rust, "mod seed_{seed} {{\n{}}}", transpile_module(program, source, &options)).unwrap();
+        writeln!(arms, "\"{seed}\" => seed_{seed}::main(),").unwrap();
+    }
+    writeln!(rust, "fn main() {{ match &*std::env::var(\"SEED\").unwrap() {{\n{arms}_ => unreachable!(),\n}} }}")
+        .unwrap();
+
+    let sandbox = Sandbox::new();
+    let mut rustc = sandbox.command("rustc", &["-", "-Dwarnings", "-o", "batch"]);
+    match options.shape {
+        Shape::Linked => _ = rustc.arg(sandbox.rustc_argument()),
+        Shape::Standalone => rust += &whole_runtime(),
+    }
+    let built = finish(rustc.args(is_optimised.then_some("-O")), rust.as_bytes());
+    if built.status != Some(0) || !built.stderr.is_empty() {
+        let kept = keep(&format!("batch-{}.rs", samples[0].seed), &rust);
+        return vec![Err(format!("rustc objects to {kept} ({options:?}):\n{}", built.stderr))];
+    }
+    let check = |sample: &&Sample| {
+        let run = finish(Command::new(sandbox.path("batch")).env("SEED", sample.seed.to_string()), b"");
+        let stdout = String::from_utf8_lossy(&run.stdout).into_owned();
+        let outcome = Outcome { stdout, status: run.status.unwrap_or(-1), line: error_line(&run.stderr) };
+        sample.compare(&format!("{options:?}"), &outcome)
+    };
+    samples.iter().map(check).collect()
+}
+
+impl Sample {
+    fn new(seed: u64) -> Result<Self, String> {
+        let source = Source::new("random.pc", porkchop_generator::program(seed));
+        let rejected = |errors: Vec<Diagnostic>| {
+            let kept = keep(&format!("seed-{seed}.pc"), source.text());
+            format!("{kept} is rejected:\n{}", errors[0].render(&source, false))
+        };
+        let program = porkchop_syntax::compile(&source).map_err(rejected)?;
+        let expected = run_on_vm(Executable::from_program(&program, &source).map_err(rejected)?);
+        Ok(Self { seed, program, source, expected })
+    }
+
+    fn check_assembly(&self) -> Result<(), String> {
+        let failed = |error| format!("{}: {error}", keep(&format!("seed-{}.pc", self.seed), self.source.text()));
+        let written = |dialect| Assembly::from_program(&self.program, &self.source, dialect).map_err(failed);
+        let assembly = written(Dialect::Current)?;
+        let mut forms = vec![
+            ("text assembly", Assembly::from_text(&Source::new("random.text-asm", assembly.to_text()))),
+            ("binary assembly", Assembly::from_binary("random.bin-asm", &assembly.to_binary().unwrap())),
+        ];
+        // The early dialect has no `eval`, and other numbers for its functions, which print and hash.
+        if !uses_eval(&self.program) && !self.expected.stdout.contains("<func") && !self.source.text().contains("@@ ") {
+            forms.push((
+                "early assembly",
+                Assembly::from_text(&Source::new("early", written(Dialect::Early)?.to_text())),
+            ));
+        }
+        forms.into_iter().try_for_each(|(name, read)| {
+            let outcome = run_on_vm(read.and_then(Executable::from_assembly).map_err(failed)?);
+            self.compare(name, &Outcome { line: self.expected.line, ..outcome })
+        })
+    }
+
+    fn compare(&self, back_end: &str, found: &Outcome) -> Result<(), String> {
+        let expected = &self.expected;
+        if found == expected {
+            return Ok(());
+        }
+        let difference = found.stdout.lines().zip(expected.stdout.lines()).find(|(found, expected)| found != expected);
+        Err(format!(
+            "{} on {back_end}: status {} at line {:?}, but on the VM {} at line {:?}; first difference {difference:?}",
+            keep(&format!("seed-{}.pc", self.seed), self.source.text()),
+            found.status,
+            found.line,
+            expected.status,
+            expected.line,
+        ))
+    }
+}
+
+#[derive(Clone, Default)]
+struct Captured(Rc<RefCell<Vec<u8>>>);
+
+impl Write for Captured {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.borrow_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn run_on_vm(executable: Executable) -> Outcome {
+    let (output, mut streams) = (Captured::default(), Streams::default());
+    streams.output = Some(Box::new(output.clone()));
+    replace_streams(streams);
+    let (status, line) = match Limits::default().run(|| executable.run()) {
+        Ok(status) => (status, None),
+        Err(error) => match error.kind {
+            ErrorKind::Exit(status) => (status, None),
+            _ => (1, error_line(&error.to_string())),
+        },
+    };
+    Outcome { stdout: String::from_utf8_lossy(&output.0.take()).into_owned(), status: i32::from(status as u8), line }
+}
+
+fn error_line(report: &str) -> Option<u32> {
+    report.split_once("--> random.pc:")?.1.split(':').next()?.parse().ok()
+}
+
+/// Gives the file's path.
+fn keep(name: &str, content: &str) -> String {
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    fs::write(&path, content).unwrap();
+    path.display().to_string()
+}
