@@ -28,8 +28,8 @@ pub fn program(seed: u64) -> String {
     let mut writer = Writer { rng, features, palette: Vec::new(), frames: vec![Frame::entry()], names: 0, budget: 0 };
     writer.choose_palette();
     let mut text = format!("{{\n{PREAMBLE}");
-    for _ in 0..writer.rng.usize(10..20) {
-        writer.budget = 45;
+    for _ in 0..writer.rng.usize(6..16) {
+        writer.budget = 30;
         text += &format!("    {}\n", writer.statement(4));
     }
     text += &writer.report();

@@ -8,6 +8,8 @@ use super::text::function_contents;
 use super::types::Type;
 use super::value::Value;
 
+const QUIET_NAN: u64 = 0x7FF8 << 48;
+
 #[inline]
 pub fn hash<T: Value>(value: &T) -> i64 {
     hash_any(&Any::new(value.clone())) as i64
@@ -19,6 +21,8 @@ pub fn hash_any(value: &Any) -> u64 {
     let mut state = 0_u64;
     match value.ty() {
         Type::Float if value.scalar_word() << 1 == 0 => {}
+        // The sign and payload of a computed NaN depend on the processor and on the optimiser.
+        Type::Float if f64::from_bits(value.scalar_word()).is_nan() => state = murmur(&QUIET_NAN.to_le_bytes()),
         Type::Float => state = murmur(&value.scalar_word().to_le_bytes()),
         Type::Str => state = murmur(value.cast_ref::<Str>(Default::default()).as_bytes()),
         Type::List(Type::Byte) => {

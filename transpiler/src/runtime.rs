@@ -7,14 +7,13 @@ use porkchop_prelude::{MODULES, Module};
 /// This module's macros are in scope for those that follow it.
 const MACROS: &str = "macros";
 
-/// Programs use this module through operators, without naming it.
-const TEXT: &str = "text";
+/// These are used through macros, operators and Rust's own tuples, so no name leads to them.
+const UNNAMED: [&str; 3] = [MACROS, "text", "tuple"];
 
 /// The module `prelude`, with all that the named items need.
 pub(crate) fn providing(items: &BTreeSet<&str>) -> String {
-    let is_root = |module: &&Module| {
-        [MACROS, TEXT].contains(&module.name) || module.exports.iter().any(|name| items.contains(name))
-    };
+    let is_root =
+        |module: &&Module| UNNAMED.contains(&module.name) || module.exports.iter().any(|name| items.contains(name));
     let mut needed: Vec<&Module> = MODULES.iter().filter(is_root).collect();
     let mut next = 0;
     while let Some(&module) = needed.get(next) {

@@ -27,8 +27,12 @@ pub(crate) struct Target {
 }
 
 pub(super) fn choose(program: &Program, plans: &[Plan], calls: &CallGraph) -> Vec<Dispatch> {
-    let mut survey = Survey { plans, calls, found: Vec::new(), index_of: HashMap::new(), sites: HashMap::new() };
-    program.functions.iter().filter_map(|function| function.code()).for_each(|code| survey.note(code));
+    let mut survey =
+        Survey { plans, calls, specialises: false, found: Vec::new(), index_of: HashMap::new(), sites: HashMap::new() };
+    for (function, plan) in program.functions.iter().zip(plans) {
+        survey.specialises = plan.may_specialise(function);
+        function.code().into_iter().for_each(|code| survey.note(code));
+    }
     let is_worthwhile = |dispatch: &Dispatch| {
         dispatch.targets.len() <= MOST_TARGETS
             && survey.sites.get(&dispatch.ty).is_some_and(|&sites| sites <= MOST_SITES)
@@ -39,6 +43,8 @@ pub(super) fn choose(program: &Program, plans: &[Plan], calls: &CallGraph) -> Ve
 struct Survey<'a> {
     plans: &'a [Plan],
     calls: &'a CallGraph,
+    /// Whether the function at hand passes known functions without making objects of them.
+    specialises: bool,
     found: Vec<Dispatch>,
     index_of: HashMap<&'a Type, usize>,
     sites: HashMap<&'a Type, usize>,
@@ -51,7 +57,7 @@ impl<'a> Survey<'a> {
                 for (index, argument) in arguments.iter().enumerate() {
                     let is_specialised = defined_callee(callee)
                         .is_some_and(|it| self.plans[it.index()].variables[index].holding == Holding::Callable);
-                    if is_specialised && self.calls.is_plainly_known(argument) {
+                    if self.specialises && is_specialised && self.calls.is_plainly_known(argument) {
                         binding(argument).1.iter().for_each(|bound| self.note(bound));
                     } else {
                         self.note(argument);

@@ -59,6 +59,15 @@ pub(crate) struct Plan {
     pub(crate) machines: usize,
 }
 
+impl Plan {
+    /// A closure's type depends on the type parameters around it. Were a generic function to specialise another for
+    /// one, rustc would make ever more copies of them.
+    pub(crate) fn may_specialise(&self, function: &Function) -> bool {
+        let parameters = &self.variables[..function.parameter_count];
+        !parameters.iter().any(|parameter| matches!(parameter.holding, Holding::Callable | Holding::Stream))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Form {
     Plain,

@@ -28,7 +28,8 @@ impl Emitter<'_> {
 
     /// As [`Self::function_value`], but as a value of a type of its own, so that calls to it are direct.
     pub(super) fn known_function(&mut self, expr: &Expr) -> Option<Code> {
-        let (callee, bound) = self.context.analysis.calls.is_plainly_known(expr).then(|| binding(expr))?;
+        let is_known = self.plan.may_specialise(self.function) && self.context.analysis.calls.is_plainly_known(expr);
+        let (callee, bound) = is_known.then(|| binding(expr))?;
         let (known, parts) = (self.runtime("known"), self.closure_parts(callee, bound, &expr.ty));
         Some(Code::tight(quote!(#known(#parts))))
     }
