@@ -14,7 +14,7 @@ pub(super) fn is_repeatable(operand: &Expr, between: Option<&Expr>) -> bool {
     });
     is_pure
         && between.is_none_or(|between| {
-            !assigns_variable_of(between, operand) && !(reads_containers && between.contains(&may_change_containers))
+            !(assigns_variable_of(between, operand) || reads_containers && between.contains(&may_change_containers))
         })
 }
 

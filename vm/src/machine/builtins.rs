@@ -9,6 +9,7 @@ use super::containers::Query;
 use super::{HERE, borrowed};
 
 /// The routine only looks at its arguments, and ignores the words that it has no parameter for.
+#[allow(clippy::unit_arg, reason = "`none` is a value like any other")]
 pub(super) fn routine(builtin: Builtin) -> Query {
     // SAFETY: the routine is given live values of the built-in's parameter types.
     unsafe {

@@ -162,24 +162,30 @@ impl<'a> Verifier<'a> {
     /// Declares the variables, checks every operand that names something, and tells where the code proper starts.
     fn prologue(&mut self) -> Checked<usize> {
         let signature = &self.function.signature;
-        for instruction in self.code.iter().take_while(|instruction| instruction.opcode == Opcode::Local) {
-            self.offset = instruction.offset;
-            let (ty, parameter) = (instruction.ty.clone(), signature.parameters.get(self.locals.len()));
-            if ty == Type::Never {
+        let mut declared = self.code.iter().take_while(|instruction| instruction.opcode == Opcode::Local).peekable();
+        for ty in &signature.parameters {
+            let var = self.graph.new_var(Kind::of(ty), false);
+            match declared.next_if(|local| local.ty == *ty) {
+                Some(_) => self.locals.push(Local { ty: ty.clone(), var, is_stored: true, first_store: usize::MAX }),
+                // The original declares nothing for a `_` parameter.
+                None if *ty == Type::None => {}
+                None => {
+                    self.offset = declared.next().map_or(self.offset, |local| local.offset);
+                    return invalid(format!(
+                        "expected `local {:.80}` for the function's next parameter",
+                        type_code(ty)
+                    ));
+                }
+            }
+        }
+        let parameter_count = self.locals.len();
+        for Instruction { ty, offset, .. } in declared {
+            if *ty == Type::Never {
+                self.offset = *offset;
                 return invalid("a variable cannot have the type `n` (never)");
             }
-            if let Some(parameter) = parameter.filter(|&parameter| *parameter != ty) {
-                return invalid(format!(
-                    "this is a parameter, and the function's type makes it `{}`",
-                    type_code(parameter)
-                ));
-            }
-            let var = self.graph.new_var(Kind::of(&ty), false);
-            self.locals.push(Local { ty, var, is_stored: parameter.is_some(), first_store: usize::MAX });
-        }
-        self.offset = self.function.offset;
-        if self.locals.len() < signature.parameters.len() {
-            return invalid(format!("this body needs a `local` for each of {} parameters", signature.parameters.len()));
+            let var = self.graph.new_var(Kind::of(ty), false);
+            self.locals.push(Local { ty: ty.clone(), var, is_stored: false, first_store: usize::MAX });
         }
 
         let mut start = self.locals.len();
@@ -199,7 +205,7 @@ impl<'a> Verifier<'a> {
 
         // The caller keeps the references in the parameters, so one that is assigned to moves to a variable.
         self.offset = self.function.offset;
-        for index in 0..signature.parameters.len() {
+        for index in 0..parameter_count {
             let Local { var: parameter, first_store, .. } = self.locals[index];
             let kind = self.graph.var(parameter).kind;
             if first_store != usize::MAX && kind != Kind::Scalar {

@@ -129,6 +129,13 @@ fn unusual_but_sound_code_runs() {
 }
 
 #[test]
+fn an_ignored_parameter_needs_no_local() {
+    let main = program(&[], "const 0; const 7; fconst 20; bind 2; call; return");
+    let text = main.replace("func $:i\n(", "func $vi:i\n(\nlocal i\nload 0\nreturn\n)\nfunc $:i\n(");
+    assert_eq!(run(load_text(&text).unwrap()).status, 7);
+}
+
+#[test]
 fn an_object_that_only_some_paths_set_is_checked_when_read() {
     let body = "local s; fconst 12; call; jmp0 L0; sconst 0; store 0; pop; L0: load 0; sizeof; return";
     let error = run(load_text(&program(&["ab"], body)).unwrap()).error.unwrap();

@@ -79,8 +79,8 @@ fn a_wrong_table_is_refused() {
         (good.replace("func $:i\n(", "func i\n("), "type of a function"),
         (format!("{good}func $:v"), "has no body"),
         (format!("{good}(\n)"), "has no `func` line"),
-        (good.replace("func $:i\n(", "func $i:i\n(\nreturn\n)\nfunc $:i\n("), "needs a `local` for each"),
-        (good.replace("func $:i\n(", "func $i:i\n(\nlocal s\n)\nfunc $:i\n("), "this is a parameter"),
+        (good.replace("func $:i\n(", "func $i:i\n(\nreturn\n)\nfunc $:i\n("), "expected `local i`"),
+        (good.replace("func $:i\n(", "func $i:i\n(\nlocal s\n)\nfunc $:i\n("), "expected `local i`"),
     ] {
         let error = load_text(&text).err().unwrap_or_else(|| panic!("accepted: {text}"));
         assert!(error.message().contains(message), "{error}");
