@@ -3,6 +3,7 @@
 use std::collections::{HashMap, VecDeque};
 
 use porkchop_prelude::error::{Error, ErrorKind, raise};
+use porkchop_prelude::text::REBOUND;
 use porkchop_prelude::value::Word;
 use porkchop_prelude::{At, at};
 
@@ -62,7 +63,10 @@ pub(super) unsafe fn abandon(machine: &Machine, entry: *mut Word, mut error: Err
     // that may free code; and then the innermost goes first, so that its caller still keeps a generator alive.
     unsafe {
         for link in links(machine.position.get(), entry) {
-            stops.entry(link.caller).or_insert_with(|| Stop::at(link.caller));
+            // A conversion's wrapper is no call that the program wrote, so its caller takes the blame.
+            if (*stops.entry(link.caller).or_insert_with(|| Stop::at(link.caller)).code).id == REBOUND {
+                continue;
+            }
             depth += 1;
             if frames.len() < CALLS_SHOWN {
                 frames.push(link);

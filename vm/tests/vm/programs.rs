@@ -177,6 +177,9 @@ fn an_error_lists_the_calls() {
                     parts at test.pc:3:35\n  <main> at test.pc:4:3";
     assert_eq!(run_text(text).error.unwrap().to_string(), expected);
 
+    let converted = run_text("{\n  let check: (string): none = parseInt\n  check(\"x\")\n}").error.unwrap();
+    assert_eq!((converted.at.line(), converted.notes.len()), (3, 0));
+
     let deep = run_text("{ fn f(n: int): int = if n == 0 { [0][1] } else { f(n - 1) }; f(1000) }").error.unwrap();
     assert_eq!(deep.notes.len(), 18);
     assert_eq!(deep.notes[9], "  ... 986 more ...");
