@@ -13,6 +13,11 @@ pub(crate) enum Failure {
     /// Diagnostics, already rendered.
     #[error("{0}")]
     Rejected(String),
+    /// A wrong command line that clap cannot see.
+    #[error("{0}")]
+    Usage(&'static str),
+    #[error("`pork {command}` is for Porkchop only, and `{name}` is in another language")]
+    PorkchopOnly { command: &'static str, name: String },
     #[error("the output `{}` is the input; choose another with `-o`", .0.display())]
     OutputIsInput(PathBuf),
     #[error("`{}` is not empty, and `pork2rs --crate` did not write it", .0.display())]
@@ -21,6 +26,8 @@ pub(crate) enum Failure {
     Unreadable { path: PathBuf, cause: io::Error },
     #[error("cannot write `{}`: {cause}", path.display())]
     Unwritable { path: PathBuf, cause: io::Error },
+    #[error("cannot use the standard streams: {0}")]
+    Console(io::Error),
     #[error("cannot start `{}`: {cause}", path.display())]
     Unstartable { path: PathBuf, cause: io::Error },
     /// The cause is worded to stand alone, since a caller that has another way to run shows it as a note.
@@ -46,13 +53,14 @@ impl Failure {
     /// As in `sysexits.h`, but a wrong command line is 2, as clap has it.
     fn status(&self) -> u8 {
         match self {
-            Self::OutputIsInput(_) | Self::ForeignFolder(_) => 2,
+            Self::Usage(_) | Self::PorkchopOnly { .. } | Self::OutputIsInput(_) | Self::ForeignFolder(_) => 2,
             Self::Rejected(_) => 65,
             Self::Unreadable { .. } => 66,
             Self::NoToolchain(_) | Self::BuildFailed(_) => 69,
             Self::OurBug(_) => 70,
             Self::Unstartable { .. } => 71,
             Self::Unwritable { .. } => 73,
+            Self::Console(_) => 74,
         }
     }
 

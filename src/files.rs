@@ -2,6 +2,7 @@
 //!
 //! Invariant: an output file is replaced whole or not at all, and is never the input.
 
+use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
@@ -19,6 +20,11 @@ pub(crate) enum FileKind {
 
 pub(crate) fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
+}
+
+/// What errors call an input.
+pub(crate) fn input_name(path: &Path) -> String {
+    if is_standard_stream(path) { "<stdin>".into() } else { path.to_string_lossy().into() }
 }
 
 /// Reads a file, or stdin for `-`. It stops one byte past the size limit, so an endless input ends too.
@@ -44,6 +50,40 @@ pub(crate) fn refuse_overwrite(output: &Path, input: &Path) -> Outcome<()> {
 /// Writes a file, or stdout for `-`.
 pub(crate) fn write(path: &Path, bytes: &[u8], kind: FileKind) -> Outcome<()> {
     if is_standard_stream(path) { print(bytes) } else { replace(path, bytes, kind).map_err(Failure::unwritable(path)) }
+}
+
+/// Where the original's `-o` sends output: it also knows `<stdout>` and `<null>`.
+#[derive(Clone)]
+pub(crate) enum Destination {
+    Path(PathBuf),
+    Nowhere,
+}
+
+impl From<OsString> for Destination {
+    fn from(word: OsString) -> Self {
+        match word.to_str() {
+            Some("<null>") => Self::Nowhere,
+            Some("<stdout>") => Self::stdout(),
+            _ => Self::Path(word.into()),
+        }
+    }
+}
+
+impl Destination {
+    pub(crate) fn stdout() -> Self {
+        Self::Path("-".into())
+    }
+
+    /// The input's name with another extension, or stdout for stdin.
+    pub(crate) fn beside(input: &Path, extension: &str) -> Self {
+        if is_standard_stream(input) { Self::stdout() } else { Self::Path(input.with_extension(extension)) }
+    }
+
+    pub(crate) fn write(&self, bytes: &[u8], input: &Path) -> Outcome<()> {
+        let Self::Path(path) = self else { return Ok(()) };
+        refuse_overwrite(path, input)?;
+        write(path, bytes, FileKind::Data)
+    }
 }
 
 /// Writes to stdout. A reader that has gone is no error.

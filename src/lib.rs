@@ -3,6 +3,7 @@
 //! Invariant: no rule of a language lives here. This library exists so that the commands share one build.
 #![doc(hidden)]
 
+mod assembly;
 mod failure;
 mod files;
 mod platform;
@@ -10,7 +11,9 @@ mod pork;
 mod project;
 mod runner;
 mod script;
+mod shell;
 mod terminal;
+mod tooling;
 mod translate;
 
 use std::process::ExitCode;

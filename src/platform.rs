@@ -43,6 +43,8 @@ mod unix {
     use std::os::unix::process::CommandExt;
     use std::path::Path;
     use std::process::{Command, ExitCode};
+    use std::sync::atomic::{AtomicBool, Ordering};
+    use std::sync::{Arc, OnceLock};
 
     use rustix::fs::{FlockOperation, flock};
     use rustix::process::geteuid;
@@ -56,6 +58,40 @@ mod unix {
     /// Becomes the program, so its signals and exit status are its own. It returns only if that fails.
     pub(crate) fn hand_over(command: &mut Command, name: &str) -> io::Result<ExitCode> {
         Err(command.arg0(name).exec())
+    }
+
+    /// Keeps the terminal's signals from this thread, so that they reach the one that calls [`watch_terminal`].
+    pub(crate) fn leave_terminal_to_another_thread() {
+        mask_terminal_signals(libc::SIG_BLOCK);
+    }
+
+    /// From now on Ctrl-C sets the flag, and cuts short a read that this thread is waiting in.
+    pub(crate) fn watch_terminal(interrupt: Arc<AtomicBool>) {
+        static INTERRUPT: OnceLock<Arc<AtomicBool>> = OnceLock::new();
+        extern "C" fn set_flag(_signal: libc::c_int) {
+            if let Some(flag) = INTERRUPT.get() {
+                flag.store(true, Ordering::Relaxed);
+            }
+        }
+        INTERRUPT.get_or_init(|| interrupt);
+        // SAFETY: all zeros is a valid action with no flags, and the handler only loads and stores atomics.
+        unsafe {
+            let mut action: libc::sigaction = std::mem::zeroed();
+            action.sa_sigaction = set_flag as extern "C" fn(libc::c_int) as libc::sighandler_t;
+            libc::sigaction(libc::SIGINT, &action, std::ptr::null_mut());
+        }
+        mask_terminal_signals(libc::SIG_UNBLOCK);
+    }
+
+    fn mask_terminal_signals(how: libc::c_int) {
+        // SAFETY: the set is initialised by `sigemptyset` before it is used.
+        unsafe {
+            let mut signals = std::mem::zeroed();
+            libc::sigemptyset(&mut signals);
+            libc::sigaddset(&mut signals, libc::SIGINT);
+            libc::sigaddset(&mut signals, libc::SIGWINCH);
+            libc::pthread_sigmask(how, &signals, std::ptr::null_mut());
+        }
     }
 
     pub(crate) fn create_private_folder(path: &Path) -> io::Result<()> {
@@ -114,12 +150,19 @@ mod portable {
     use std::io;
     use std::path::Path;
     use std::process::{Command, ExitCode};
+    use std::sync::Arc;
+    use std::sync::atomic::AtomicBool;
 
     use crate::files::FileKind;
 
     pub(crate) fn hand_over(command: &mut Command, _name: &str) -> io::Result<ExitCode> {
         Ok(command.status()?.code().map_or(ExitCode::FAILURE, |code| ExitCode::from(code as u8)))
     }
+
+    pub(crate) fn leave_terminal_to_another_thread() {}
+
+    /// Here Ctrl-C during a running entry ends the process.
+    pub(crate) fn watch_terminal(_interrupt: Arc<AtomicBool>) {}
 
     pub(crate) fn create_private_folder(path: &Path) -> io::Result<()> {
         fs::create_dir_all(path)

@@ -6,20 +6,24 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
+use porkchop_vm::Executable;
 
+use crate::assembly::{Compile, Exec};
 use crate::failure::{Failure, Outcome};
 use crate::files::{self, FileKind};
 use crate::runner::{self, Cache};
-use crate::script::{Memory, Script};
+use crate::script::{LanguageChoice, Memory, Script, reject};
+use crate::tooling::Highlight;
 use crate::translate::Optimisation;
+use crate::{shell, terminal};
 
-/// Runs, builds and checks Porkchop programs.
+/// Runs, builds and checks Porkchop programs. With no command, it starts the shell.
 #[derive(Parser)]
 #[command(name = "pork", version)]
 pub(crate) struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
 }
 
 #[derive(Subcommand)]
@@ -33,7 +37,23 @@ enum Command {
         /// The programs; `-` reads stdin
         #[arg(required = true, value_name = "FILE")]
         files: Vec<PathBuf>,
+        #[command(flatten)]
+        language: LanguageChoice,
     },
+    /// Evaluate expressions as you type them
+    Shell {
+        /// What `getargs` gives
+        #[arg(trailing_var_arg = true, value_name = "ARGS")]
+        arguments: Vec<OsString>,
+    },
+    /// Write text assembly, binary assembly or a Mermaid diagram
+    Compile(Compile),
+    /// Run assembly
+    Exec(Exec),
+    /// Show a program in colour, on the terminal or as HTML
+    Highlight(Highlight),
+    /// Print a script that lets a shell complete these commands
+    Completions { shell: clap_complete::Shell },
     /// Print the argument that lets rustc build the output of `pork2rs --link`
     RustcArgs,
     /// Show or empty the build cache
@@ -49,6 +69,11 @@ struct Run {
     /// Build with rustc, or fail
     #[arg(long)]
     native: bool,
+    /// Run on the virtual machine, which starts at once and needs no rustc
+    #[arg(long, conflicts_with = "native")]
+    vm: bool,
+    #[command(flatten)]
+    language: LanguageChoice,
     #[command(flatten)]
     optimisation: Optimisation,
     /// The program (`-` reads stdin), and then its own arguments
@@ -65,6 +90,8 @@ struct Build {
     #[arg(short, long, value_name = "EXE")]
     output: Option<PathBuf>,
     #[command(flatten)]
+    language: LanguageChoice,
+    #[command(flatten)]
     optimisation: Optimisation,
 }
 
@@ -78,9 +105,18 @@ enum CacheAction {
 
 impl Arguments {
     pub(crate) fn run(self) -> Outcome {
-        match self.command {
+        match self.command.unwrap_or(Command::Shell { arguments: Vec::new() }) {
             Command::Run(run) => return run.run(),
-            Command::Check { files } => return Ok(check(&files)),
+            Command::Check { files, language } => return Ok(check(&files, language)),
+            Command::Shell { arguments } => shell::run_and_exit(arguments),
+            Command::Exec(exec) => return exec.run(),
+            Command::Compile(compile) => compile.run()?,
+            Command::Highlight(highlight) => highlight.run()?,
+            Command::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Self::command(), "pork", &mut script);
+                files::print(&script)?;
+            }
             Command::Build(build) => build.run()?,
             Command::RustcArgs => {
                 files::print(&[b"@", runner::argument_file()?.as_os_str().as_encoded_bytes(), b"\n"].concat())?;
@@ -95,13 +131,25 @@ impl Arguments {
 impl Run {
     fn run(self) -> Outcome {
         let (file, arguments) = self.words.split_first().expect("clap requires a file");
-        runner::run(&Script::read(Path::new(file))?, self.optimisation, arguments)
+        let script = Script::read(Path::new(file), self.language)?;
+        if !self.vm {
+            match runner::run(&script, self.optimisation, arguments) {
+                Err(Failure::NoToolchain(cause)) if !self.native => {
+                    terminal::show(&format!("note: {cause}; using the virtual machine\n"));
+                }
+                outcome => return outcome,
+            }
+        }
+        let executable = script.compile(|program, source| {
+            Executable::from_program(program, source).map_err(|errors| reject(&errors, source))
+        })?;
+        executable.run_and_exit(arguments.to_vec())
     }
 }
 
 impl Build {
     fn run(self) -> Outcome<()> {
-        let script = Script::read(&self.file)?;
+        let script = Script::read(&self.file, self.language)?;
         let output = self.output.unwrap_or_else(|| {
             let stem = self.file.file_stem().filter(|&stem| stem != "-");
             let mut name = stem.map_or("program".into(), OsString::from);
@@ -116,11 +164,11 @@ impl Build {
 }
 
 /// Checks every file, whatever becomes of the others. The status is the highest of theirs.
-fn check(files: &[PathBuf]) -> ExitCode {
+fn check(files: &[PathBuf], language: LanguageChoice) -> ExitCode {
     let mut status = 0;
     for (index, file) in files.iter().enumerate() {
         let memory = if index + 1 == files.len() { Memory::LeaveForExit } else { Memory::Free };
-        if let Err(failure) = Script::read(file).and_then(|script| script.check(memory)) {
+        if let Err(failure) = Script::read(file, language).and_then(|script| script.check(memory)) {
             status = status.max(failure.report());
         }
     }

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::{Args, ValueEnum};
 use porkchop_ir::{Diagnostic, Program, Source, with_compiler_stack};
 
 use crate::failure::{Failure, Outcome};
@@ -17,9 +18,16 @@ pub(crate) struct Script {
     pub(crate) language: Language,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Language {
     Porkchop,
+}
+
+#[derive(Args, Clone, Copy, Default)]
+pub(crate) struct LanguageChoice {
+    /// The program's language [default: by the file's extension]
+    #[arg(long = "lang", value_name = "LANGUAGE")]
+    given: Option<Language>,
 }
 
 /// Freeing a large tree takes a fifth of a check, which is wasted just before the process ends.
@@ -30,6 +38,10 @@ pub(crate) enum Memory {
 }
 
 impl Language {
+    fn of_file(_path: &Path) -> Self {
+        Self::Porkchop
+    }
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Porkchop => "porkchop",
@@ -57,17 +69,24 @@ impl Language {
 }
 
 impl Script {
-    pub(crate) fn read(path: &Path) -> Outcome<Self> {
-        Ok(Self { path: path.to_owned(), bytes: files::read(path)?, language: Language::Porkchop })
+    pub(crate) fn read(path: &Path, language: LanguageChoice) -> Outcome<Self> {
+        let language = language.given.unwrap_or_else(|| Language::of_file(path));
+        Ok(Self { path: path.to_owned(), bytes: files::read(path)?, language })
     }
 
-    /// What errors call it.
+    /// For a subcommand that has no meaning in the other languages.
+    pub(crate) fn read_porkchop(path: &Path, language: LanguageChoice, command: &'static str) -> Outcome<Self> {
+        let script = Self::read(path, language)?;
+        let is_porkchop = script.language == Language::Porkchop;
+        if is_porkchop { Ok(script) } else { Err(Failure::PorkchopOnly { command, name: script.name() }) }
+    }
+
     pub(crate) fn name(&self) -> String {
-        if files::is_standard_stream(&self.path) { "<stdin>".into() } else { self.path.to_string_lossy().into() }
+        files::input_name(&self.path)
     }
 
     pub(crate) fn source(&self) -> Outcome<Source> {
-        Source::decode(self.name(), self.bytes.as_slice()).map_err(|failed| reject(&[failed.1], &failed.0))
+        decode(self.name(), &self.bytes)
     }
 
     pub(crate) fn check(&self, memory: Memory) -> Outcome<()> {
@@ -85,6 +104,10 @@ impl Script {
             Err(errors) => Err(reject(&errors, &source)),
         })
     }
+}
+
+pub(crate) fn decode(name: String, bytes: &[u8]) -> Outcome<Source> {
+    Source::decode(name, bytes).map_err(|failed| reject(&[failed.1], &failed.0))
 }
 
 pub(crate) fn reject(errors: &[Diagnostic], source: &Source) -> Failure {

@@ -10,7 +10,7 @@ use porkchop_transpiler::{Options, Passes, ProgramName, Shape, transpile, uses_e
 use crate::failure::Outcome;
 use crate::files::{self, FileKind};
 use crate::project;
-use crate::script::{Script, reject};
+use crate::script::{LanguageChoice, Script, reject};
 
 /// Translates a Porkchop program to Rust.
 #[derive(Parser)]
@@ -27,6 +27,8 @@ pub(crate) struct Arguments {
     /// Write a Cargo project that has the runtime's source inside
     #[arg(long = "crate", value_name = "DIR", conflicts_with_all = ["output", "link"])]
     project: Option<PathBuf>,
+    #[command(flatten)]
+    language: LanguageChoice,
     #[command(flatten)]
     optimisation: Optimisation,
 }
@@ -46,7 +48,7 @@ impl Optimisation {
 
 impl Arguments {
     pub(crate) fn run(self) -> Outcome {
-        let script = Script::read(&self.file)?;
+        let script = Script::read(&self.file, self.language)?;
         let output = self.output.unwrap_or_else(|| "-".into());
         files::refuse_overwrite(&output, &self.file)?;
         let is_linked = self.link || self.project.is_some();

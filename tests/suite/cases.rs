@@ -107,6 +107,11 @@ impl Case {
         }
     }
 
+    /// For a run of its assembly, whose errors name places in that.
+    pub(crate) fn without_marks(self) -> Self {
+        Self { bytes: Vec::new(), ..self }
+    }
+
     /// Runs a command that is this program, in an empty folder.
     pub(crate) fn verify(&self, command: &mut Command) -> Result<(), String> {
         let sandbox = Sandbox::new();

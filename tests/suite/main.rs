@@ -1,6 +1,7 @@
 //! The tests that need the commands or rustc. They share one binary, and programs share calls of rustc.
 
 mod agreement;
+mod assembly;
 mod cases;
 mod commands;
 mod front_end;
@@ -8,3 +9,6 @@ mod native;
 #[cfg(unix)]
 mod runner;
 mod sandbox;
+mod shell;
+#[cfg(unix)]
+mod terminal;

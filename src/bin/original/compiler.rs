@@ -1,0 +1,7 @@
+//! `Porkchop FILE [OPTIONS]`, the original's compiler.
+
+mod launcher;
+
+fn main() -> std::process::ExitCode {
+    launcher::pork(&["compile"])
+}

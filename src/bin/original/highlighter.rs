@@ -1,0 +1,7 @@
+//! `PorkchopHighlight FILE [OPTIONS]`, the original's highlighter.
+
+mod launcher;
+
+fn main() -> std::process::ExitCode {
+    launcher::pork(&["highlight"])
+}

@@ -1,0 +1,7 @@
+//! `PorkchopInterpreter FILE [ARGS…]`, the original's interpreter.
+
+mod launcher;
+
+fn main() -> std::process::ExitCode {
+    launcher::pork(&["run", "--vm"])
+}

@@ -1,0 +1,7 @@
+//! `PorkchopRuntime (-t | -b) FILE [ARGS…]`, the original's runtime.
+
+mod launcher;
+
+fn main() -> std::process::ExitCode {
+    launcher::pork(&["exec"])
+}

@@ -1,0 +1,7 @@
+//! `PorkchopShell [ARGS…]`, the original's shell.
+
+mod launcher;
+
+fn main() -> std::process::ExitCode {
+    launcher::pork(&["shell", "--"])
+}

@@ -1,0 +1,130 @@
+//! `pork shell`: reads entries, runs them in a [`Session`] and shows what came of them.
+//!
+//! Invariant: the lexer decides where an entry ends, so a terminal and a pipe cut the same text in the same places.
+
+mod commands;
+mod console;
+mod editor;
+mod rust;
+
+use std::ffi::OsString;
+use std::io;
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use porkchop_ir::Source;
+use porkchop_ir::limits::MAX_SOURCE_BYTES;
+use porkchop_prelude::error::ErrorKind;
+use porkchop_syntax::{TokenKind, is_incomplete, tokenize};
+use porkchop_vm::{EntryError, Session};
+
+use self::console::{Console, Line};
+use crate::failure::{Failure, Outcome};
+use crate::script::{decode, reject};
+use crate::{platform, terminal};
+
+/// What errors call an entry.
+const ENTRY_NAME: &str = "<shell>";
+
+/// Whether the shell goes on, or else its exit status.
+type Flow = ControlFlow<i64>;
+
+struct Shell {
+    session: Session,
+    console: Console,
+}
+
+pub(crate) fn run_and_exit(arguments: Vec<OsString>) -> ! {
+    platform::leave_terminal_to_another_thread();
+    let converse = || {
+        let session = Session::default();
+        let mut shell = Shell { console: Console::install(session.interrupt_flag()), session };
+        // This comes second because the editor sets a handler of its own.
+        platform::watch_terminal(shell.session.interrupt_flag());
+        shell.console.greet();
+        loop {
+            if let Break(status) = shell.take_turn() {
+                return status;
+            }
+        }
+    };
+    porkchop_prelude::program::run_with(ENTRY_NAME.into(), arguments, Box::new(converse))
+}
+
+impl Shell {
+    fn take_turn(&mut self) -> Flow {
+        self.console.offer_names(|| self.session.names());
+        let (entry, is_last) = self.read_entry()?;
+        self.console.remember(&entry);
+        match self.enter(&entry) {
+            Ok(flow) => flow?,
+            Err(failure) => _ = failure.report(),
+        }
+        if is_last { Break(0) } else { Continue(()) }
+    }
+
+    /// Also tells whether the input ended in the middle of the entry.
+    fn read_entry(&self) -> ControlFlow<i64, (Vec<u8>, bool)> {
+        let mut entry = Vec::new();
+        loop {
+            let prompt = if entry.is_empty() { ">>> " } else { "... " };
+            let line = match self.console.read_line(prompt, &String::from_utf8_lossy(&entry)) {
+                Ok(Line::Text(line)) => line,
+                Ok(Line::Interrupted) => return Continue((Vec::new(), false)),
+                Ok(Line::End) if entry.is_empty() => return Break(0),
+                Ok(Line::End) => return Continue((entry, true)),
+                Err(cause) => return Break(stream_failed(cause)),
+            };
+            entry.extend(line);
+            if entry.len() > MAX_SOURCE_BYTES {
+                return Continue((entry, true));
+            }
+            let text = String::from_utf8_lossy(&entry);
+            if !commands::code_in(&text).is_some_and(is_incomplete) {
+                return Continue((entry, false));
+            }
+            entry.push(b'\n');
+        }
+    }
+
+    fn enter(&mut self, entry: &[u8]) -> Outcome<Flow> {
+        let source = decode(ENTRY_NAME.into(), entry)?;
+        if let Some((name, argument)) = commands::split(source.text()) {
+            return self.obey(name, argument);
+        }
+        let is_blank = |kind| matches!(kind, TokenKind::Space | TokenKind::LineEnd | TokenKind::Comment);
+        if tokenize(source.text()).iter().all(|token| is_blank(token.kind)) {
+            return Ok(Continue(()));
+        }
+        let result = self.session.run(&source);
+        self.conclude(result, &source)
+    }
+
+    /// Shows an entry's value or its error.
+    fn conclude(&self, result: Result<Option<Vec<u8>>, EntryError>, source: &Source) -> Outcome<Flow> {
+        let error = match result {
+            Ok(value) => return Ok(self.print(value)),
+            Err(EntryError::Compile(errors)) => return Err(reject(&errors, source)),
+            Err(EntryError::Run(error)) => error,
+        };
+        match error.kind {
+            ErrorKind::Exit(status) => return Ok(Break(status)),
+            ErrorKind::ClosedPipe => return Ok(Break(0)),
+            _ if self.console.was_interrupted() => self.console.show_interrupt(),
+            _ => {
+                self.console.end_line();
+                terminal::show(&format!("{error}\n"));
+            }
+        }
+        Ok(Continue(()))
+    }
+
+    fn print(&self, lines: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Flow {
+        let printed = lines.into_iter().try_for_each(|line| self.console.print_line(line.as_ref()));
+        printed.map_or_else(|cause| Break(stream_failed(cause)), Continue)
+    }
+}
+
+/// Gives the exit status. A reader that has gone is no error.
+fn stream_failed(cause: io::Error) -> i64 {
+    if cause.kind() == io::ErrorKind::BrokenPipe { 0 } else { Failure::Console(cause).report().into() }
+}

@@ -1,0 +1,93 @@
+//! The shell over a pipe.
+
+use std::fs;
+
+use crate::cases::repository;
+use crate::sandbox::{PORK, Run, Sandbox, finish};
+
+fn converse(input: impl AsRef<[u8]>) -> Run {
+    let sandbox = Sandbox::new();
+    sandbox.write("my lib.pc", "{\n    fn twice(n: int) = 2 * n\n    let base = 21\n    {}\n}\n");
+    sandbox.write("bad.pc", "{\n    let half = 1\n    half / 0\n}\n");
+    finish(&mut sandbox.command(PORK, &[]), input.as_ref())
+}
+
+fn without_prompts(stdout: &[u8]) -> String {
+    String::from_utf8_lossy(stdout).replace(">>> ", "").replace("... ", "").trim_end().to_owned()
+}
+
+#[test]
+fn the_manuals_sessions_are_true() {
+    let page = fs::read_to_string(repository().join("docs/shell.md")).unwrap().replace("\r\n", "\n");
+    let sessions: Vec<_> = page.split("```shell-session\n").skip(1).collect();
+    assert!(!sessions.is_empty());
+    for session in sessions {
+        let (mut input, mut expected) = (String::new(), String::new());
+        for line in session.lines().take_while(|&line| line != "```") {
+            match line.split_at_checked(4) {
+                Some((prompt @ (">>> " | "... " | "<<< "), typed)) => {
+                    input.extend([typed, "\n"]);
+                    expected += prompt.trim_start_matches("<<< ");
+                }
+                _ => expected.extend([line, "\n"]),
+            }
+        }
+        assert_eq!(converse(input).success(), expected + ">>> \n");
+    }
+}
+
+#[test]
+fn entries_give_these_outputs_and_errors() {
+    for (input, output, error) in [
+        ("", "", ""),
+        ("\n  \n# a remark\n()\n1", "1", ""),
+        ("\u{feff}1 + \\\r\n2\r\n(3,\r\n4)\r\n", "3\n(3, 4)", ""),
+        ("\"\"\"a\n/exit\n\"\"\"\n", "a\n/exit", ""),
+        ("\"(\" # [\n2\n", "(\n2", ""),
+        ("(1]\n2\n", "2", "<shell>:1:3"),
+        ("1\n{\n", "1", "never closed"),
+        ("let a = 1\nlet a = a / 0\na\n", "1\n1", "<shell>:1:11"),
+        ("let b = [1][2]\n/lets\nb\n", "", "`b`"),
+        ("fn f(): int = f() + 1\nf()\n5\n", "<func 20>\n5", "stack overflow"),
+        ("readLine() + readLine()\na\nb\n3\n", "ab\n3", ""),
+        ("(readLine(), eof())", "(, true)", ""),
+        ("/load my lib.pc\ntwice(base)\n/drop base\n/lets\n", "42", ""),
+        ("/load bad.pc\n/lets\n", "", "bad.pc:3:10"),
+        ("/load missing.pc\n1\n", "1", "cannot read"),
+        ("/type (exit,\nprintln(\"no\"))\n", "((int): never, none)", ""),
+        ("/type nothing\n", "", "`nothing`"),
+        ("/drop nothing\n", "", "`nothing`"),
+        ("/drop\n", "", "/drop NAME"),
+        ("/let\n", "", "did you mean `/lets`"),
+        ("/exit\n1\n", "", ""),
+    ] {
+        let run = converse(input);
+        assert_eq!((run.status, without_prompts(&run.stdout).as_str()), (Some(0), output), "{input:?}");
+        assert!(run.stderr.contains(error) && run.stderr.is_empty() == error.is_empty(), "{input:?}: {}", run.stderr);
+        assert!(!run.stdout.contains(&0x1b) && !run.stderr.contains('\x1b'));
+    }
+}
+
+#[test]
+fn a_legacy_encoding_costs_one_entry_and_exit_sets_the_status() {
+    let run = converse(b"\"caf\xe9\"\nexit(259)\n1\n");
+    assert_eq!((run.status, without_prompts(&run.stdout).as_str()), (Some(3), ""));
+    assert!(run.stderr.contains("UTF-8"), "{}", run.stderr);
+}
+
+#[test]
+fn rust_shows_the_program_alone_and_runs_nothing() {
+    let shown =
+        converse("let width = 3\nlet unused = 0.5\n/rust fn square(n: int) = n * n\n/rust ++width\nwidth\n").success();
+    assert!(shown.contains("fn square(n: i64) -> i64") && shown.contains("width: i64"), "{shown}");
+    assert!(["unused", "use ", "#![", "Host"].iter().all(|word| !shown.contains(word)), "{shown}");
+    assert!(shown.ends_with(">>> 3\n>>> \n"), "{shown}");
+}
+
+#[test]
+fn help_and_fns_list_everything() {
+    let shown = without_prompts(converse("/help\nfn f(a: [int]) = a\n/fns\n").success().as_bytes());
+    assert_eq!(shown.lines().filter(|line| line.starts_with('/')).count(), 8);
+    assert_eq!(shown.lines().filter(|line| line.starts_with("fn ")).count(), 21);
+    assert!(shown.ends_with("fn eval(any, string): any\nfn f([int]): [int]"), "{shown}");
+}
