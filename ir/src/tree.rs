@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use crate::{Builtin, FunctionId, LocalId, Span, Type};
+use crate::{Builtin, FunctionId, LocalId, Primitive, Span, Type};
 
 #[derive(Clone, Debug)]
 pub struct Expr {
@@ -76,7 +76,7 @@ pub enum ExprKind {
     /// A new string. Each part, of any type, becomes text as soon as it has run.
     Join(JoinStyle, Vec<Expr>),
 
-    /// Between `int` and one of `byte`, `char` and `float`.
+    /// Between `int` and one of `byte`, `char`, `float` and `int32`, or between `float32` and `float` or `int32`.
     Cast(Box<Expr>),
     /// To a different type that the operand is assignable to. Makes a new tuple, function or iterator.
     Convert(Box<Expr>),
@@ -146,6 +146,17 @@ pub enum ExprKind {
     Yield(Box<Expr>),
     /// Ends a generator.
     Finish,
+    /// Starts the loop's next turn.
+    Continue(LoopId),
+
+    Primitive(Primitive, Vec<Expr>),
+    /// Fails if its `Let` has not run yet.
+    Global(Arc<Global>),
+    /// A reference to an element, a global, a parameter, or a variable whose `Let` is a line of its own that is not
+    /// the last. Fails if an index is out of bounds.
+    Refer(Place),
+    /// Reads through a reference, which is a variable or a global.
+    Dereference(Box<Expr>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -156,6 +167,8 @@ pub enum Const {
     Int(i64),
     Float(f64),
     Char(char),
+    Int32(i32),
+    Float32(f32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -176,7 +189,22 @@ pub enum Place {
         span: Span,
     },
     Tuple(Vec<Place>),
+    Global(Arc<Global>),
+    /// What a reference stands for. The reference is a variable or a global.
+    Referent(Box<Expr>),
 }
+
+/// A variable that every function can see. Its `Let` is a line of the entry's own block, and the functions that use
+/// it, themselves or through others, are only ever called directly.
+#[derive(Debug)]
+pub struct Global {
+    pub id: GlobalId,
+    pub name: String,
+    pub ty: Type,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct GlobalId(pub u32);
 
 /// Unique within a function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -277,6 +305,8 @@ impl Const {
             Self::Int(_) => Type::Int,
             Self::Float(_) => Type::Float,
             Self::Char(_) => Type::Char,
+            Self::Int32(_) => Type::Int32,
+            Self::Float32(_) => Type::Float32,
         }
     }
 }

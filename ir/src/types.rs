@@ -21,6 +21,12 @@ pub enum Type {
     Dict(Arc<(Type, Type)>),
     Iterator(Arc<Type>),
     Function(Arc<Signature>),
+    /// Wraps at 32 bits. Like the next two, it is never put in an `any`, a table, a join or a function value.
+    Int32,
+    /// Rounds to single precision after every operation.
+    Float32,
+    /// Stands for a variable or a list's element.
+    Reference(Arc<Type>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -54,9 +60,17 @@ impl Type {
         Self::Function(Arc::new(Signature { parameters, result }))
     }
 
+    pub fn reference(target: Self) -> Self {
+        Self::Reference(Arc::new(target))
+    }
+
     /// Whether values are plain bits, with no identity.
     pub fn is_scalar(&self) -> bool {
-        matches!(self, Self::None | Self::Bool | Self::Byte | Self::Int | Self::Float | Self::Char)
+        matches!(self, Self::None | Self::Bool | Self::Byte | Self::Int | Self::Int32 | Self::Char) || self.is_float()
+    }
+
+    pub fn is_float(&self) -> bool {
+        matches!(self, Self::Float | Self::Float32)
     }
 
     /// What iterating a value of this type gives.
@@ -89,7 +103,9 @@ impl Type {
         test(self)
             || match self {
                 Self::Tuple(parts) => parts.iter().any(|part| part.contains(test)),
-                Self::List(element) | Self::Set(element) | Self::Iterator(element) => element.contains(test),
+                Self::List(inner) | Self::Set(inner) | Self::Iterator(inner) | Self::Reference(inner) => {
+                    inner.contains(test)
+                }
                 Self::Dict(entry) => entry.0.contains(test) || entry.1.contains(test),
                 Self::Function(signature) => {
                     signature.parameters.iter().any(|part| part.contains(test)) || signature.result.contains(test)

@@ -10,8 +10,9 @@ macro_rules! operand_visitor {
             pub fn $name<'a>(&'a $($mutability)? self, visit: &mut dyn FnMut(&'a $($mutability)? Expr)) {
                 use ExprKind::*;
                 match &$($mutability)? self.kind {
-                    Const(_) | String(_) | Local(_) | Function(_) | Break(_) | Finish => {}
-                    Tuple(items) | List(items) | Set(items) | Logic(_, items) | Join(_, items) | Block(items) => {
+                    Const(_) | String(_) | Local(_) | Function(_) | Break(_) | Finish | Continue(_) | Global(_) => {}
+                    Tuple(items) | List(items) | Set(items) | Logic(_, items) | Join(_, items) | Block(items)
+                    | Primitive(_, items) => {
                         for item in items {
                             visit(item);
                         }
@@ -36,7 +37,7 @@ macro_rules! operand_visitor {
                         place.$name(visit);
                         visit(value);
                     }
-                    Step { place, .. } => place.$name(visit),
+                    Step { place, .. } | Refer(place) => place.$name(visit),
                     Arith { first, rest } => {
                         visit(first);
                         for Operation { operand, .. } in rest {
@@ -45,7 +46,7 @@ macro_rules! operand_visitor {
                     }
                     Unary(_, only) | Cast(only) | Convert(only) | Discard(only) | ToAny(only) | FromAny(only)
                     | Is(only, _) | Field(only, _) | Size(only) | Hash(only) | Iterate(only) | Advance(only)
-                    | Current(only) | Return(only) | Yield(only) => visit(only),
+                    | Current(only) | Return(only) | Yield(only) | Dereference(only) => visit(only),
                     Compare(_, first, second)
                     | Index { container: first, index: second }
                     | Insert { container: first, item: second }
@@ -71,7 +72,8 @@ macro_rules! operand_visitor {
             /// Calls `visit` on each container and index.
             pub fn $name<'a>(&'a $($mutability)? self, visit: &mut dyn FnMut(&'a $($mutability)? Expr)) {
                 match self {
-                    Place::Local(_) | Place::Ignore => {}
+                    Place::Local(_) | Place::Ignore | Place::Global(_) => {}
+                    Place::Referent(reference) => visit(reference),
                     Place::Element { container, index, .. } => {
                         visit(container);
                         visit(index);
@@ -121,7 +123,7 @@ impl Place {
     pub fn each_local(&self, visit: &mut dyn FnMut(LocalId)) {
         match self {
             Self::Local(local) => visit(*local),
-            Self::Ignore | Self::Element { .. } => {}
+            Self::Ignore | Self::Element { .. } | Self::Global(_) | Self::Referent(_) => {}
             Self::Tuple(parts) => parts.iter().for_each(|part| part.each_local(visit)),
         }
     }

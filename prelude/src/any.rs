@@ -67,7 +67,7 @@ impl Any {
             }
             Type::Float if word << 1 == 0 => small(Small::Zero, word >> 63),
             // SAFETY: the caller's promise.
-            Type::Int | Type::Float => return unsafe { Any::pack_boxed(word, ty) },
+            Type::Int | Type::Float | Type::Int32 | Type::Float32 => return unsafe { Any::pack_boxed(word, ty) },
             _ => word,
         };
         // SAFETY: the bits are tagged, or are the caller's reference.
@@ -83,8 +83,8 @@ impl Any {
             Type::Bool => &const { box_class(&Type::Bool) },
             Type::Byte => &const { box_class(&Type::Byte) },
             Type::Char => &const { box_class(&Type::Char) },
-            Type::Int => &const { box_class(&Type::Int) },
-            Type::Float => &const { box_class(&Type::Float) },
+            Type::Int | Type::Int32 => &const { box_class(&Type::Int) },
+            Type::Float | Type::Float32 => &const { box_class(&Type::Float) },
             // SAFETY: the word is the caller's reference.
             _ => return unsafe { Any::from_word(word) },
         };

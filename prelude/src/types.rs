@@ -13,6 +13,9 @@ pub enum Type {
     Int,
     Float,
     Char,
+    /// Like the next, it turns into the wide number in an `any`.
+    Int32,
+    Float32,
     Str,
     Any,
     /// An object of words, which has an identity.
@@ -35,7 +38,18 @@ pub enum Fields {
 
 impl Type {
     pub const fn is_scalar(&self) -> bool {
-        matches!(self, Type::None | Type::Never | Type::Bool | Type::Byte | Type::Int | Type::Float | Type::Char)
+        matches!(
+            self,
+            Type::None
+                | Type::Never
+                | Type::Bool
+                | Type::Byte
+                | Type::Int
+                | Type::Float
+                | Type::Char
+                | Type::Int32
+                | Type::Float32
+        )
     }
 
     /// Whether a value can be part of a cycle, or of a chain of any length. No type names itself, so those must pass
@@ -66,6 +80,8 @@ impl Type {
             Type::Int => symbol(code, 5),
             Type::Float => symbol(code, 6),
             Type::Char => symbol(code, 7),
+            Type::Int32 => symbol(code, 17),
+            Type::Float32 => symbol(code, 18),
             Type::Str => symbol(code, 8),
             Type::Any => symbol(code, 9),
             Type::Tuple(fields) => symbol(fields.encode(symbol(code, 10)), 0),
@@ -147,6 +163,8 @@ impl fmt::Display for Type {
             Type::Int => out.write_str("int"),
             Type::Float => out.write_str("float"),
             Type::Char => out.write_str("char"),
+            Type::Int32 => out.write_str("int32"),
+            Type::Float32 => out.write_str("float32"),
             Type::Str => out.write_str("string"),
             Type::Any => out.write_str("any"),
             Type::Tuple(fields) | Type::InlineTuple(fields) => write!(out, "{}", fields),

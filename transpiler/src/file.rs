@@ -101,6 +101,7 @@ fn translate(
     prelude: Prelude,
     alphabet: Alphabet,
 ) -> (Shared, Vec<TokenStream>) {
+    let checked = &*porkchop_ir::reduce::storage(checked);
     let facts = Facts::of(checked, setting.exposed);
     let mut program = checked.clone();
     program.functions.iter_mut().for_each(|function| normalise(function, facts.boxed_tuples));

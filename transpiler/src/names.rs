@@ -43,12 +43,14 @@ impl Names {
             let locals = function.locals.iter().filter_map(|local| local.name.as_deref());
             names.taken.extend(locals.chain(function.name.as_deref()).map(|name| spell(name, alphabet)));
         }
-        let (mut given, mut numbering) = (HashSet::from(["main".to_owned()]), Numbering::default());
+        let (mut given, mut numbering) = (HashSet::new(), Numbering::default());
         for (function, hint) in program.functions.iter().zip(lambda_hints(program)) {
             let wanted = spell(function.name.as_deref().unwrap_or(&hint), alphabet);
+            // The entry's edge is the Rust file's `main`.
+            let wanted =
+                if wanted == "main" { numbering.next("script_main", |name| names.is_taken(name)) } else { wanted };
             let is_own = function.name.is_some() && given.insert(wanted.clone());
-            let name =
-                if is_own { wanted } else { numbering.next(&wanted, |name| name == "main" || names.is_taken(name)) };
+            let name = if is_own { wanted } else { numbering.next(&wanted, |name| names.is_taken(name)) };
             names.taken.insert(name.clone());
             names.functions.push(name);
         }

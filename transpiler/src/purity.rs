@@ -1,6 +1,6 @@
 //! What running an expression can do, which decides where it may be moved.
 
-use porkchop_ir::{ArithOp, Builtin, Callee, CompareOp, Const, Expr, ExprKind, LocalId, Operation, Type};
+use porkchop_ir::{ArithOp, Builtin, Callee, CompareOp, Const, Expr, ExprKind, LocalId, Operation, Primitive, Type};
 
 /// Each level includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,7 +51,7 @@ fn own_impact(expr: &Expr) -> Impact {
         | Block(_)
         | If { .. } => Impact::Inert,
         Compare(CompareOp::Identical | CompareOp::NotIdentical, ..) => Impact::Inert,
-        Arith { first, rest } if first.ty != Type::Float && rest.iter().any(may_divide_by_zero) => Impact::Fails,
+        Arith { first, rest } if !first.ty.is_float() && rest.iter().any(may_divide_by_zero) => Impact::Fails,
         Arith { .. } => Impact::Inert,
         Cast(_) if expr.ty == Type::Char => Impact::Fails,
         Cast(_) => Impact::Inert,
@@ -62,6 +62,7 @@ fn own_impact(expr: &Expr) -> Impact {
         Contains { item, .. } => inspecting(&item.ty).max(Impact::Reads),
         Size(operand) if operand.ty == Type::String => Impact::Inert,
         Size(_) | Iterate(_) | Convert(_) => Impact::Reads,
+        Primitive(self::Primitive::ByteText | self::Primitive::FixedText, _) => Impact::Inert,
         FromAny(_) | Index { .. } | Current(_) => Impact::Fails,
         Call { callee, .. } => match callee.kind {
             Function(Callee::Builtin(Builtin::TypeName | Builtin::ToBytes)) => Impact::Inert,
@@ -86,7 +87,15 @@ fn inspecting(ty: &Type) -> Impact {
 
 fn may_divide_by_zero(operation: &Operation) -> bool {
     matches!(operation.op, ArithOp::Divide | ArithOp::Remainder)
-        && !matches!(operation.operand.kind, ExprKind::Const(Const::Int(divisor)) if divisor != 0)
+        && known_integer(&operation.operand).is_none_or(|divisor| divisor == 0)
+}
+
+pub(crate) fn known_integer(expr: &Expr) -> Option<i64> {
+    match expr.kind {
+        ExprKind::Const(Const::Int(value)) => Some(value),
+        ExprKind::Const(Const::Int32(value)) => Some(value.into()),
+        _ => None,
+    }
 }
 
 /// Whether a value of this type can contain itself.

@@ -5,18 +5,21 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use porkchop_ir::limits::COMPILER_STACK_BYTES;
-use porkchop_ir::{Diagnostic, FunctionId, Program, Source, Span, Type, with_compiler_stack};
+use porkchop_ir::{Diagnostic, FunctionId, Primitive, Program, Source, Span, Type, with_compiler_stack};
 use porkchop_prelude::{Any, At, program, stack};
 
 use crate::assembly::{Assembly, AssemblyError};
 use crate::flow::{self, Settings};
 use crate::machine::{Machine, Module, call};
+use crate::primitives::supply;
 use crate::verify::{Verified, verify};
 
 /// A whole program, ready to run.
 pub struct Executable {
     assembly: Assembly,
     verified: Verified,
+    /// The last external functions, which the machine itself supplies.
+    primitives: Vec<Primitive>,
 }
 
 impl Executable {
@@ -28,12 +31,13 @@ impl Executable {
     /// Compiles a checked program of any language, whose entry has no parameters. Like everything that walks the tree,
     /// it belongs inside [`with_compiler_stack`]. It only fails on a fault in a compiler.
     pub fn from_program(program: &Program, source: &Source) -> Result<Self, Vec<Diagnostic>> {
-        let assembly = Assembly::for_running(program, Arc::new(source.clone()));
+        let (program, primitives) = porkchop_ir::reduce::everything(program);
+        let assembly = Assembly::for_running(&program, Arc::new(source.clone()));
         let verified = verify(&assembly).map_err(|error| {
             let note = "this is a bug in the compiler, not in the program";
             vec![Diagnostic::new(format!("the compiled code is invalid: {error}"), Span::default()).note(note)]
         })?;
-        Ok(Self { assembly, verified })
+        Ok(Self { assembly, verified, primitives })
     }
 
     /// Verifies assembly, wherever it came from.
@@ -45,7 +49,7 @@ impl Executable {
             return Err(assembly.origin.error(entry.offset, "the main function's type must be `$:v`, `$:i` or `$:n`"));
         }
         let verified = verify(&assembly)?;
-        Ok(Self { assembly, verified })
+        Ok(Self { assembly, verified, primitives: Vec::new() })
     }
 
     /// Runs the program on this thread, and gives its status. Errors and `exit` unwind, so this belongs inside
@@ -65,7 +69,9 @@ impl Executable {
 
     /// `externals` has a function value for each function that the host supplies, in order.
     pub(crate) fn load(self, externals: &[Any], mut settings: Settings) -> Loaded {
-        let Self { assembly, mut verified } = self;
+        let Self { assembly, mut verified, primitives } = self;
+        let externals: &[Any] =
+            &externals.iter().cloned().chain(primitives.into_iter().map(supply)).collect::<Vec<_>>();
         let types: Vec<_> =
             assembly.functions.iter().map(|function| Type::Function(function.signature.clone())).collect();
         let mut supplied = externals.iter();

@@ -28,6 +28,7 @@ mod executable;
 mod flow;
 mod limits;
 mod machine;
+mod primitives;
 mod script;
 mod shell;
 mod verify;

@@ -14,7 +14,8 @@ pub(crate) struct LastUses {
 
 impl LastUses {
     pub(super) fn of(function: &Function) -> Self {
-        let mut finder = Finder { function, found: Self::default(), after_loop: HashMap::new() };
+        let mut finder =
+            Finder { function, found: Self::default(), after_loop: HashMap::new(), at_turn: HashMap::new() };
         function.code().into_iter().for_each(|code| finder.visit(code, &mut Live::new()));
         finder.found
     }
@@ -31,6 +32,7 @@ struct Finder<'a> {
     function: &'a Function,
     found: LastUses,
     after_loop: HashMap<LoopId, Live>,
+    at_turn: HashMap<LoopId, Live>,
 }
 
 impl Finder<'_> {
@@ -68,6 +70,7 @@ impl Finder<'_> {
                 self.strict(iterable, live);
             }
             ExprKind::Break(id) => *live = self.after_loop[id].clone(),
+            ExprKind::Continue(id) => *live = self.at_turn[id].clone(),
             ExprKind::Finish => live.clear(),
             ExprKind::Return(value) => {
                 live.clear();
@@ -100,6 +103,7 @@ impl Finder<'_> {
             _ => survey(whole),
         }
         live.extend(read.into_iter().filter(|local| !declared.contains(local)));
+        self.at_turn.insert(id, live.clone());
         if let ExprKind::While { body, .. } | ExprKind::For { body, .. } = &whole.kind {
             self.visit(body, &mut live.clone());
         }

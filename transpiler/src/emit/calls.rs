@@ -1,6 +1,6 @@
 //! Calls, and how each argument is passed.
 
-use porkchop_ir::{Body, Builtin, Callee, Expr, ExprKind, FunctionId, Span, Type};
+use porkchop_ir::{Body, Builtin, Callee, Expr, ExprKind, FunctionId, Primitive, Span, Type};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -56,6 +56,24 @@ impl Emitter<'_> {
             }
             _ => self.direct_call(known, arguments, &|| self.at(whole.span)),
         }
+    }
+
+    pub(super) fn primitive(&mut self, primitive: Primitive, arguments: &[Expr], span: Span) -> Code {
+        let (name, can_fail) = match primitive {
+            Primitive::Fail => ("fail_with", true),
+            Primitive::ByteText => ("byte_text", false),
+            Primitive::FixedText => ("fixed_text", false),
+            Primitive::ScanInt32 => ("scan_int32", true),
+            Primitive::ScanFloat32 => ("scan_float32", true),
+            Primitive::ScanBool => ("scan_bool", true),
+            Primitive::ScanByte => ("scan_byte", true),
+            Primitive::ScanWord => ("scan_word", true),
+            Primitive::RoundToFloat32 => ("round_to_float32", false),
+            Primitive::TruncateToInt32 => ("truncate_to_int32", false),
+        };
+        let (function, at) = (self.runtime(name), can_fail.then(|| Code::tight(self.at(span))));
+        let arguments = arguments.iter().map(|argument| self.value(argument, Typing::Known)).chain(at);
+        Code::tight(quote!(#function(#(#arguments),*)))
     }
 
     fn indirect_call(&mut self, callee: &Expr, arguments: &[Expr], span: Span) -> Code {

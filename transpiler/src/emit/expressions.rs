@@ -25,6 +25,7 @@ impl Emitter<'_> {
             Local(local) => self.read(*local, expr),
             Function(_) | Bind { .. } => self.function_value(expr),
             Call { arguments, callee } => self.call(callee, arguments, expr),
+            Primitive(primitive, arguments) => self.primitive(*primitive, arguments, span),
             Tuple(_) => {
                 let parts = self.unboxed(expr, typing);
                 self.boxed_if_needed(parts)

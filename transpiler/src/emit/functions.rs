@@ -129,6 +129,8 @@ fn zero(ty: &Type) -> Option<Const> {
         Type::Byte => Const::Byte(0),
         Type::Int => Const::Int(0),
         Type::Float => Const::Float(0.0),
+        Type::Int32 => Const::Int32(0),
+        Type::Float32 => Const::Float32(0.0),
         Type::Char => Const::Char('\0'),
         _ => return None,
     })

@@ -22,6 +22,10 @@ pub(super) fn constant(value: Const, typing: Typing) -> Code {
         Const::Byte(value) => number(format!("{value:#04X}"), "u8"),
         Const::Int(i64::MIN) => Code::tight(quote!(i64::MIN)),
         Const::Int(value) => number(value.to_string(), "i64"),
+        Const::Int32(i32::MIN) => Code::tight(quote!(i32::MIN)),
+        Const::Int32(value) => number(value.to_string(), "i32"),
+        Const::Float32(value) if value.is_finite() => number(format!("{value:?}"), "f32"),
+        Const::Float32(value) => constant(Const::Float(value.into()), typing).cast(quote!(f32)),
         Const::Float(f64::INFINITY) => Code::tight(quote!(f64::INFINITY)),
         Const::Float(f64::NEG_INFINITY) => Code::tight(quote!(f64::NEG_INFINITY)),
         Const::Float(value) if value.is_nan() => Code::tight(quote!(f64::NAN)),
@@ -40,7 +44,7 @@ pub(super) fn string_literal(bytes: &[u8]) -> Code {
 /// Whether rustc would need a hint to give this expression the right type.
 pub(super) fn needs_type(expr: &Expr) -> bool {
     match &expr.kind {
-        ExprKind::Const(value) => matches!(value, Const::Byte(_) | Const::Int(_) | Const::Float(_)),
+        ExprKind::Const(value) => !matches!(value, Const::None | Const::Bool(_) | Const::Char(_)),
         ExprKind::List(_) | ExprKind::Set(_) | ExprKind::Dict(_) => true,
         ExprKind::Tuple(parts) => parts.iter().any(needs_type),
         ExprKind::Block(lines) => lines.last().is_some_and(needs_type),

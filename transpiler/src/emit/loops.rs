@@ -1,4 +1,4 @@
-//! Loops, the views that are taken before them, and `break`.
+//! Loops, the views that are taken before them, and the jumps within them.
 
 use porkchop_ir::{Const, Expr, ExprKind, LoopId, Place, Type};
 use proc_macro2::TokenStream;
@@ -91,17 +91,24 @@ impl Emitter<'_> {
         }
     }
 
-    pub(super) fn leave(&mut self, id: LoopId) -> TokenStream {
-        if let Some(&state) = self.loop_exits.get(&id) {
-            return self.jump(state);
+    pub(super) fn loop_jump(&mut self, id: LoopId, jump: Jump) -> TokenStream {
+        if let Some(&(turn, after)) = self.split_loops.get(&id) {
+            return self.jump(if jump == Jump::Out { after } else { turn });
         }
+        let keyword = if jump == Jump::Out { quote!(break) } else { quote!(continue) };
         if self.innermost_loop == Some(id) {
-            return quote!(break;);
+            return quote!(#keyword;);
         }
         self.labelled.insert(id);
         let label = label(id);
-        quote!(break #label;)
+        quote!(#keyword #label;)
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Jump {
+    Out,
+    NextTurn,
 }
 
 pub(super) fn is_true(condition: &Expr) -> bool {

@@ -99,9 +99,10 @@ impl Emitter<'_> {
                 quote!(#tokens { #otherwise })
             }
             ExprKind::While { id, .. } | ExprKind::For { id, .. } => {
-                self.loop_exits.insert(*id, after);
                 let (cursor, start) = self.start_cursor(line, states).unzip();
-                let enter = self.enter(states.add(Work::Turn { whole: line, cursor, after }));
+                let turn = states.add(Work::Turn { whole: line, cursor, after });
+                self.split_loops.insert(*id, (turn, after));
+                let enter = self.enter(turn);
                 quote!(#start #enter)
             }
             _ => self.run(lines(line), after, states),

@@ -73,7 +73,7 @@ pub(crate) fn items(context: &Context, checked: &Program) -> Vec<TokenStream> {
             innermost_loop: None,
             labelled: HashSet::new(),
             generator: None,
-            loop_exits: HashMap::new(),
+            split_loops: HashMap::new(),
         }
     };
     let (mut items, mut helpers) = (Vec::new(), Vec::new());
@@ -106,8 +106,8 @@ struct Emitter<'a> {
     labelled: HashSet<LoopId>,
     /// In a generator, the variable that holds its coroutine handle or its state.
     generator: Option<Ident>,
-    /// In a state machine, the state that follows each loop that has been cut into states.
-    loop_exits: HashMap<LoopId, machine::State>,
+    /// For each loop that has been cut into states, the one that starts a turn and the one that follows the loop.
+    split_loops: HashMap<LoopId, (machine::State, machine::State)>,
 }
 
 /// Whether rustc knows the type that it wants of an expression.

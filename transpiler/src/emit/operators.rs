@@ -1,19 +1,19 @@
 //! Arithmetic, comparisons, casts and joins.
 
-use porkchop_ir::{ArithOp, CompareOp, Const, Expr, ExprKind, Operation, Span, Type, UnaryOp};
+use porkchop_ir::{ArithOp, CompareOp, Expr, ExprKind, Operation, Span, Type, UnaryOp};
 use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::code::{Binding, Code};
 use super::literals::{constant, needs_type, string_literal};
 use super::{Emitter, Typing};
-use crate::purity::is_cyclic;
+use crate::purity::{is_cyclic, known_integer};
 
 impl Emitter<'_> {
     pub(super) fn unary(&mut self, op: UnaryOp, operand: &Expr) -> Code {
         let code = self.value(operand, Typing::Spelled);
         match op {
-            UnaryOp::Negate if operand.ty != Type::Float => code.then(quote!(.wrapping_neg())),
+            UnaryOp::Negate if !operand.ty.is_float() => code.then(quote!(.wrapping_neg())),
             UnaryOp::Negate => Code::tight(code.at_least(Binding::Postfix)).prefixed(quote!(-)),
             UnaryOp::Not | UnaryOp::Invert => code.prefixed(quote!(!)),
         }
@@ -43,7 +43,11 @@ impl Emitter<'_> {
             Multiply => left.then(quote!(.wrapping_mul(#right))),
             Divide | Remainder => {
                 let at = self.at(span);
-                call(if op == Divide { "divide" } else { "remainder" }, quote!(#left, #right, #at))
+                let name = if op == Divide { "divide" } else { "remainder" };
+                if *ty == Type::Int32 {
+                    return call(name, quote!(i64::from(#left), i64::from(#right), #at)).cast(quote!(i32));
+                }
+                call(name, quote!(#left, #right, #at))
             }
             _ => {
                 let name = match op {
@@ -131,8 +135,7 @@ impl Emitter<'_> {
 /// Rust's own operator, where it means the same in every build profile.
 pub(super) fn plain_operator(op: ArithOp, ty: &Type, operand: &Expr) -> Option<(TokenStream, Binding)> {
     use ArithOp::*;
-    let known = if let ExprKind::Const(Const::Int(value)) = operand.kind { Some(value) } else { None };
-    let is_float = *ty == Type::Float;
+    let (known, is_float) = (known_integer(operand), ty.is_float());
     let divides = is_float || known.is_some_and(|divisor| divisor != 0 && divisor != -1);
     let shifts = known.is_some_and(|count| (0..if *ty == Type::Byte { 8 } else { 64 }).contains(&count));
     Some(match op {

@@ -66,7 +66,7 @@ fn jumps_out(line: &Expr) -> bool {
     let (mut own_loops, mut jumps) = (HashSet::new(), line.ty == porkchop_ir::Type::Never);
     line.walk(&mut |inner| match inner.kind {
         ExprKind::While { id, .. } | ExprKind::For { id, .. } => _ = own_loops.insert(id),
-        ExprKind::Break(id) => jumps |= !own_loops.contains(&id),
+        ExprKind::Break(id) | ExprKind::Continue(id) => jumps |= !own_loops.contains(&id),
         ExprKind::Return(_) | ExprKind::Yield(_) | ExprKind::Finish => jumps = true,
         _ => {}
     });

@@ -6,6 +6,7 @@ use quote::quote;
 
 use super::code::{Binding, Code};
 use super::literals::needs_type;
+use super::loops::Jump;
 use super::operators::plain_operator;
 use super::variables::Matched;
 use super::{Emitter, Typing};
@@ -59,7 +60,8 @@ impl Emitter<'_> {
                 self.choice(arms, otherwise, Typing::Known)
             }
             While { .. } | For { .. } => self.repeat(line),
-            Break(id) => self.leave(*id),
+            Break(id) => self.loop_jump(*id, Jump::Out),
+            Continue(id) => self.loop_jump(*id, Jump::NextTurn),
             Return(value) if matches!(value.kind, Const(self::Const::None)) => quote!(return;),
             Return(value) => {
                 let value = self.value(value, Typing::Known);
@@ -73,7 +75,11 @@ impl Emitter<'_> {
             Finish => quote!(return;),
             _ => {
                 let value = self.value(line, Typing::Spelled);
-                if matches!(line.kind, Call { .. } | Advance(_)) { quote!(#value;) } else { quote!(let _ = #value;) }
+                if matches!(line.kind, Call { .. } | Advance(_) | Primitive(..)) {
+                    quote!(#value;)
+                } else {
+                    quote!(let _ = #value;)
+                }
             }
         }
     }

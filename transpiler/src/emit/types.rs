@@ -43,6 +43,12 @@ impl Prelude {
         quote!(#path::#name)
     }
 
+    /// A narrow type is a value by way of the module that has this function.
+    fn narrow(&self, ty: TokenStream) -> TokenStream {
+        self.qualified.borrow_mut().insert("round_to_float32");
+        ty
+    }
+
     pub(super) fn eval(&self) -> TokenStream {
         self.eval.clone()
     }
@@ -72,6 +78,9 @@ impl Types {
             Type::Int => quote!(i64),
             Type::Float => quote!(f64),
             Type::Char => quote!(char),
+            Type::Int32 => self.prelude.narrow(quote!(i32)),
+            Type::Float32 => self.prelude.narrow(quote!(f32)),
+            Type::Reference(_) => unreachable!("references are reduced to lists before anything is emitted"),
             Type::Never => self.prelude.item("Never"),
             Type::String => self.prelude.item("Str"),
             Type::Any => self.prelude.item("Any"),

@@ -232,7 +232,7 @@ impl Emitter<'_> {
                 let parts: Vec<TokenStream> = parts.iter().map(|part| self.subpattern(part, leaf)).collect();
                 self.types.tuple(&parts)
             }
-            Place::Ignore | Place::Element { .. } => quote!(_),
+            _ => quote!(_),
         }
     }
 

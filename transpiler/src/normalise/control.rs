@@ -1,5 +1,6 @@
 //! Branches, loops and jumps.
 
+use porkchop_ir::build::only_if;
 use porkchop_ir::{Arm, Const, Expr, ExprKind, LocalId, LogicOp, LoopId, Place, Span, Type, UnaryOp};
 
 use super::{Lines, Normaliser, assign, is_simple, line, line_type, take};
@@ -143,10 +144,4 @@ fn logic_tree(op: LogicOp, mut operands: Vec<Expr>, span: Span) -> Expr {
 fn negated(condition: Expr) -> Expr {
     let span = condition.span;
     Expr::new(ExprKind::Unary(UnaryOp::Not, Box::new(condition)), Type::Bool, span)
-}
-
-fn only_if(condition: Expr, body: Expr) -> Expr {
-    let span = body.span;
-    let otherwise = Box::new(line(ExprKind::Block(Vec::new()), span));
-    line(ExprKind::If { arms: vec![Arm { condition, body }], otherwise }, span)
 }

@@ -13,8 +13,7 @@ mod control;
 mod operands;
 mod stores;
 
-use std::mem;
-
+use porkchop_ir::build::{self, take, unit};
 use porkchop_ir::{Body, Const, Expr, ExprKind, Function, Local, LocalId, Place, Span, Type, UnaryOp};
 
 use crate::purity::{Impact, impact, yields};
@@ -49,7 +48,15 @@ impl Normaliser<'_> {
             Let { .. } | Assign { .. } | Update { .. } | Step { .. } | Insert { .. } | Remove { .. } => {
                 self.store(expr, Usage::Dropped, out);
             }
-            Block(_) | If { .. } | While { .. } | For { .. } | Break(_) | Return(_) | Yield(_) | Finish => {
+            Block(_)
+            | If { .. }
+            | While { .. }
+            | For { .. }
+            | Break(_)
+            | Continue(_)
+            | Return(_)
+            | Yield(_)
+            | Finish => {
                 self.control_line(expr, out);
             }
             Convert(operand) | Discard(operand) => self.effect(*operand, out),
@@ -84,7 +91,7 @@ impl Normaliser<'_> {
                 item
             }
             If { .. } if ty != Type::None && ty != Type::Never => self.choice(whole(kind), out),
-            If { .. } | While { .. } | For { .. } | Break(_) | Return(_) | Finish | Discard(_) => {
+            If { .. } | While { .. } | For { .. } | Break(_) | Continue(_) | Return(_) | Finish | Discard(_) => {
                 self.effect(whole(kind), out);
                 unit(span)
             }
@@ -166,12 +173,11 @@ impl Normaliser<'_> {
     }
 
     fn temporary(&mut self, name: &str, ty: &Type) -> LocalId {
-        self.locals.push(Local { name: Some(name.to_owned()), ty: ty.clone() });
-        LocalId(self.locals.len() as u32 - 1)
+        build::new_local(self.locals, Some(name), ty)
     }
 
     fn read(&self, local: LocalId, span: Span) -> Expr {
-        Expr::new(ExprKind::Local(local), self.locals[local.index()].ty.clone(), span)
+        build::read(self.locals, local, span)
     }
 
     /// Runs `value` now, into a new variable.
@@ -212,11 +218,15 @@ fn is_simple(value: &Expr) -> bool {
     }
 }
 
-/// A negative float is written as an operation, but is data.
+/// A negative float and a widened constant are written as operations, but are data.
 fn folded(expr: Expr) -> Expr {
     match &expr.kind {
         ExprKind::Unary(UnaryOp::Negate, operand) => match operand.kind {
             ExprKind::Const(Const::Float(value)) if !value.is_nan() => Expr::constant(Const::Float(-value), expr.span),
+            _ => expr,
+        },
+        ExprKind::Cast(operand) => match operand.kind {
+            ExprKind::Const(Const::Int32(value)) if expr.ty == Type::Int => build::int(value.into(), expr.span),
             _ => expr,
         },
         _ => expr,
@@ -243,12 +253,4 @@ fn line(kind: ExprKind, span: Span) -> Expr {
 fn assign(local: LocalId, value: Expr) -> Expr {
     let span = value.span;
     line(ExprKind::Assign { value: Box::new(value), place: Place::Local(local) }, span)
-}
-
-fn unit(span: Span) -> Expr {
-    Expr::constant(Const::None, span)
-}
-
-fn take(expr: &mut Expr) -> Expr {
-    mem::replace(expr, unit(Span::default()))
 }

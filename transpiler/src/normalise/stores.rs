@@ -1,8 +1,7 @@
 //! Turns every kind of store into plain lines, followed by a read where its value is used.
 
-use porkchop_ir::{
-    ArithOp, Const, Expr, ExprKind, JoinStyle, LocalId, Operation, Place, Span, StepResult, Type, UpdateOp,
-};
+use porkchop_ir::build;
+use porkchop_ir::{ArithOp, Const, Expr, ExprKind, LocalId, Operation, Place, Span, StepResult, Type, UpdateOp};
 
 use super::operands::{Interference, flatten_join};
 use super::{Lines, Normaliser, Usage, assign, line, take};
@@ -107,6 +106,7 @@ impl Normaliser<'_> {
         let span = value.span;
         match place {
             Place::Ignore => None,
+            Place::Global(_) | Place::Referent(_) => unreachable!("these are reduced before anything is normalised"),
             Place::Local(local) => {
                 let value = self.value(value, out);
                 let value = self.appending_in_place(local, value, out);
@@ -176,7 +176,7 @@ impl Normaliser<'_> {
             let suffix = self.join(vec![operand], span, out);
             let mut parts = vec![old];
             flatten_join(suffix, &mut parts);
-            let joined = self.appending_in_place(local, text_of(parts, span), out);
+            let joined = self.appending_in_place(local, build::join(parts, span), out);
             out.push(assign(local, joined));
             return Some(self.read(local, span));
         }
@@ -214,7 +214,7 @@ impl Normaliser<'_> {
         out: &mut Lines,
     ) -> Option<Expr> {
         let mut lines = Vec::new();
-        let operand = if op == UpdateOp::Append { text_of(vec![operand], span) } else { operand };
+        let operand = if op == UpdateOp::Append { build::join(vec![operand], span) } else { operand };
         let operand = self.operand(operand, &mut lines);
         let level = impact(&operand);
         let leaves_it_alone = level < Impact::Acts && !Interference::of(&lines).disturbs(&element.read());
@@ -261,13 +261,9 @@ impl Normaliser<'_> {
     }
 }
 
-fn text_of(parts: Vec<Expr>, span: Span) -> Expr {
-    Expr::new(ExprKind::Join(JoinStyle::AtOnce, parts), Type::String, span)
-}
-
 fn combined(old: Expr, op: UpdateOp, operand: Expr, span: Span) -> Expr {
     match op {
-        UpdateOp::Append => text_of(vec![old, operand], span),
+        UpdateOp::Append => build::join(vec![old, operand], span),
         UpdateOp::Arith(op) => {
             let ty = old.ty.clone();
             Expr::new(ExprKind::Arith { first: Box::new(old), rest: vec![Operation { op, operand, span }] }, ty, span)

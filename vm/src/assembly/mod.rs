@@ -73,7 +73,8 @@ impl Assembly {
     ///
     /// Fails if the program has a function that the host supplies, or mentions `eval` in the early dialect.
     pub fn from_program(program: &Program, source: &Source, dialect: Dialect) -> Result<Self, AssemblyError> {
-        let assembly = emit::emit(program, Arc::new(source.clone()), Purpose::File(dialect));
+        let (program, _) = porkchop_ir::reduce::everything(program);
+        let assembly = emit::emit(&program, Arc::new(source.clone()), Purpose::File(dialect));
         for function in &assembly.functions {
             let Some(code) = &function.code else {
                 return Err(assembly.origin.error(function.offset, "assembly cannot hold a function of the host"));
@@ -86,7 +87,7 @@ impl Assembly {
         Ok(assembly)
     }
 
-    /// Compiles a checked program that is only going to be run.
+    /// Compiles a checked and reduced program that is only going to be run.
     pub(crate) fn for_running(program: &Program, source: Arc<Source>) -> Self {
         emit::emit(program, source, Purpose::Run)
     }

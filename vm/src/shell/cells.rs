@@ -71,7 +71,7 @@ fn store_in_cells(place: &mut Place, cells: &[Local], span: Span) {
             }
         }
         Place::Tuple(parts) => parts.iter_mut().for_each(|part| store_in_cells(part, cells, span)),
-        Place::Ignore | Place::Element { .. } => {}
+        _ => {}
     }
 }
 

@@ -195,6 +195,6 @@ fn read(place: Place, ty: Type, span: Span) -> Expr {
     match place {
         Place::Local(local) => Expr::new(ExprKind::Local(local), ty, span),
         Place::Element { container, index, span } => Expr::new(ExprKind::Index { container, index }, ty, span),
-        Place::Ignore | Place::Tuple(_) => unreachable!("neither has a container's type"),
+        _ => unreachable!("no other place has a container's type"),
     }
 }

@@ -118,6 +118,7 @@ fn bits(value: Const) -> i64 {
         Const::Int(value) => value,
         Const::Float(value) => value.to_bits() as i64,
         Const::Char(value) => u32::from(value).into(),
+        Const::Int32(_) | Const::Float32(_) => unreachable!("Porkchop has no narrow numbers"),
     }
 }
 

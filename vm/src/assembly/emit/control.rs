@@ -8,8 +8,9 @@ use super::{Emitter, Opcode, Use};
 
 pub(super) struct Loop {
     id: LoopId,
-    exit: u64,
-    /// The depth of the stack that the exit expects.
+    pub(super) start: u64,
+    pub(super) exit: u64,
+    /// The depth of the stack that both labels expect.
     depth: isize,
 }
 
@@ -65,7 +66,7 @@ impl Emitter {
 
     pub(super) fn while_loop(&mut self, id: LoopId, condition: &Expr, body: &Expr, ty: &Type) {
         let (start, exit) = self.label_pair();
-        self.loops.push(Loop { id, exit, depth: self.depth });
+        self.loops.push(Loop { id, start, exit, depth: self.depth });
         self.label(start);
         if *ty == Type::Never {
             // The condition is a constant, however it is spelled. The verifier has to see that the loop never ends.
@@ -82,7 +83,7 @@ impl Emitter {
         let (start, exit) = self.label_pair();
         self.value(iterable);
         self.op(Opcode::Iter);
-        self.loops.push(Loop { id, exit, depth: self.depth });
+        self.loops.push(Loop { id, start, exit, depth: self.depth });
         self.label(start);
         self.op(Opcode::Dup);
         self.op(Opcode::Move);
@@ -104,13 +105,14 @@ impl Emitter {
         self.loops.pop();
     }
 
-    pub(super) fn leave_loop(&mut self, id: LoopId) {
+    pub(super) fn jump_in_loop(&mut self, id: LoopId, label: fn(&Loop) -> u64) {
         let target = self.loops.iter().rev().find(|enclosing| enclosing.id == id);
-        let &Loop { exit, depth, .. } = target.expect("the checker puts each `break` inside its loop");
+        let target = target.expect("the checker puts each jump inside its loop");
+        let (label, depth) = (label(target), target.depth);
         while self.depth > depth {
             self.op(Opcode::Pop);
         }
-        self.numbered(Opcode::Jmp, exit);
+        self.numbered(Opcode::Jmp, label);
     }
 
     fn label_pair(&mut self) -> (u64, u64) {

@@ -14,6 +14,8 @@ use porkchop_ir::{
 
 use super::{Assembly, Comparison, Dialect, Function, Instruction, Opcode, Origin, reorder};
 
+const REDUCED: &str = "a program is reduced to what assembly can say before it is emitted";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Purpose {
     /// Keeps to the original's shapes wherever they are right.
@@ -231,7 +233,9 @@ impl Emitter {
             Kind::If { arms, otherwise } => self.branch(arms, otherwise, usage),
             Kind::While { id, condition, body } => self.while_loop(*id, condition, body, &expr.ty),
             Kind::For { id, iterable, pattern, body } => self.for_loop(*id, iterable, pattern, body),
-            Kind::Break(id) => self.leave_loop(*id),
+            Kind::Break(id) => self.jump_in_loop(*id, |enclosing| enclosing.exit),
+            Kind::Continue(id) => self.jump_in_loop(*id, |enclosing| enclosing.start),
+            Kind::Primitive(..) | Kind::Global(_) | Kind::Refer(_) | Kind::Dereference(_) => unreachable!("{REDUCED}"),
             Kind::Return(value) => self.result(value),
             Kind::Yield(_) => self.over_operands(expr, Opcode::Yield),
             Kind::Finish => {
@@ -403,5 +407,6 @@ fn bits(value: Const) -> u64 {
         Const::Int(value) => value as u64,
         Const::Float(value) => value.to_bits(),
         Const::Char(value) => value.into(),
+        Const::Int32(_) | Const::Float32(_) => unreachable!("{REDUCED}"),
     }
 }

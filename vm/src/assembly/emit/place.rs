@@ -4,7 +4,7 @@
 
 use porkchop_ir::{Expr, ExprKind, Place, Span, StepResult, Type, UpdateOp};
 
-use super::{Emitter, Opcode, Purpose, Use, reorder};
+use super::{Emitter, Opcode, Purpose, REDUCED, Use, reorder};
 
 /// The instructions that read and write an element of this container.
 pub(super) fn access(container: &Type) -> (Opcode, Opcode) {
@@ -35,6 +35,7 @@ impl Emitter {
         match place {
             Place::Local(local) => self.numbered(Opcode::Store, local.0.into()),
             Place::Ignore => self.convert(&Type::None),
+            Place::Global(_) | Place::Referent(_) => unreachable!("{REDUCED}"),
             Place::Element { container, index, span } => {
                 self.value(container);
                 self.value(index);
@@ -105,7 +106,7 @@ impl Emitter {
                 change(self);
                 self.element(&parts, write, *span);
             }
-            Place::Ignore | Place::Tuple(_) => unreachable!("only a variable or an element is updated"),
+            _ => unreachable!("only a variable or an element is updated"),
         }
     }
 
