@@ -21,6 +21,7 @@ pub(crate) struct Script {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Language {
     Porkchop,
+    Pine,
 }
 
 #[derive(Args, Clone, Copy, Default)]
@@ -38,32 +39,15 @@ pub(crate) enum Memory {
 }
 
 impl Language {
-    fn of_file(_path: &Path) -> Self {
-        Self::Porkchop
+    fn of_file(path: &Path) -> Self {
+        let is_pine = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("pine"));
+        if is_pine { Self::Pine } else { Self::Porkchop }
     }
 
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Porkchop => "porkchop",
-        }
-    }
-
-    fn compile(self, source: &Source) -> Result<Program, Vec<Diagnostic>> {
-        match self {
-            Self::Porkchop => porkchop_syntax::compile(source),
-        }
-    }
-
-    fn find_errors(self, source: &Source, memory: Memory) -> Vec<Diagnostic> {
-        match self {
-            Self::Porkchop => {
-                let parsed = porkchop_syntax::parse(source, porkchop_syntax::Form::Expression);
-                let errors = porkchop_syntax::find_errors(source, &parsed);
-                if memory == Memory::LeaveForExit {
-                    std::mem::forget(parsed);
-                }
-                errors
-            }
+            Self::Pine => "pine",
         }
     }
 }
@@ -90,18 +74,34 @@ impl Script {
     }
 
     pub(crate) fn check(&self, memory: Memory) -> Outcome<()> {
+        if self.language != Language::Porkchop {
+            return self.compile(|_, _| Ok(()));
+        }
         let source = self.source()?;
         platform::expect_heap_growth(self.bytes.len().min(8 << 20) * HEAP_PER_SOURCE_BYTE);
-        let errors = with_compiler_stack(|| self.language.find_errors(&source, memory));
+        let errors = with_compiler_stack(|| {
+            let parsed = porkchop_syntax::parse(&source, porkchop_syntax::Form::Expression);
+            let errors = porkchop_syntax::find_errors(&source, &parsed);
+            if memory == Memory::LeaveForExit {
+                std::mem::forget(parsed);
+            }
+            errors
+        });
         if errors.is_empty() { Ok(()) } else { Err(reject(&errors, &source)) }
     }
 
     /// Checks the script and hands it to `next`, which runs on the compiler's stack.
     pub(crate) fn compile<T: Send>(&self, next: impl FnOnce(&Program, &Source) -> Outcome<T> + Send) -> Outcome<T> {
-        let source = self.source()?;
-        with_compiler_stack(|| match self.language.compile(&source) {
-            Ok(program) => next(&program, &source),
-            Err(errors) => Err(reject(&errors, &source)),
+        with_compiler_stack(|| {
+            let (source, program) = match self.language {
+                Language::Porkchop => {
+                    let source = self.source()?;
+                    let program = porkchop_syntax::compile(&source);
+                    (source, program)
+                }
+                Language::Pine => porkchop_pine::compile(&self.name(), &self.bytes),
+            };
+            next(&program.map_err(|errors| reject(&errors, &source))?, &source)
         })
     }
 }
