@@ -5,9 +5,10 @@ use std::marker::PhantomData;
 use super::any::{Any, stored_to_any};
 use super::cursor::{Container, Cursor};
 use super::error::{At, fail};
+use super::index::Found;
 use super::object::{Class, Comparable, Handle};
 use super::string::Str;
-use super::table::{Found, Table};
+use super::table::Table;
 use super::types::Type;
 use super::value::{Reference, Value};
 

@@ -25,6 +25,7 @@ pub mod func;
 pub mod generator;
 pub mod hash;
 pub mod heap;
+pub mod index;
 pub mod io;
 pub mod iter;
 pub mod list;
@@ -86,6 +87,7 @@ exports! {
     func: Callable Func known;
     hash: hash;
     heap: ;
+    index: ;
     io: eof flush input output print println read_line;
     iter: Iter;
     list: List;

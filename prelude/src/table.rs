@@ -1,4 +1,4 @@
-//! The hash table behind sets and dicts: entries in order of insertion, and an open-addressed index into them.
+//! The hash table behind sets and dicts: entries in order of insertion, and an index into them.
 //!
 //! Invariant: keys are hashed and compared only under a shared borrow, since a key may lead back to its own table.
 
@@ -8,7 +8,7 @@ use std::mem;
 use super::any::{Any, stored_to_any};
 use super::buffer::Buffer;
 use super::cycles::{Slot, Tracer};
-use super::heap;
+use super::index::{self, Found, Index};
 use super::object::{Body, Class, Comparable, Handle, Mutable};
 use super::types::Type;
 use super::value::{Value, mix};
@@ -26,25 +26,6 @@ pub struct Contents<K, V> {
     /// A removed entry leaves a gap, so that the others keep their positions. The last is never a gap.
     pub entries: Buffer<Option<(K, V)>>,
     index: Index,
-}
-
-/// A cell is 0, or a hash in the high half and one more than a position in the low half. Probing is linear.
-#[derive(Default)]
-struct Index {
-    cells: Buffer<u64>,
-    used: usize,
-}
-
-/// Where a key was found.
-#[derive(Clone, Copy)]
-pub struct Found {
-    pub position: usize,
-    cell: usize,
-}
-
-#[inline(always)]
-fn spread(fingerprint: u64) -> u32 {
-    (mix(0, fingerprint).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 32) as u32
 }
 
 impl<K: Value<Stored = K>, V: Value> Table<K, V> {
@@ -75,7 +56,7 @@ impl<K: Value<Stored = K>, V: Value> Table<K, V> {
 
     #[inline]
     pub fn size(&self) -> i64 {
-        self.read().index.used as i64
+        self.read().index.used() as i64
     }
 
     /// Gives the key's hash if it is absent.
@@ -84,22 +65,10 @@ impl<K: Value<Stored = K>, V: Value> Table<K, V> {
     /// The table's keys are values of type `Q`.
     #[inline]
     pub unsafe fn find<Q: Value<Stored = K>>(&self, key: &Q) -> Result<Found, u32> {
-        let hash = spread(key.fingerprint());
-        let contents = self.read();
-        let cells = &contents.index.cells[..];
-        let mask = cells.len().wrapping_sub(1);
-        let mut cell = hash as usize & mask;
-        while let Some(&content) = cells.get(cell).filter(|&&content| content != 0) {
-            if (content >> 32) as u32 == hash {
-                let position = content as u32 as usize - 1;
-                // SAFETY: the caller's promise.
-                if matches!(&contents.entries[position], Some((stored, _)) if unsafe { key.matches(stored) }) {
-                    return Ok(Found { position, cell });
-                }
-            }
-            cell = (cell + 1) & mask;
-        }
-        Err(hash)
+        let (hash, contents) = (index::hash(key.fingerprint()), self.read());
+        // SAFETY: the caller's promise.
+        let is_key = |position: usize| matches!(&contents.entries[position], Some((stored, _)) if unsafe { key.matches(stored) });
+        contents.index.find(hash, is_key).ok_or(hash)
     }
 
     #[inline]
@@ -126,7 +95,7 @@ impl<K: Value<Stored = K>, V: Value> Table<K, V> {
                 // A key with a NaN is never found again. Scattering those keeps them from piling up in one run.
                 #[allow(clippy::eq_op)]
                 let lost = const { may_hold_nan(Q::TYPE) } && key != key;
-                self.append(if lost { spread(self.size() as u64) } else { hash }, key.store(), value);
+                self.append(if lost { mix(0, self.size() as u64) as u32 } else { hash }, key.store(), value);
             }
         }
     }
@@ -146,7 +115,7 @@ impl<K: Value<Stored = K>, V: Value> Table<K, V> {
 
     pub fn remove(&self, found: Found) {
         let mut contents = self.write();
-        contents.index.remove(found.cell);
+        contents.index.remove(found);
         let entry = contents.entries[found.position].take();
         while matches!(contents.entries.last(), Some(None)) {
             contents.entries.pop();
@@ -204,7 +173,7 @@ impl<K: Value, V: Value> Contents<K, V> {
 
     #[inline(never)]
     fn close_gaps_if_sparse(&mut self) {
-        if self.entries.len() <= self.index.used * 2 + 8 {
+        if self.entries.len() <= self.index.used() * 2 + 8 {
             return;
         }
         let mut moved_to = vec![0; self.entries.len()];
@@ -233,84 +202,6 @@ impl<K: Value, V: Value> Contents<K, V> {
             (place..newest).rev().for_each(|position| self.entries.swap(position, position + 1));
             self.index.move_newest(newest as u32, place as u32);
         }
-    }
-}
-
-impl Index {
-    /// How many of so many cells may be used. Runs cost mispredicted branches, so an index that fits the processor's
-    /// cache is kept sparser; a tiny one and a large one save memory instead.
-    fn room(cells: usize) -> usize {
-        if (64..=1 << 16).contains(&cells) { cells / 8 * 3 } else { cells / 8 * 5 }
-    }
-
-    fn with_room_for(entries: usize) -> Index {
-        if entries >= 1 << 30 {
-            heap::exhausted(0);
-        }
-        let (mut cells, mut size) = (Buffer::new(), 8);
-        while Index::room(size) < entries {
-            size *= 2;
-        }
-        cells.fill_to(size as i64, 0);
-        Index { cells, used: 0 }
-    }
-
-    #[inline(never)]
-    fn insert(&mut self, hash: u32, position: usize) {
-        if self.used >= Index::room(self.cells.len()) {
-            self.rebuild(self.used + 1, |content| content);
-        }
-        self.place(u64::from(hash) << 32 | (position as u64 + 1));
-    }
-
-    #[inline(always)]
-    fn place(&mut self, content: u64) {
-        let mask = self.cells.len() - 1;
-        let mut cell = (content >> 32) as usize & mask;
-        while self.cells[cell] != 0 {
-            cell = (cell + 1) & mask;
-        }
-        self.cells[cell] = content;
-        self.used += 1;
-    }
-
-    #[inline(never)]
-    fn rebuild(&mut self, entries: usize, change: impl Fn(u64) -> u64) {
-        let old = mem::replace(self, Index::with_room_for(entries));
-        old.cells.iter().filter(|&&content| content != 0).for_each(|&content| self.place(change(content)));
-    }
-
-    #[inline(never)]
-    fn renumber(&mut self, moved_to: &[u32]) {
-        self.rebuild(self.used, |content| content >> 32 << 32 | u64::from(moved_to[content as u32 as usize - 1] + 1));
-    }
-
-    #[inline(never)]
-    fn move_newest(&mut self, newest: u32, place: u32) {
-        for content in self.cells.iter_mut() {
-            if *content as u32 == newest + 1 {
-                *content -= u64::from(newest - place);
-            } else if *content as u32 > place {
-                *content += 1;
-            }
-        }
-    }
-
-    /// Moves later cells of the run back, so that no marker is left to slow searches down.
-    #[inline(never)]
-    fn remove(&mut self, mut hole: usize) {
-        let mask = self.cells.len() - 1;
-        let mut next = (hole + 1) & mask;
-        while self.cells[next] != 0 {
-            let home = (self.cells[next] >> 32) as usize;
-            if next.wrapping_sub(home) & mask >= next.wrapping_sub(hole) & mask {
-                self.cells[hole] = self.cells[next];
-                hole = next;
-            }
-            next = (next + 1) & mask;
-        }
-        self.cells[hole] = 0;
-        self.used -= 1;
     }
 }
 
