@@ -166,3 +166,8 @@ pub(crate) fn binding(expr: &Expr) -> (&Expr, &[Expr]) {
         _ => (expr, &[]),
     }
 }
+
+/// In normal form, a part that may contain itself is a join of its own, whose span is where the part was written.
+pub(crate) fn may_fail_to_print(parts: &[Expr]) -> Option<&Expr> {
+    if let [only] = parts { is_cyclic(&only.ty).then_some(only) } else { None }
+}

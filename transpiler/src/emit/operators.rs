@@ -7,7 +7,7 @@ use quote::quote;
 use super::code::{Binding, Code};
 use super::literals::{constant, needs_type, string_literal};
 use super::{Emitter, Typing};
-use crate::purity::{is_cyclic, known_integer};
+use crate::purity::{is_cyclic, known_integer, may_fail_to_print};
 
 impl Emitter<'_> {
     pub(super) fn unary(&mut self, op: UnaryOp, operand: &Expr) -> Code {
@@ -106,7 +106,9 @@ impl Emitter<'_> {
     pub(super) fn join(&mut self, parts: &[Expr]) -> Code {
         let is_spare = |first: &Expr| first.ty == Type::String && (!self.is_in_place(first) || self.moves(first));
         let (start, rest) = match parts {
-            [first, rest @ ..] if is_spare(first) && !rest.is_empty() => (self.value(first, Typing::Spelled), rest),
+            [first, rest @ ..] if is_spare(first) && guarded_part(first).is_none() && !rest.is_empty() => {
+                (self.value(first, Typing::Spelled), rest)
+            }
             _ => (self.string(b""), parts),
         };
         rest.iter().fold(start, |text, part| text.infix(quote!(+), Binding::Sum, self.text_part(part)))
@@ -114,12 +116,15 @@ impl Emitter<'_> {
 
     /// What stands to the right of a string's `+`.
     pub(super) fn text_part(&mut self, part: &Expr) -> Code {
-        let code = match &part.kind {
+        if let Some(value) = guarded_part(part) {
+            let code = self.text_part(value);
+            return self.blamed(code, &value.ty, part.span);
+        }
+        match &part.kind {
             ExprKind::String(bytes) => string_literal(bytes),
             _ if self.is_copy(&part.ty) || !self.is_in_place(part) => self.value(part, Typing::Spelled),
             _ => self.reference(part, Typing::Spelled),
-        };
-        self.blamed(code, &part.ty, part.span)
+        }
     }
 
     /// Gives an operation that looks inside a value of type `ty` a position, in case the value contains itself.
@@ -130,6 +135,10 @@ impl Emitter<'_> {
         let (blame, at) = (self.runtime("blame"), self.at(span));
         Code::tight(quote!(#blame(#last_operand, #at)))
     }
+}
+
+fn guarded_part(part: &Expr) -> Option<&Expr> {
+    if let ExprKind::Join(_, parts) = &part.kind { may_fail_to_print(parts) } else { None }
 }
 
 /// Rust's own operator, where it means the same in every build profile.

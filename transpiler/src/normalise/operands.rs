@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
-use porkchop_ir::{Expr, ExprKind, JoinStyle, LocalId, Operation, Place, Span, Type};
+use porkchop_ir::build;
+use porkchop_ir::{Expr, ExprKind, LocalId, Operation, Place, Span, Type};
 
 use super::{LONG_LITERAL, Lines, Normaliser, assign, line, take};
-use crate::purity::{Impact, as_local, impact, is_data};
+use crate::purity::{Impact, as_local, impact, is_cyclic, is_data, may_fail_to_print};
 
 /// rustc recurses over a chain of operators, so a longer one is summed up in steps.
 const LONG_CHAIN: usize = 24;
@@ -139,7 +140,7 @@ impl Normaliser<'_> {
     }
 
     pub(super) fn join(&mut self, parts: Vec<Expr>, span: Span, out: &mut Lines) -> Expr {
-        let joined = |parts| Expr::new(ExprKind::Join(JoinStyle::AtOnce, parts), Type::String, span);
+        let joined = |parts| build::join(parts, span);
         let mut flat = Vec::new();
         parts.into_iter().for_each(|part| flatten_join(part, &mut flat));
         if let [Expr { kind: ExprKind::String(_), .. }] = flat[..] {
@@ -147,7 +148,11 @@ impl Normaliser<'_> {
         }
         let mut chain = Chain { so_far: joined(Vec::new()), length: 0, variable: None };
         for part in flat {
-            let part = self.next_link(&mut chain, part, "text", out);
+            let written_at = part.span;
+            let mut part = self.next_link(&mut chain, part, "text", out);
+            if is_cyclic(&part.ty) {
+                part = build::join(vec![part], written_at);
+            }
             match &mut chain.so_far.kind {
                 ExprKind::Join(_, parts) => parts.push(part),
                 _ => chain.so_far = joined(vec![take(&mut chain.so_far), part]),
@@ -230,8 +235,12 @@ pub(super) fn flatten_join(part: Expr, flat: &mut Vec<Expr>) {
     /// Longer literals stay apart, since merging copies them.
     const MERGED_BYTES: usize = 4096;
     match (part.kind, flat.last_mut()) {
-        (ExprKind::Join(_, parts), _) => parts.into_iter().for_each(|part| flatten_join(part, flat)),
-        (ExprKind::Block(mut lines), _) if lines.len() == 1 => flatten_join(take(&mut lines[0]), flat),
+        (ExprKind::Join(_, parts), _) if may_fail_to_print(&parts).is_none() => {
+            parts.into_iter().for_each(|part| flatten_join(part, flat))
+        }
+        (ExprKind::Block(mut lines), _) if lines.len() == 1 && part.ty == Type::String => {
+            flatten_join(take(&mut lines[0]), flat)
+        }
         (ExprKind::String(text), _) if text.is_empty() => {}
         (ExprKind::String(text), Some(Expr { kind: ExprKind::String(before), .. })) if before.len() < MERGED_BYTES => {
             *before = [&before[..], &text[..]].concat().into();

@@ -214,7 +214,8 @@ impl Normaliser<'_> {
         out: &mut Lines,
     ) -> Option<Expr> {
         let mut lines = Vec::new();
-        let operand = if op == UpdateOp::Append { build::join(vec![operand], span) } else { operand };
+        let written_at = operand.span;
+        let operand = if op == UpdateOp::Append { build::join(vec![operand], written_at) } else { operand };
         let operand = self.operand(operand, &mut lines);
         let level = impact(&operand);
         let leaves_it_alone = level < Impact::Acts && !Interference::of(&lines).disturbs(&element.read());

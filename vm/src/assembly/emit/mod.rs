@@ -372,7 +372,12 @@ impl Emitter {
             Type::Int => self.op(Opcode::I2s),
             Type::Float => self.op(Opcode::F2s),
             Type::Char => self.op(Opcode::C2s),
-            _ => self.op(Opcode::O2s),
+            _ => {
+                // A value that contains itself is reported where it stands.
+                let whole = std::mem::replace(&mut self.span, value.span);
+                self.op(Opcode::O2s);
+                self.span = whole;
+            }
         }
     }
 
