@@ -14,7 +14,7 @@ use crate::failure::{Failure, Outcome};
 use crate::files::{self, FileKind};
 use crate::runner::{self, Cache};
 use crate::script::{LanguageChoice, Memory, Script, reject};
-use crate::tooling::Highlight;
+use crate::tooling::{self, Format, Highlight};
 use crate::translate::Optimisation;
 use crate::{shell, terminal};
 
@@ -50,6 +50,14 @@ enum Command {
     Compile(Compile),
     /// Run assembly
     Exec(Exec),
+    /// Rewrite programs in the canonical style
+    Fmt(Format),
+    /// Serve an editor over stdio, by the Language Server Protocol
+    Lsp {
+        /// Changes nothing; some editors add it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Show a program in colour, on the terminal or as HTML
     Highlight(Highlight),
     /// Print a script that lets a shell complete these commands
@@ -110,6 +118,8 @@ impl Arguments {
             Command::Check { files, language } => return Ok(check(&files, language)),
             Command::Shell { arguments } => shell::run_and_exit(arguments),
             Command::Exec(exec) => return exec.run(),
+            Command::Fmt(format) => return Ok(format.run()),
+            Command::Lsp { .. } => return tooling::serve(),
             Command::Compile(compile) => compile.run()?,
             Command::Highlight(highlight) => highlight.run()?,
             Command::Completions { shell } => {

@@ -1,14 +1,27 @@
 //! The subcommands for editors and readers.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::{fs, io};
 
 use clap::Args;
+use porkchop_ide::Ending;
 use porkchop_ir::with_compiler_stack;
 
-use crate::failure::Outcome;
-use crate::files::Destination;
-use crate::script::{LanguageChoice, Script};
+use crate::failure::{Failure, Outcome};
+use crate::files::{self, Destination, FileKind};
+use crate::script::{LanguageChoice, Script, reject};
 use crate::terminal;
+
+#[derive(Args)]
+pub(crate) struct Format {
+    /// Write nothing: list the files that would change, and exit with 1 if there are any
+    #[arg(long)]
+    check: bool,
+    /// Files, or folders to search for `.pc` files; `-` formats stdin to stdout
+    #[arg(value_name = "PATH", default_value = ".")]
+    paths: Vec<PathBuf>,
+}
 
 #[derive(Args)]
 #[command(args_override_self = true)]
@@ -24,6 +37,59 @@ pub(crate) struct Highlight {
     /// A file, `<stdout>`, `-` or `<null>` [default: stdout, or for HTML the program's name with `.html`]
     #[arg(short, long, value_name = "OUT")]
     output: Option<Destination>,
+}
+
+impl Format {
+    /// Takes every file, whatever becomes of the others. The status is the highest of theirs.
+    pub(crate) fn run(self) -> ExitCode {
+        with_compiler_stack(|| self.paths.iter().map(|path| self.visit(path)).max().unwrap_or(0)).into()
+    }
+
+    fn visit(&self, path: &Path) -> u8 {
+        let is_folder = path.is_dir() && !files::is_standard_stream(path);
+        let status = if is_folder {
+            entries_to_format(path).map(|entries| entries.iter().map(|entry| self.visit(entry)).max().unwrap_or(0))
+        } else {
+            self.format(path)
+        };
+        status.unwrap_or_else(|failure| failure.report())
+    }
+
+    fn format(&self, path: &Path) -> Outcome<u8> {
+        let script = Script::read_porkchop(path, LanguageChoice::default(), "fmt")?;
+        let source = script.source()?;
+        let formatted = porkchop_ide::format(&source).map_err(|errors| reject(&errors, &source))?;
+        let changes = formatted.as_bytes() != script.bytes;
+        if self.check && changes {
+            return files::print(format!("{}\n", script.name()).as_bytes()).map(|()| 1);
+        }
+        if !self.check && (changes || files::is_standard_stream(path)) {
+            files::write(path, formatted.as_bytes(), FileKind::Data)?;
+        }
+        Ok(0)
+    }
+}
+
+/// A folder's programs and subfolders, in order. Links, hidden entries and caches, such as Cargo's `target`, are left out.
+fn entries_to_format(folder: &Path) -> Outcome<Vec<PathBuf>> {
+    let unreadable = |cause| Failure::Unreadable { path: folder.to_owned(), cause };
+    let mut paths = Vec::new();
+    for entry in fs::read_dir(folder).map_err(unreadable)? {
+        let entry = entry.map_err(unreadable)?;
+        let (path, kind) = (entry.path(), entry.file_type().map_err(unreadable)?);
+        let is_program = kind.is_file() && path.extension().is_some_and(|extension| extension == "pc");
+        let is_subfolder = kind.is_dir() && !path.join("CACHEDIR.TAG").exists();
+        if (is_program || is_subfolder) && !entry.file_name().as_encoded_bytes().starts_with(b".") {
+            paths.push(path);
+        }
+    }
+    paths.sort();
+    Ok(paths)
+}
+
+pub(crate) fn serve() -> Outcome {
+    let ending = with_compiler_stack(|| porkchop_ide::serve(io::stdin().lock(), io::stdout().lock()));
+    Ok(if ending.map_err(Failure::Console)? == Ending::Orderly { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 impl Highlight {

@@ -2,7 +2,16 @@
 //!
 //! Invariant: nothing here knows a back end. As for the front end, call these functions inside
 //! [`porkchop_ir::with_compiler_stack`].
+//!
+//! ```
+//! let source = porkchop_ir::Source::new("sum.pc", "{let a=1;a+2}");
+//! assert_eq!(porkchop_ide::format(&source).unwrap(), "{\n    let a = 1\n    a + 2\n}\n");
+//! ```
 
+mod format;
 mod highlight;
+mod server;
 
+pub use format::format;
 pub use highlight::{highlight_ansi, highlight_html, highlight_page};
+pub use server::{Ending, serve};

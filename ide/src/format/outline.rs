@@ -1,0 +1,60 @@
+//! What formatting must not change, worked out from the tokens alone, as a last check before a file is rewritten.
+
+use porkchop_syntax::{TokenKind, tokenize};
+
+const SEPARATOR: &str = ";";
+
+#[derive(Default, PartialEq, Eq)]
+pub(super) struct Outline<'a> {
+    /// Without trailing commas, and with one `;` wherever a line of a block ends and another follows.
+    code: Vec<&'a str>,
+    comments: Vec<&'a str>,
+}
+
+pub(super) fn of(text: &str) -> Outline<'_> {
+    let mut outline = Outline::default();
+    let mut closers = Vec::new();
+    let (mut joined, mut separated, mut in_captures) = (false, false, false);
+    let mut previous = TokenKind::OpenBrace;
+    for token in tokenize(text) {
+        let word = &text[token.span.range()];
+        match token.kind {
+            TokenKind::Space => {}
+            TokenKind::Comment => outline.comments.push(word.trim_end_matches([' ', '\t'])),
+            TokenKind::LineJoin => joined = true,
+            TokenKind::LineEnd if std::mem::take(&mut joined) => {}
+            TokenKind::LineEnd | TokenKind::Semicolon => {
+                separated = closers.last().is_none_or(|&closer| closer == TokenKind::CloseBrace);
+            }
+            kind => {
+                if std::mem::take(&mut separated) && previous != TokenKind::OpenBrace && !kind.is_closer() {
+                    outline.code.push(SEPARATOR);
+                }
+                if previous == TokenKind::Comma && (kind.is_closer() || in_captures && kind == TokenKind::OpenParen) {
+                    outline.code.pop();
+                }
+                if kind.is_closer() {
+                    closers.pop();
+                }
+                closers.extend(kind.closer());
+                in_captures = kind == TokenKind::Dollar || in_captures && kind != TokenKind::OpenParen;
+                outline.code.push(word);
+                previous = kind;
+            }
+        }
+    }
+    outline
+}
+
+#[cfg(test)]
+mod tests {
+    use super::of;
+
+    #[test]
+    fn only_layout_is_ignored() {
+        assert!(of("{a;$ b, c, () = [1,\n2,]}") == of("{\n a\n\n $ b, c () = \\\n [1, 2]\n}\n"));
+        for (before, after) in [("{f\n(1)}", "{f(1)}"), ("- -a", "--a"), ("1 # a", "1"), ("f(a, (b))", "f(a (b))")] {
+            assert!(of(before) != of(after), "{before}");
+        }
+    }
+}

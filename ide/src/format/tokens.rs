@@ -1,0 +1,189 @@
+//! Hands out the tokens in order, and writes what lies between them.
+//!
+//! Invariant: a token's gap is written exactly once, before the token or one place to its left, so no comment is lost.
+
+use porkchop_ir::Span;
+use porkchop_syntax::{TokenKind, tokenize};
+
+use super::Printer;
+use super::layout::Layout;
+
+pub(super) struct Lexeme<'a> {
+    kind: TokenKind,
+    span: Span,
+    gap: Gap<'a>,
+}
+
+/// What is kept of the text before a token.
+#[derive(Default)]
+pub(super) struct Gap<'a> {
+    comments: Vec<Comment<'a>>,
+    /// Whether a blank line comes after the comments.
+    ends_blank: bool,
+}
+
+struct Comment<'a> {
+    text: &'a str,
+    starts_line: bool,
+    follows_blank: bool,
+}
+
+/// Where a gap lies among the lines of a block or the items of a list. Blank lines next to a bracket are dropped.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Slot {
+    StartOfFile,
+    AfterOpener,
+    Between,
+}
+
+/// The lexemes end in [`TokenKind::End`].
+pub(super) fn read(text: &str) -> Vec<Lexeme<'_>> {
+    let (mut lexemes, mut gap) = (Vec::new(), Gap::default());
+    let (mut starts_line, mut line_is_empty) = (true, true);
+    for token in tokenize(text) {
+        match token.kind {
+            TokenKind::Space => continue,
+            TokenKind::LineEnd => (starts_line, gap.ends_blank) = (true, gap.ends_blank || line_is_empty),
+            TokenKind::Semicolon | TokenKind::LineJoin => {}
+            TokenKind::Comment => {
+                let text = text[token.span.range()].trim_end_matches([' ', '\t']);
+                gap.comments.push(Comment { text, starts_line, follows_blank: std::mem::take(&mut gap.ends_blank) });
+            }
+            kind => {
+                lexemes.push(Lexeme { kind, span: token.span, gap: std::mem::take(&mut gap) });
+                starts_line = false;
+            }
+        }
+        line_is_empty = token.kind == TokenKind::LineEnd;
+    }
+    lexemes.push(Lexeme { kind: TokenKind::End, span: Span::new(text.len() as u32, text.len() as u32), gap });
+    lexemes
+}
+
+impl Gap<'_> {
+    pub(super) fn has_comments(&self) -> bool {
+        !self.comments.is_empty()
+    }
+
+    pub(super) fn needs_lines(&self) -> bool {
+        self.has_comments() || self.ends_blank
+    }
+
+    /// Makes one gap of the two around a comma or an operator.
+    pub(super) fn join(mut self, mut later: Self) -> Self {
+        if let Some(first) = later.comments.first_mut() {
+            first.starts_line |= self.has_comments();
+            first.follows_blank |= std::mem::take(&mut self.ends_blank) && first.starts_line;
+        }
+        self.comments.append(&mut later.comments);
+        Self { comments: self.comments, ends_blank: self.ends_blank || later.ends_blank }
+    }
+}
+
+impl<'a> Printer<'a> {
+    pub(super) fn at(&self, kind: TokenKind) -> bool {
+        self.lexemes[self.next].kind == kind
+    }
+
+    /// The text of a token that is still to come.
+    pub(super) fn peek(&self, ahead: usize) -> &'a str {
+        self.lexemes.get(self.next + ahead).map_or("", |lexeme| &self.text[lexeme.span.range()])
+    }
+
+    /// The text of the last token that was taken.
+    pub(super) fn previous(&self) -> &'a str {
+        self.next.checked_sub(1).map_or("", |index| &self.text[self.lexemes[index].span.range()])
+    }
+
+    pub(super) fn take_gap(&mut self) -> Gap<'a> {
+        std::mem::take(&mut self.lexemes[self.next].gap)
+    }
+
+    pub(super) fn token(&mut self) -> Layout<'a> {
+        self.verbatim(self.lexemes[self.next].span)
+    }
+
+    /// The next token after a space.
+    pub(super) fn spaced_token(&mut self) -> Layout<'a> {
+        self.space() + self.token()
+    }
+
+    /// The source of a literal, which may be many tokens.
+    pub(super) fn verbatim(&mut self, span: Span) -> Layout<'a> {
+        let text = self.pen.text(&self.text[span.range()]);
+        let gap = self.take_gap();
+        while self.lexemes[self.next].span.start < span.end {
+            self.next += 1;
+        }
+        if gap.has_comments() { self.interruption(&gap).indent() + text } else { text }
+    }
+
+    /// A space, unless comments stand here.
+    pub(super) fn space(&mut self) -> Layout<'a> {
+        let gap = self.take_gap();
+        if gap.has_comments() { self.interruption(&gap).indent() } else { self.pen.text(" ") }
+    }
+
+    /// A line end in the middle of an expression.
+    pub(super) fn continuation(&self) -> Layout<'a> {
+        self.pen.text(if self.lines_matter { " \\" } else { "" }) + self.pen.line_end()
+    }
+
+    /// Comments in the middle of an expression, and the line end after them.
+    pub(super) fn interruption(&self, gap: &Gap<'a>) -> Layout<'a> {
+        let mut layout = self.pen.nothing();
+        for (index, comment) in gap.comments.iter().enumerate() {
+            layout += match index {
+                0 if comment.starts_line => self.continuation(),
+                0 => self.pen.weightless(" "),
+                _ => self.pen.line_end(),
+            };
+            layout += self.pen.text(if self.lines_matter { "\\ " } else { "" }) + self.pen.weightless(comment.text);
+        }
+        layout + self.pen.line_end()
+    }
+
+    /// All of a gap before a line or an item, with its last line end.
+    pub(super) fn lines_before_item(&self, gap: &Gap<'a>, slot: Slot) -> Layout<'a> {
+        if slot == Slot::StartOfFile && !gap.has_comments() {
+            return self.pen.nothing();
+        }
+        let is_first = slot != Slot::Between && gap.comments.iter().all(|comment| !comment.starts_line);
+        self.comments(gap, slot) + self.new_line(gap.ends_blank && !is_first)
+    }
+
+    /// The comments of a gap among lines or items, without the line end after the last.
+    pub(super) fn comments(&self, gap: &Gap<'a>, mut slot: Slot) -> Layout<'a> {
+        let mut layout = self.pen.nothing();
+        for comment in &gap.comments {
+            layout += match slot {
+                _ if !comment.starts_line => self.pen.weightless(" "),
+                Slot::StartOfFile => self.pen.nothing(),
+                _ => self.new_line(comment.follows_blank && slot == Slot::Between),
+            };
+            layout += self.pen.weightless(comment.text);
+            if comment.starts_line {
+                slot = Slot::Between;
+            }
+        }
+        layout
+    }
+
+    fn new_line(&self, after_blank: bool) -> Layout<'a> {
+        // The blank line is plain text, so that it gets no indentation.
+        if after_blank { self.pen.weightless("\n") + self.pen.line_end() } else { self.pen.line_end() }
+    }
+
+    /// Writes what is inside a pair of brackets.
+    pub(super) fn inside<T>(&mut self, lines_matter: bool, write: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.lines_matter, lines_matter);
+        let written = write(self);
+        self.lines_matter = outer;
+        written
+    }
+}
+
+/// Whether the first text would stop being a token of its own if the others touched it.
+pub(super) fn would_merge(texts: &[&str]) -> bool {
+    tokenize(&texts.concat()).first().is_some_and(|token| token.span.range().len() != texts[0].len())
+}

@@ -1,0 +1,61 @@
+//! Signature help. It finds the call among the tokens, since one that is being typed has no whole tree yet.
+
+use lsp_types::{Documentation, ParameterInformation, ParameterLabel, SignatureHelp, SignatureInformation};
+use porkchop_ir::Type;
+use porkchop_syntax::{Token, TokenKind, type_name};
+
+use super::document::Document;
+use super::outline::Form;
+
+impl Document {
+    pub(super) fn signature_help(&self, offset: u32) -> Option<SignatureHelp> {
+        let (mut depth, mut commas) = (0_u32, 0);
+        for token in self.tokens_before(offset) {
+            match token.kind {
+                TokenKind::Comma if depth == 0 => commas += 1,
+                kind if kind.is_closer() => depth += 1,
+                kind if kind.closer().is_none() => {}
+                _ if depth > 0 => depth -= 1,
+                TokenKind::OpenBrace => return None,
+                _ => match self.call_at(token, commas) {
+                    Some(help) => return Some(help),
+                    None => commas = 0,
+                },
+            }
+        }
+        None
+    }
+
+    /// Help for the argument after this many commas, if the bracket opens a call or a binding.
+    fn call_at(&self, opener: Token, commas: u32) -> Option<SignatureHelp> {
+        let opens = |form: &Form| matches!(form, Form::Function { parameter_list, .. } if parameter_list.start == opener.span.start);
+        if opener.kind != TokenKind::OpenParen || self.declarations.iter().any(|declaration| opens(&declaration.form)) {
+            return None;
+        }
+        let mut before = self.tokens_before(opener.span.start).skip_while(|token| token.kind == TokenKind::Dollar);
+        let callee = before.next()?;
+        let target = self.mention_at(callee.span.start).filter(|&(span, _)| span == callee.span).map(|(_, it)| it);
+        let ty = target.map_or_else(|| self.type_ending_at(callee.span.end).cloned(), |target| self.type_of(target));
+        let Type::Function(signature) = ty? else { return None };
+        let after_dot = target.is_some() && before.next().is_some_and(|token| token.kind == TokenKind::Dot);
+
+        let mut label = format!("{}(", target.map_or("", |target| self.name_of(target)));
+        let mut parameters = Vec::new();
+        for parameter in self.parameters(target, &signature.parameters) {
+            label += if parameters.is_empty() { "" } else { ", " };
+            let start = label.encode_utf16().count() as u32;
+            let offsets = [start, start + parameter.encode_utf16().count() as u32];
+            parameters.push(ParameterInformation { label: ParameterLabel::LabelOffsets(offsets), documentation: None });
+            label += &parameter;
+        }
+        let active_parameter = Some(commas + u32::from(after_dot));
+        let prose = target.map(|target| self.describe(target).prose).filter(|prose| !prose.is_empty());
+        let information = SignatureInformation {
+            label: format!("{label}): {}", type_name(&signature.result)),
+            documentation: prose.map(Documentation::String),
+            parameters: Some(parameters),
+            active_parameter,
+        };
+        Some(SignatureHelp { signatures: vec![information], active_signature: Some(0), active_parameter })
+    }
+}
