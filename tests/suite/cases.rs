@@ -2,7 +2,7 @@
 //!
 //! A case is `NAME.pc` with `NAME.out`, and perhaps `NAME.in`, `NAME.args` and `NAME.status`. A line that ends in
 //! `# fails` must be named by the run-time error. In a `reject` folder, the first compile error must name a line that
-//! ends in `# error`.
+//! ends in `# error`. A Pine Script case is `NAME.pine`, and its marks start with `//`.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -42,9 +42,21 @@ pub(crate) fn runnable() -> Vec<Case> {
     plain.chain(workloads).chain(documented("porkchop")).collect()
 }
 
+/// Every Pine Script program that must run.
+pub(crate) fn pine() -> Vec<Case> {
+    let folders = ["tests/conformance/pine", "tests/cases/pine", "examples"];
+    let plain = folders.into_iter().flat_map(|folder| files_in(folder, "pine")).map(|path| Case::load(&path, &path));
+    let workloads = children("benches/pine").into_iter();
+    let workloads = workloads.map(|folder| Case::load(&folder.join("main.pine"), &folder.join("small")));
+    let documented = documented("pine").into_iter().map(|case| Case { name: case.name + ".pine", ..case });
+    plain.chain(workloads).chain(documented).collect()
+}
+
 /// Every file that must be rejected at a marked line.
 pub(crate) fn rejected() -> Vec<Case> {
-    let paths = ["tests/conformance/reject", "tests/cases/reject"].into_iter().flat_map(programs_in);
+    let porkchop = ["tests/conformance/reject", "tests/cases/reject"].into_iter().flat_map(programs_in);
+    let pine = ["tests/conformance/pine/reject", "tests/cases/pine/reject"].map(|folder| files_in(folder, "pine"));
+    let paths = porkchop.chain(pine.into_iter().flatten());
     paths.map(|path| Case::bare(relative(&path), fs::read(&path).unwrap())).collect()
 }
 
@@ -67,8 +79,12 @@ pub(crate) fn documented(tag: &str) -> Vec<Case> {
 }
 
 pub(crate) fn programs_in(folder: &str) -> Vec<PathBuf> {
+    files_in(folder, "pc")
+}
+
+fn files_in(folder: &str, wanted: &str) -> Vec<PathBuf> {
     let mut paths = children(folder);
-    paths.retain(|path| path.extension().is_some_and(|extension| extension == "pc"));
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == wanted));
     assert!(!paths.is_empty(), "{folder} has no programs");
     paths
 }
@@ -100,6 +116,11 @@ impl Case {
 
     /// Call this on the compiler's stack. An error is rendered.
     pub(crate) fn compile(&self) -> Result<(Program, Source), String> {
+        if self.name.ends_with(".pine") {
+            let (source, program) = porkchop_pine::compile(&self.name, &self.bytes);
+            let program = program.map_err(|errors| Diagnostic::render_all(&errors, &source, false))?;
+            return Ok((program, source));
+        }
         let source = Source::decode(&self.name, self.bytes.as_slice()).map_err(|bad| bad.1.render(&bad.0, false))?;
         match porkchop_syntax::compile(&source) {
             Ok(program) => Ok((program, source)),
@@ -141,6 +162,7 @@ impl Case {
     }
 
     fn marked_lines(&self, mark: &str) -> Vec<usize> {
+        let mark = &if self.name.ends_with(".pine") { mark.replace('#', "//") } else { mark.to_owned() };
         let source = Source::new("", String::from_utf8_lossy(&self.bytes));
         (1..).zip(source.text().lines()).filter(|(_, line)| line.trim_end().ends_with(mark)).map(|(at, _)| at).collect()
     }

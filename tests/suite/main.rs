@@ -5,7 +5,10 @@ mod assembly;
 mod cases;
 mod commands;
 mod front_end;
+#[cfg(unix)]
+mod limits;
 mod native;
+mod pine;
 #[cfg(unix)]
 mod runner;
 mod sandbox;

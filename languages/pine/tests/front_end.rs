@@ -1,0 +1,93 @@
+//! Pine Script's messages and limits.
+
+use porkchop_ir::limits::MAX_NESTING;
+use porkchop_ir::{Diagnostic, with_compiler_stack};
+
+/// The rendered errors, or nothing.
+fn check(source: impl AsRef<[u8]> + Send) -> Option<String> {
+    with_compiler_stack(move || {
+        let (source, result) = porkchop_pine::compile("test.pine", source.as_ref());
+        result.err().map(|errors| Diagnostic::render_all(&errors, &source, false))
+    })
+}
+
+fn in_main(statements: &str) -> Option<String> {
+    check(format!("fn main() -> void {{ {statements} }}"))
+}
+
+#[test]
+fn independent_type_errors_come_in_source_order() {
+    let source = "\
+fn half(n: int) -> float { return n / 2; }
+fn main() -> void {
+    let total = 0;
+    let broken = totl + 1;
+    output `broken + 1, half(1, 2), total + 0.5`;
+    [0; 3][1] = 2;
+    continue;
+}
+";
+    insta::assert_snapshot!(format!("{source}\n{}", check(source).unwrap()));
+}
+
+#[test]
+fn the_parser_goes_on_after_an_error() {
+    let source = "\
+fn main() -> void {
+    let primes = [2, 3, 5];
+    let n = 1
+    output `n`;
+    n = n ＋ 'ab';
+}
+fn other() { }
+";
+    insta::assert_snapshot!(format!("{source}\n{}", check(source).unwrap()));
+}
+
+#[test]
+fn nesting_stops_just_past_the_limit() {
+    type Nest = fn(usize) -> String;
+    let shapes: [Nest; 5] = [
+        |depth| format!("{}1{};", "(".repeat(depth), ")".repeat(depth)),
+        |depth| format!("{}{}", "{".repeat(depth), "}".repeat(depth)),
+        |depth| format!("{};", "if (true) ".repeat(depth)),
+        |depth| format!("{}1;", "- ".repeat(depth)),
+        |depth| format!("1{};", " as int".repeat(depth)),
+    ];
+    for shape in shapes {
+        assert_eq!(in_main(&shape(MAX_NESTING)), None, "{}", shape(2));
+        for depth in [MAX_NESTING + 1, 100_000] {
+            assert!(in_main(&shape(depth)).unwrap().contains("nested more than 256 deep"), "{}", shape(2));
+        }
+    }
+}
+
+#[test]
+fn flat_things_are_not_nesting() {
+    for (first, link) in
+        [("1", " + 1"), ("\"\"", " + \"a\""), ("true", " && true"), ("if (true) 1", "; else if (true) 1")]
+    {
+        assert_eq!(in_main(&format!("{first}{};", link.repeat(5000))), None, "{link}");
+    }
+}
+
+#[test]
+fn files_as_people_save_them_are_read() {
+    let program = "fn main() -> void { // 注释\n\toutput `1`; \\\n}\n";
+    let utf16: Vec<u8> = format!("\u{FEFF}{program}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [format!("\u{FEFF}{program}").into(), program.replace('\n', "\r\n").into(), utf16] {
+        assert_eq!(check(bytes), None);
+    }
+    let report = check("// \u{E9}\r\n\r\nfn main() -> void { x; }").unwrap();
+    assert!(report.contains("test.pine:3:21"), "{report}");
+}
+
+#[test]
+fn every_prefix_of_a_program_is_answered() {
+    let program =
+        "let a = [1e3 as int; 2]; /* é */ fn main() -> int { input `a[0]`; output `\"\\101\", 'x'`; return 0; }";
+    for length in 0..program.len() {
+        assert!(check(&program.as_bytes()[..length]).is_some(), "{length} bytes were accepted");
+    }
+    assert_eq!(check(program), None);
+}
