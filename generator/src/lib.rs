@@ -6,6 +6,7 @@
 
 mod expressions;
 mod functions;
+mod motifs;
 mod scope;
 mod statements;
 mod types;
@@ -28,12 +29,13 @@ pub fn program(seed: u64) -> String {
     let mut writer = Writer { rng, features, palette: Vec::new(), frames: vec![Frame::entry()], names: 0, budget: 0 };
     writer.choose_palette();
     let mut text = format!("{{\n{PREAMBLE}");
-    for _ in 0..writer.rng.usize(6..16) {
+    for _ in 0..writer.rng.usize(5..13) {
         writer.budget = 30;
         text += &format!("    {}\n", writer.statement(4));
     }
     text += &writer.report();
-    let status = if writer.one_in(3) { writer.expression(&Type::Int, 1) } else { "{}".to_owned() };
+    let has_status = writer.features.failures || writer.one_in(3);
+    let status = if has_status { writer.expression(&Type::Int, 1) } else { "{}".to_owned() };
     text + &format!("    {status}\n}}\n")
 }
 

@@ -36,7 +36,7 @@ impl Writer {
         let (ty, inner) = (self.some_type(), depth.saturating_sub(1));
         let is_compound = depth > 0 && self.budget > 0;
         self.budget = self.budget.saturating_sub(1);
-        Some(match self.rng.usize(..24) {
+        Some(match self.rng.usize(..29) {
             0..4 => self.declaration(&ty, inner),
             4 | 5 => format!("println({})", self.text(inner)),
             6..9 => self.assignment(&ty, inner)?,
@@ -54,6 +54,7 @@ impl Writer {
             _ if !is_compound => return None,
             17 => self.branches(inner),
             18..21 if self.frame().loops < DEEPEST_LOOP => self.repetition(inner),
+            24.. if self.frame().is_fuelled && self.frame().loops == 0 => self.motif(inner),
             _ if self.frames.len() < 3 => self.definition(inner),
             _ => self.block(inner, 1..3, None),
         })

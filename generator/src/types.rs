@@ -79,7 +79,7 @@ impl fmt::Display for Type {
 impl Writer {
     pub(crate) fn choose_palette(&mut self) {
         self.palette = vec![Type::Int, Type::Int, Type::String, Type::list(&Type::Int)];
-        for _ in 0..self.rng.usize(3..7) {
+        for _ in 0..self.rng.usize(2..5) {
             let ty = self.new_type(2);
             self.palette.extend(ty.parts().into_iter().take(2).cloned().chain([ty.clone()]));
         }

@@ -24,7 +24,7 @@ use crate::sandbox::{Sandbox, finish};
 
 const QUICK_SEEDS: Range<u64> = 0..60;
 /// The programs that share a call of rustc.
-const BATCH: u64 = 60;
+const BATCH: u64 = 125;
 
 #[derive(Debug, PartialEq)]
 struct Outcome {
@@ -74,11 +74,11 @@ fn check_batch(seeds: Range<u64>) -> Vec<Result<(), String>> {
         results.push(Sample::new(seed).map(|sample| samples.push(sample)));
     }
     results.extend(samples.iter().map(Sample::check_assembly));
-    // Optimised builds take longer, so each batch has one, and the batches take turns.
+    // Optimised builds take longer, so only some batches have one.
     let configurations =
         [Shape::Linked, Shape::Standalone].map(|shape| [(shape, Passes::all()), (shape, Passes::none())]);
     for (index, (shape, passes)) in (0..).zip(configurations.into_iter().flatten()) {
-        let is_optimised = seeds.start / BATCH % 16 == index;
+        let is_optimised = seeds.start / BATCH % 32 == index;
         results.extend(check_native(&samples, Options { shape, name: ProgramName::Fixed, passes }, is_optimised));
     }
     results
@@ -181,6 +181,7 @@ impl Write for Captured {
 fn run_on_vm(executable: Executable) -> Outcome {
     let (output, mut streams) = (Captured::default(), Streams::default());
     streams.output = Some(Box::new(output.clone()));
+    streams.input = Some(Box::new(io::empty()));
     replace_streams(streams);
     let (status, line) = match Limits::default().run(|| executable.run()) {
         Ok(status) => (status, None),
