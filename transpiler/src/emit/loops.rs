@@ -10,7 +10,8 @@ use super::{Emitter, Typing};
 use crate::analysis::Holding;
 
 impl Emitter<'_> {
-    pub(super) fn repeat(&mut self, whole: &Expr) -> TokenStream {
+    /// Views need a scope of their own, unless the loop ends its block.
+    pub(super) fn repeat(&mut self, whole: &Expr, ends_block: bool) -> TokenStream {
         let (ExprKind::While { id, body, .. } | ExprKind::For { id, body, .. }) = &whole.kind else {
             return TokenStream::new();
         };
@@ -40,7 +41,11 @@ impl Emitter<'_> {
 
         let label = self.labelled.contains(id).then(|| label(*id)).map(|label| quote!(#label:));
         let repeat = quote!(#label #head { #stores #body });
-        if viewed.is_empty() { quote!(#reservations #repeat) } else { quote!(#reservations { #views #repeat }) }
+        if viewed.is_empty() || ends_block {
+            quote!(#reservations #views #repeat)
+        } else {
+            quote!(#reservations { #views #repeat })
+        }
     }
 
     /// Gives the head, and the stores that start the body.

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use porkchop_ir::{Expr, ExprKind, Type};
+use porkchop_ir::{Arm, Expr, ExprKind, Type};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
 
@@ -58,6 +58,7 @@ impl Emitter<'_> {
         states.add(Work::Lines(lines(code), State::Finished));
         while let Some(work) = states.pending.pop_front() {
             let this = State::Numbered(arms.len());
+            self.current_state = Some(this);
             let body = match work {
                 Work::Lines(lines, next) => self.run(lines, next, &mut states),
                 Work::Turn { whole, cursor, after } => self.turn(whole, cursor, (this, after), &mut states),
@@ -83,21 +84,7 @@ impl Emitter<'_> {
                 let (item, enter) = (self.value(item, Typing::Known), self.enter(after));
                 quote!(#enter return Some(#item);)
             }
-            ExprKind::If { arms, otherwise } => {
-                let mut tokens = TokenStream::new();
-                for arm in arms {
-                    let condition = self.value(&arm.condition, Typing::Known);
-                    let body = self.run(lines(&arm.body), after, states);
-                    let is_long = arms.len() > LONG_CHOICE;
-                    tokens.extend(if is_long {
-                        quote!(if #condition { #body continue 'resume; })
-                    } else {
-                        quote!(if #condition { #body } else)
-                    });
-                }
-                let otherwise = self.run(lines(otherwise), after, states);
-                quote!(#tokens { #otherwise })
-            }
+            ExprKind::If { arms, otherwise } => self.split_choice(arms, otherwise, after, states),
             ExprKind::While { id, .. } | ExprKind::For { id, .. } => {
                 let (cursor, start) = self.start_cursor(line, states).unzip();
                 let turn = states.add(Work::Turn { whole: line, cursor, after });
@@ -108,6 +95,24 @@ impl Emitter<'_> {
             _ => self.run(lines(line), after, states),
         };
         quote!(#before #split_line)
+    }
+
+    fn split_choice<'t>(
+        &mut self,
+        arms: &'t [Arm],
+        otherwise: &'t Expr,
+        after: State,
+        states: &mut States<'t>,
+    ) -> TokenStream {
+        let mut branch =
+            |arm: &'t Arm| (self.value(&arm.condition, Typing::Known), self.run(lines(&arm.body), after, states));
+        let (conditions, bodies): (Vec<Code>, Vec<TokenStream>) = arms.iter().map(&mut branch).unzip();
+        let otherwise = self.run(lines(otherwise), after, states);
+        if arms.len() > LONG_CHOICE {
+            return quote!(#(if #conditions { #bodies continue 'resume; })* #otherwise);
+        }
+        let otherwise = (!otherwise.is_empty()).then(|| quote!(else { #otherwise }));
+        quote!(#(if #conditions { #bodies })else* #otherwise)
     }
 
     fn start_cursor(&mut self, whole: &Expr, states: &mut States) -> Option<(Ident, TokenStream)> {
@@ -156,6 +161,9 @@ impl Emitter<'_> {
     }
 
     fn enter(&self, state: State) -> TokenStream {
+        if self.current_state == Some(state) {
+            return TokenStream::new();
+        }
         let (variable, number) = (&self.generator, number(state));
         quote!(#variable = #number;)
     }

@@ -73,6 +73,7 @@ pub(crate) fn items(context: &Context, checked: &Program) -> Vec<TokenStream> {
             innermost_loop: None,
             labelled: HashSet::new(),
             generator: None,
+            current_state: None,
             split_loops: HashMap::new(),
         }
     };
@@ -106,6 +107,7 @@ struct Emitter<'a> {
     labelled: HashSet<LoopId>,
     /// In a generator, the variable that holds its coroutine handle or its state.
     generator: Option<Ident>,
+    current_state: Option<machine::State>,
     /// For each loop that has been cut into states, the one that starts a turn and the one that follows the loop.
     split_loops: HashMap<LoopId, (machine::State, machine::State)>,
 }

@@ -23,8 +23,14 @@ impl Emitter<'_> {
         let has_value = !matches!(expr.ty, Type::None | Type::Never);
         let all = lines(expr);
         let (statements, tail) = all.split_at(all.len() - usize::from(has_value));
-        let mut tokens =
-            if is_long_block(expr) { self.outlined(statements, tail) } else { self.statements(statements) };
+        let mut tokens = match statements {
+            _ if is_long_block(expr) => self.outlined(statements, tail),
+            [before @ .., last @ Expr { kind: ExprKind::While { .. } | ExprKind::For { .. }, .. }] if !has_value => {
+                let (before, last) = (self.statements(before), self.repeat(last, true));
+                quote!(#before #last)
+            }
+            _ => self.statements(statements),
+        };
         for value in tail {
             let value = self.value(value, typing);
             tokens.extend(quote!(#value));
@@ -59,7 +65,7 @@ impl Emitter<'_> {
             If { arms, otherwise } if matches!(line.ty, Type::None | Type::Never) => {
                 self.choice(arms, otherwise, Typing::Known)
             }
-            While { .. } | For { .. } => self.repeat(line),
+            While { .. } | For { .. } => self.repeat(line, false),
             Break(id) => self.loop_jump(*id, Jump::Out),
             Continue(id) => self.loop_jump(*id, Jump::NextTurn),
             Return(value) if matches!(value.kind, Const(self::Const::None)) => quote!(return;),

@@ -1,0 +1,70 @@
+//! Snapshots of the Rust that representative programs become, each below its source. Read a change before accepting it.
+
+use std::fs;
+use std::path::Path;
+
+use porkchop_ir::{Source, with_compiler_stack};
+use porkchop_transpiler::{Options, Pass, Passes, ProgramName, Shape, transpile, transpile_module};
+
+const PASSES: [Pass; 9] = [
+    Pass::Borrow,
+    Pass::Move,
+    Pass::Buffer,
+    Pass::View,
+    Pass::Fuse,
+    Pass::Specialise,
+    Pass::Dispatch,
+    Pass::Peel,
+    Pass::Idioms,
+];
+
+fn samples() -> Vec<Source> {
+    let folder = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/programs")).unwrap();
+    let paths = folder.map(|entry| entry.unwrap().path());
+    paths
+        .map(|path| Source::new(path.file_name().unwrap().to_string_lossy(), fs::read_to_string(&path).unwrap()))
+        .collect()
+}
+
+fn translated(
+    source: &Source,
+    shape: Shape,
+    passes: Passes,
+    how: fn(&porkchop_ir::Program, &Source, &Options) -> String,
+) -> String {
+    let options = Options { shape, name: ProgramName::Fixed, passes };
+    with_compiler_stack(|| how(&porkchop_syntax::compile(source).unwrap(), source, &options))
+}
+
+#[test]
+fn output_reads_like_its_source() {
+    for source in samples() {
+        let rust = translated(&source, Shape::Linked, Passes::all(), transpile_module);
+        insta::assert_snapshot!(source.name().trim_end_matches(".pc"), format!("{}\n{rust}", source.text()), "");
+    }
+}
+
+#[test]
+fn each_pass_can_be_switched_off_alone() {
+    let all = |passes| samples().iter().map(|it| translated(it, Shape::Linked, passes, transpile)).collect::<Vec<_>>();
+    let optimised = all(Passes::all());
+    for pass in PASSES {
+        assert_ne!(all(Passes::all().without(pass)), optimised, "{pass:?} changes nothing");
+    }
+    assert_eq!(all(PASSES.into_iter().fold(Passes::all(), Passes::without)), all(Passes::none()));
+}
+
+#[test]
+fn standalone_output_is_the_program_and_then_only_the_runtime_that_it_uses() {
+    let rust = translated(&Source::new("hello.pc", "println(\"hello\")"), Shape::Standalone, Passes::all(), transpile);
+    let (program, runtime) = rust.split_once("mod prelude {").unwrap();
+    assert!(program.contains("println(\"hello\", at(1, 1));") && !program.contains("unsafe"), "{program}");
+    assert!(runtime.contains("pub mod io {") && !runtime.contains("pub mod table {"));
+}
+
+#[test]
+fn a_name_and_a_string_stay_text() {
+    let source = Source::new("a\"); evil(); //\u{202E}\n.pc", "print(\"*/ \\\" {} \\u00202E\")");
+    let rust = translated(&source, Shape::Linked, Passes::all(), transpile);
+    assert!(rust.contains(r#""a\"); evil(); //\u{202e}\n.pc""#) && rust.contains(r#""*/ \" {} \u{202e}""#), "{rust}");
+}
