@@ -76,6 +76,7 @@ fn refusals_write_nothing() {
         (&["compile", "bad.pc", "-t"], 65, "bad.pc:2:7"),
         (&["compile", "bad.pc", "-m"], 65, "bad.pc:2:7"),
         (&["compile", "bad.pc", "-o", "<null>"], 65, "bad.pc:2:7"),
+        (&["compile", "bad.pc", "-t", "--lang", "pine"], 2, "Porkchop only"),
         (&["exec", "bad.pc"], 2, "--text-asm"),
         (&["exec", "-t", "bad.pc"], 65, "bad.pc:1:1"),
         (&["exec", "-b", "bad.pc"], 65, "byte"),

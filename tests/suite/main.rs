@@ -15,3 +15,4 @@ mod sandbox;
 mod shell;
 #[cfg(unix)]
 mod terminal;
+mod tooling;

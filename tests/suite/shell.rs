@@ -18,8 +18,9 @@ fn without_prompts(stdout: &[u8]) -> String {
 
 #[test]
 fn the_manuals_sessions_are_true() {
-    let page = fs::read_to_string(repository().join("docs/shell.md")).unwrap().replace("\r\n", "\n");
-    let sessions: Vec<_> = page.split("```shell-session\n").skip(1).collect();
+    let pages = ["docs/shell.md", "docs/tutorial.md"].map(|page| fs::read_to_string(repository().join(page)).unwrap());
+    let pages = pages.concat().replace("\r\n", "\n");
+    let sessions: Vec<_> = pages.split("```shell-session\n").skip(1).collect();
     assert!(!sessions.is_empty());
     for session in sessions {
         let (mut input, mut expected) = (String::new(), String::new());

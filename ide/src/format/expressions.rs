@@ -111,7 +111,7 @@ impl<'a> Printer<'a> {
         let first = self.operand_with_indent(first, indent);
         let space = self.pen.text(" ");
         let line = space.or_broken(self.continuation());
-        let (mut filled, mut stacked) = (first, first);
+        let (mut in_line, mut filled, mut stacked) = (first, first, first);
         let mut has_tall_operand = first.is_tall;
         for link in links {
             let gap = self.take_gap();
@@ -120,6 +120,7 @@ impl<'a> Printer<'a> {
             let step = operator + space + self.operand(&link.operand);
             has_tall_operand |= step.is_tall;
             let below = (if gap.has_comments() { self.interruption(&gap) } else { line } + step).indent_by(indent);
+            in_line += if gap.has_comments() { below } else { space + step };
             stacked += below;
             filled += match step.is_tall {
                 _ if gap.has_comments() => below,
@@ -127,8 +128,11 @@ impl<'a> Printer<'a> {
                 false => below.group(),
             };
         }
+        if in_line.is_too_short_to_break() {
+            return in_line;
+        }
         let is_logic = links.iter().all(|link| matches!(link.op, BinaryOp::Logic(_)));
-        if is_logic && !has_tall_operand { stacked } else { filled }.group().rigid_if_short()
+        if is_logic && !has_tall_operand { stacked } else { filled }.group()
     }
 
     /// An operand with all its calls, indices, casts and `.f` steps.

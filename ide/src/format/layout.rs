@@ -26,25 +26,29 @@ pub(super) struct Layout<'a> {
 
 impl<'a> Pen<'a> {
     pub(super) fn nothing(self) -> Layout<'a> {
-        self.text("")
+        Layout { pen: self, doc: RefDoc(&Doc::Nil), width: 0, is_tall: false }
     }
 
     /// Of a literal with several lines, only the first takes up room.
     pub(super) fn text(self, text: &'a str) -> Layout<'a> {
-        self.sized(Doc::BorrowedText(text), text.lines().next().map_or(0, UnicodeWidthStr::width))
+        if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+            return Layout { pen: self, doc: self.0.alloc(Doc::BorrowedText(text)), width: text.len(), is_tall: false };
+        }
+        self.sized(text, text.lines().next().map_or(0, UnicodeWidthStr::width))
     }
 
     /// Text that may pass the margin without making the code before it break.
     pub(super) fn weightless(self, text: &'a str) -> Layout<'a> {
-        self.sized(Doc::BorrowedText(text), 0)
+        self.sized(text, 0)
     }
 
     pub(super) fn line_end(self) -> Layout<'a> {
         // `pretty` indents a new line as the document after it, so an empty one holds the indentation here.
-        Layout { pen: self, doc: self.0.alloc(Doc::Hardline), width: 0, is_tall: true } + self.nothing()
+        Layout { pen: self, doc: self.0.alloc(Doc::Hardline), width: 0, is_tall: true } + self.text("")
     }
 
-    fn sized(self, text: Doc<'a, RefDoc<'a>>, width: usize) -> Layout<'a> {
+    fn sized(self, text: &'a str, width: usize) -> Layout<'a> {
+        let text = Doc::BorrowedText(text);
         Layout { pen: self, doc: self.0.alloc(Doc::RenderLen(width, self.0.alloc(text))), width, is_tall: false }
     }
 }
@@ -68,12 +72,8 @@ impl<'a> Layout<'a> {
         self.with(Doc::Group(self.doc))
     }
 
-    /// Takes away every chance of a break, if it is short.
-    pub(super) fn rigid_if_short(self) -> Self {
-        if self.is_tall || self.width > MAX_RIGID_WIDTH {
-            return self;
-        }
-        self.pen.sized(Doc::OwnedText(self.group().render().into()), self.width)
+    pub(super) fn is_too_short_to_break(self) -> bool {
+        !self.is_tall && self.width <= MAX_RIGID_WIDTH
     }
 
     /// This if the line has `room` more columns, and else `other`.
@@ -103,6 +103,11 @@ impl Add for Layout<'_> {
     type Output = Self;
 
     fn add(self, next: Self) -> Self {
+        match (&*self.doc, &*next.doc) {
+            (Doc::Nil, _) => return next,
+            (_, Doc::Nil) => return self,
+            _ => {}
+        }
         let width = if self.is_tall { self.width } else { self.width + next.width };
         Self { width, is_tall: self.is_tall || next.is_tall, ..self.with(Doc::Append(self.doc, next.doc)) }
     }

@@ -59,8 +59,9 @@ impl<'a> Printer<'a> {
     /// On one line if it fits, and else with the brackets on lines of their own.
     pub(super) fn arrange(&self, list: &List<'a>, style: Style) -> Layout<'a> {
         let pen = self.pen;
-        if list.items.is_empty() && !list.has_own_lines() {
-            return list.opener + list.closer;
+        let in_line = self.in_line(list);
+        if !list.has_own_lines() && in_line.is_too_short_to_break() {
+            return in_line;
         }
         let is_tall = list.has_own_lines() || list.items.iter().any(|(_, item)| item.is_tall);
         let line = |flat| if is_tall { pen.line_end() } else { pen.text(flat).or_broken(pen.line_end()) };
@@ -78,13 +79,13 @@ impl<'a> Printer<'a> {
             inside += pen.nothing().or_broken(pen.text(","));
         }
         inside += self.comments(&list.last_gap, if list.items.is_empty() { Slot::AfterOpener } else { Slot::Between });
-        (list.opener + inside.indent() + line("") + list.closer).group().rigid_if_short()
+        (list.opener + inside.indent() + line("") + list.closer).group()
     }
 
     /// Brackets that only group or index. They stay tight against their content, which may break by itself.
     pub(super) fn tight<T>(&mut self, item: T, write: impl FnMut(&mut Self, T) -> Layout<'a>) -> Layout<'a> {
         let list = self.list([item], write);
-        if list.has_own_lines() { self.arrange(&list, Style::Fixed) } else { self.in_line(&list).rigid_if_short() }
+        if list.has_own_lines() { self.arrange(&list, Style::Fixed) } else { self.in_line(&list) }
     }
 
     pub(super) fn elements(&mut self, elements: &[Expr]) -> Layout<'a> {

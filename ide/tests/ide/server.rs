@@ -1,0 +1,275 @@
+//! The server's answers. In a sample, `‸` marks the cursor.
+
+use lsp_server::{Message, Notification, Request};
+use porkchop_ide::{Ending, serve};
+use porkchop_ir::with_compiler_stack;
+use serde_json::{Value, json};
+
+const URI: &str = "file:///a.pc";
+
+fn request(method: &str, params: Value) -> Message {
+    Request::new(1.into(), method.into(), params).into()
+}
+
+fn notification(method: &str, params: Value) -> Message {
+    Notification::new(method.into(), params).into()
+}
+
+fn open(text: &str) -> [Message; 2] {
+    let document = json!({ "uri": URI, "languageId": "porkchop", "version": 1, "text": text });
+    [request("initialize", json!({})), notification("textDocument/didOpen", json!({ "textDocument": document }))]
+}
+
+fn exchange(messages: impl IntoIterator<Item = Message>) -> (Vec<Value>, Ending) {
+    let (mut input, mut output) = (Vec::new(), Vec::new());
+    messages.into_iter().for_each(|message| message.write(&mut input).unwrap());
+    let ending = with_compiler_stack(|| serve(input.as_slice(), &mut output)).unwrap();
+    let mut output = output.as_slice();
+    (std::iter::from_fn(|| Message::read(&mut output).unwrap()).map(|message| json!(message)).collect(), ending)
+}
+
+fn position_after(text: &str) -> Value {
+    json!({ "line": text.matches('\n').count(), "character": text.rsplit('\n').next().unwrap().encode_utf16().count() })
+}
+
+/// One set of parameters serves every request.
+fn question(method: &str, position: Value, new_name: &str) -> Message {
+    let params = json!({
+        "textDocument": { "uri": URI },
+        "position": position,
+        "newName": new_name,
+        "context": { "includeDeclaration": true, "triggerKind": 1, "isRetrigger": false },
+        "options": { "tabSize": 4, "insertSpaces": true },
+        "range": { "start": { "line": 0, "character": 0 }, "end": { "line": 9999, "character": 0 } },
+    });
+    request(&format!("textDocument/{method}"), params)
+}
+
+/// Gives the result, or else the error's message.
+fn ask_with(method: &str, sample: &str, new_name: &str) -> Value {
+    let position = position_after(sample.split('‸').next().unwrap());
+    let messages = open(&sample.replace('‸', "")).into_iter().chain([question(method, position, new_name)]);
+    let response = exchange(messages).0.pop().unwrap();
+    response.get("result").unwrap_or(&response["error"]["message"]).clone()
+}
+
+fn ask(method: &str, sample: &str) -> Value {
+    ask_with(method, sample, "")
+}
+
+fn each<'a>(list: &'a Value, field: &'a str) -> impl Iterator<Item = &'a str> {
+    list.as_array().unwrap().iter().map(move |item| item[field].as_str().unwrap())
+}
+
+fn offset(text: &str, position: &Value) -> usize {
+    (0..=text.len()).find(|&at| text.is_char_boundary(at) && position_after(&text[..at]) == *position).unwrap()
+}
+
+fn apply(sample: &str, edits: &Value) -> String {
+    let mut text = sample.replace('‸', "");
+    for edit in edits.as_array().unwrap_or_else(|| panic!("no edits for {sample}")).iter().rev() {
+        let range = offset(&text, &edit["range"]["start"])..offset(&text, &edit["range"]["end"]);
+        text.replace_range(range, edit["newText"].as_str().unwrap());
+    }
+    text
+}
+
+#[test]
+fn hover_shows_types_and_comments() {
+    for (sample, heading, prose) in [
+        ("{ let 名 = (\"🐷\", 1); oops; ‸名 }", "let 名: (string, int)", ""),
+        (
+            "{\n 1 # no\n # Halves\n # <n>.\n fn half(n: int) = n / 2\n 4.half‸() }",
+            "fn half(n: int): int",
+            "\nHalves\n\\<n>.",
+        ),
+        ("fn f(n: [int]) = $ n () = ‸n", "n: [int]", ""),
+        ("‸exit(1 +", "fn exit(status: int): never", "\nEnds the program with this status."),
+        ("[1.5 ‸* 2.0]", "float", ""),
+    ] {
+        assert_eq!(
+            ask("hover", sample)["contents"]["value"],
+            format!("```porkchop\n{heading}\n```{prose}"),
+            "{sample}"
+        );
+    }
+    for sample in ["{ # a ‸remark\n}", "{ 1;  ‸  2 }", "print(‸unknown)", "‸"] {
+        assert_eq!(ask("hover", sample), Value::Null, "{sample}");
+    }
+}
+
+#[test]
+fn definition_follows_shadowing_captures_and_declarations() {
+    for (sample, before) in [
+        ("{ let a = \"🐷你\"; let a = 2; ‸a }", "{ let a = \"🐷你\"; let "),
+        ("{ let a = 1\r\n let a = ‸a }", "{ let "),
+        ("{ let a = 1; $ a () = $ a () = a‸ }", "{ let "),
+        ("{ fn f(): int; ‸f(); fn f() = 1 }", "{ fn f(): int; f(); fn "),
+    ] {
+        assert_eq!(ask("definition", sample)["range"]["start"], position_after(before), "{sample}");
+    }
+    assert_eq!(ask("references", "{ let a = 1; \"$a ${‸a}\"; let a = a; a }").as_array().unwrap().len(), 4);
+}
+
+#[test]
+fn rename_changes_every_mention_and_no_other() {
+    for (sample, expected) in [
+        (
+            "{ let ‸a = 1; \"🐷$a\"; $ a () = a; let a = a; a }",
+            "{ let 新 = 1; \"🐷$新\"; $ 新 () = 新; let a = 新; a }",
+        ),
+        (
+            "{ fn f(a: int, b: int): int; 1 ‸f 2.f(3); fn f(a: int, b: int) = a }",
+            "{ fn 新(a: int, b: int): int; 1 新 2.新(3); fn 新(a: int, b: int) = a }",
+        ),
+        (
+            "{ let a = [1]\n a[0] += ‸a[0] +\n let b: typeof(a) = a",
+            "{ let 新 = [1]\n 新[0] += 新[0] +\n let b: typeof(新) = 新",
+        ),
+    ] {
+        assert_eq!(apply(sample, &ask_with("rename", sample, "新")["changes"][URI]), expected);
+    }
+    for (sample, name, reason) in [
+        ("{ let a = 1; let ‸b = 2; a + b }", "a", "would change"),
+        ("{ let ‸a = \"\"; print(a) }", "print", "would change"),
+        ("let ‸a = 1", "while", "cannot be a name"),
+        ("let ‸a = 1", "a b", "cannot be a name"),
+        ("let ‸a = 1", "_", "cannot be a name"),
+        ("‸print(\"\")", "p", "built in"),
+    ] {
+        assert!(ask_with("rename", sample, name).as_str().unwrap().contains(reason), "{sample}");
+    }
+}
+
+#[test]
+fn completion_offers_what_is_in_scope_and_fits() {
+    let functions = "fn twice(n: int) = 2 * n; fn shout(s: string) = s; let add = $(a: int, b: int) = a + b";
+    for (sample, offered, withheld) in [
+        ("{ F; let n = 1; \"\" + n.‸ }", "twice add exit", "shout n print while int"),
+        ("{ F; 1.twice().tw‸\n oops }", "twice", "shout"),
+        ("{ F; print(\"🐷\".‸", "shout println toChars", "twice add"),
+        ("{ let a = 1; fn f(p: int) = { let q = 1; ‸ }; let z = 1 }", "p q f print while int", "a z"),
+        ("{ let a = 1; fn f(p: int) = p + ‸\n }", "p f", "a"),
+        ("{ let a = 1; fn f(p: int) = { p }\n ‸ }", "a f", "p"),
+        ("{ let a = 1; let b = 1; $ a () = ‸ }", "a", "b"),
+        ("{ let a = 1; { let inner = 1 }; let b = 1 + ‸ }", "a", "b inner"),
+        ("{ let a = 1; let b = ‸\n }", "a", "b"),
+        ("{ for x in [1] {\n let y = x\n ‸", "x y", ""),
+        ("{ let a = 1; \"$‸a\" }", "a", "while"),
+        ("1 as ‸", "float", "print"),
+        ("{ \"a ‸\" # b\n }", "", "print"),
+        ("‸", "print", ""),
+    ] {
+        let items = ask("completion", &sample.replace('F', functions));
+        let labels: Vec<_> = each(&items, "label").collect();
+        assert!(offered.split_whitespace().all(|name| labels.contains(&name)), "{sample}: {labels:?}");
+        assert!(!withheld.split_whitespace().any(|name| labels.contains(&name)), "{sample}: {labels:?}");
+    }
+}
+
+#[test]
+fn signature_help_marks_the_argument() {
+    let whole = "f(名: int, b: [int]): int";
+    for (call, label, active) in [
+        ("f(‸", whole, 0),
+        ("f(f(1, []), [1, 2‸])", whole, 1),
+        ("1.f(‸)", whole, 1),
+        ("f$(1, ‸", whole, 1),
+        ("f(parseInt(‸", "parseInt(text: string): int", 0),
+        ("f$(1)(‸)", "([int]): int", 0),
+    ] {
+        let help = ask("signatureHelp", &format!("{{ fn f(名: int, b: [int]) = 1\n{call}\n}}"));
+        assert_eq!(
+            (&help["signatures"][0]["label"], &help["activeParameter"]),
+            (&json!(label), &json!(active)),
+            "{call}"
+        );
+    }
+    assert_eq!(ask("signatureHelp", "fn f(a: ‸int) = 1"), Value::Null);
+    assert_eq!(
+        ask("signatureHelp", "{ fn f(名: int) = 1; f(‸) }")["signatures"][0]["parameters"][0]["label"],
+        json!([2, 8])
+    );
+}
+
+#[test]
+fn symbols_hints_tokens_and_formatting() {
+    let sample =
+        "{\n    fn f(p: int) = { let (a, b: int) = (p, 1); a }\n    for c in \"🐷\".toChars() {}\n    let d = f\n}\n";
+    let symbols = ask("documentSymbol", sample);
+    assert_eq!(each(&symbols, "name").collect::<Vec<_>>(), ["f", "d"]);
+    assert_eq!(each(&symbols[0]["children"], "name").collect::<Vec<_>>(), ["a", "b"]);
+
+    let hints = ask("inlayHint", sample);
+    assert_eq!(each(&hints, "label").collect::<Vec<_>>(), [": int", ": int", ": char", ": (int): int"]);
+    assert_eq!(hints[0]["position"], position_after("{\n    fn f(p: int)"));
+
+    let tokens = ask("semanticTokens/full", "\"\"\"🐷\n\"\"\".print # 你");
+    assert_eq!(tokens["data"], json!([0, 0, 5, 3, 0, 1, 0, 3, 3, 0, 0, 4, 5, 5, 1, 0, 6, 3, 0, 0]));
+
+    for (before, after) in
+        [("{\n    \"🐷\"+1;2\n}\n", "{\n    \"🐷\" + 1\n    2\n}\n"), ("\n\n1", "1\n"), ("1\n", "1\n")]
+    {
+        assert_eq!(apply(before, &ask("formatting", before)), after);
+    }
+    assert_eq!(ask("formatting", "{ 1 +"), Value::Null);
+}
+
+#[test]
+fn diagnostics_follow_incremental_changes() {
+    let change = |version: i32, before: &str, replaced: &str, text: &str| {
+        let range = json!({ "start": position_after(before), "end": position_after(&format!("{before}{replaced}")) });
+        let changes = json!([{ "range": range, "text": text }]);
+        notification(
+            "textDocument/didChange",
+            json!({ "textDocument": { "uri": URI, "version": version }, "contentChanges": changes }),
+        )
+    };
+    let edits = [change(2, "{\n\"🐷你\"; ", "oops", "\r\nlet a = 1"), change(3, "{\n\"🐷你\"; \nlet a = 1", "", "0")];
+    let close = notification("textDocument/didClose", json!({ "textDocument": { "uri": URI } }));
+    let (messages, _) = exchange(open("{\r\n\"🐷你\"; oops\r\n}").into_iter().chain(edits).chain([close]));
+    let published: Vec<_> = messages[1..].iter().map(|message| &message["params"]).collect();
+    assert_eq!(published[0]["diagnostics"][0]["range"]["start"], json!({ "line": 1, "character": 7 }));
+    assert_eq!(*published[1], json!({ "uri": URI, "version": 3, "diagnostics": [] }));
+    assert_eq!(*published[2], json!({ "uri": URI, "diagnostics": [] }));
+}
+
+#[test]
+fn wrong_messages_get_errors_and_the_server_goes_on() {
+    let hover = || question("hover", position_after(""), "");
+    let (messages, ending) = exchange([
+        hover(),
+        request("initialize", json!({})),
+        hover(),
+        request("textDocument/hover", json!(7)),
+        request("unknown", json!({})),
+        request("shutdown", Value::Null),
+        hover(),
+        notification("exit", Value::Null),
+    ]);
+    let codes: Vec<_> = messages.iter().map(|message| message["error"]["code"].as_i64().unwrap_or(0)).collect();
+    assert_eq!((codes, ending), (vec![-32002, 0, -32602, -32602, -32601, 0, -32600], Ending::Orderly));
+    assert_eq!(exchange([notification("exit", Value::Null)]).1, Ending::Abrupt);
+
+    let mut output = Vec::new();
+    serve(b"Content-Length: 1\r\n\r\n{".as_slice(), &mut output).unwrap();
+    assert!(String::from_utf8(output).unwrap().contains("window/logMessage"));
+}
+
+/// Each case is cut off, and has a piece cut out, as if it were being typed.
+#[test]
+fn every_request_is_answered_in_broken_files() {
+    let methods = "hover definition references rename completion signatureHelp documentSymbol inlayHint semanticTokens/full formatting";
+    let mut rng = fastrand::Rng::with_seed(7);
+    for case in crate::cases() {
+        let characters: Vec<_> = case.text().chars().collect();
+        let cut = rng.usize(..=characters.len());
+        let head: String = characters[..cut].iter().collect();
+        for tail in [String::new(), characters.iter().skip(cut + rng.usize(..12)).collect()] {
+            let questions = methods.split(' ').map(|method| question(method, position_after(&head), "renamed"));
+            let (messages, _) = exchange(open(&format!("{head}{tail}")).into_iter().chain(questions));
+            let is_answer = |message: &&Value| message.get("result").is_some() || message["error"]["code"] == -32803;
+            assert_eq!(messages.iter().filter(is_answer).count(), 11, "{}", case.name());
+        }
+    }
+}
