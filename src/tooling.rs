@@ -11,7 +11,7 @@ use porkchop_ir::with_compiler_stack;
 use crate::failure::{Failure, Outcome};
 use crate::files::{self, Destination, FileKind};
 use crate::script::{LanguageChoice, Script, reject};
-use crate::terminal;
+use crate::{platform, terminal};
 
 #[derive(Args)]
 pub(crate) struct Format {
@@ -88,6 +88,8 @@ fn entries_to_format(folder: &Path) -> Outcome<Vec<PathBuf>> {
 }
 
 pub(crate) fn serve() -> Outcome {
+    // Each change frees one analysis and builds another, which is quicker in memory that was kept.
+    platform::expect_heap_growth(64 << 20);
     let ending = with_compiler_stack(|| porkchop_ide::serve(io::stdin().lock(), io::stdout().lock()));
     Ok(if ending.map_err(Failure::Console)? == Ending::Orderly { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -5,7 +5,7 @@ use porkchop_syntax::ast::{BinaryOp, Expr, ExprKind, Link, PrefixOp};
 
 use super::Printer;
 use super::blocks::Role;
-use super::layout::{INDENT, Layout};
+use super::layout::{INDENT, Layout, MAX_RIGID_WIDTH};
 use super::lists::{Style, is_literal};
 use super::tokens::would_merge;
 
@@ -110,29 +110,30 @@ impl<'a> Printer<'a> {
     fn chain(&mut self, first: &Expr, links: &[Link], indent: usize) -> Layout<'a> {
         let first = self.operand_with_indent(first, indent);
         let space = self.pen.text(" ");
-        let line = space.or_broken(self.continuation());
-        let (mut in_line, mut filled, mut stacked) = (first, first, first);
-        let mut has_tall_operand = first.is_tall;
+        let mut steps = Vec::new();
         for link in links {
             let gap = self.take_gap();
             let operator = self.token();
             let gap = gap.join(self.take_gap());
-            let step = operator + space + self.operand(&link.operand);
-            has_tall_operand |= step.is_tall;
-            let below = (if gap.has_comments() { self.interruption(&gap) } else { line } + step).indent_by(indent);
-            in_line += if gap.has_comments() { below } else { space + step };
-            stacked += below;
-            filled += match step.is_tall {
-                _ if gap.has_comments() => below,
+            let comments = gap.has_comments().then(|| self.interruption(&gap));
+            steps.push((comments, operator + space + self.operand(&link.operand)));
+        }
+        let has_tall_operand = first.is_tall || steps.iter().any(|(_, step)| step.is_tall);
+        let width = first.width + steps.iter().map(|(_, step)| 1 + step.width).sum::<usize>();
+        if width <= MAX_RIGID_WIDTH && !has_tall_operand && steps.iter().all(|(comments, _)| comments.is_none()) {
+            return steps.iter().fold(first, |all, &(_, step)| all + space + step);
+        }
+        let is_stacked = !has_tall_operand && links.iter().all(|link| matches!(link.op, BinaryOp::Logic(_)));
+        let line = space.or_broken(self.continuation());
+        let place = |(comments, step): (Option<Layout<'a>>, Layout<'a>)| {
+            let below = (comments.unwrap_or(line) + step).indent_by(indent);
+            match step.is_tall {
+                _ if is_stacked || comments.is_some() => below,
                 true => (space + step).if_room_here(1 + step.width, below),
                 false => below.group(),
-            };
-        }
-        if in_line.is_too_short_to_break() {
-            return in_line;
-        }
-        let is_logic = links.iter().all(|link| matches!(link.op, BinaryOp::Logic(_)));
-        if is_logic && !has_tall_operand { stacked } else { filled }.group()
+            }
+        };
+        steps.into_iter().map(place).fold(first, |all, step| all + step).group()
     }
 
     /// An operand with all its calls, indices, casts and `.f` steps.

@@ -9,7 +9,7 @@ pub(super) const WIDTH: usize = 100;
 pub(super) const INDENT: usize = 4;
 
 /// Breaking anything this short would cost more lines than it saves columns.
-const MAX_RIGID_WIDTH: usize = 16;
+pub(super) const MAX_RIGID_WIDTH: usize = 16;
 
 #[derive(Clone, Copy)]
 pub(super) struct Pen<'a>(pub(super) &'a Arena<'a>);
@@ -70,10 +70,6 @@ impl<'a> Layout<'a> {
     /// On one line if that fits, with whatever follows up to the next chance of a break.
     pub(super) fn group(self) -> Self {
         self.with(Doc::Group(self.doc))
-    }
-
-    pub(super) fn is_too_short_to_break(self) -> bool {
-        !self.is_tall && self.width <= MAX_RIGID_WIDTH
     }
 
     /// This if the line has `room` more columns, and else `other`.

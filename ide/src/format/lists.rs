@@ -4,7 +4,7 @@ use porkchop_syntax::TokenKind;
 use porkchop_syntax::ast::{Expr, ExprKind, PrefixOp};
 
 use super::Printer;
-use super::layout::Layout;
+use super::layout::{Layout, MAX_RIGID_WIDTH};
 use super::tokens::{Gap, Slot};
 
 /// Literals up to this wide are packed into lines, not given one each.
@@ -59,9 +59,8 @@ impl<'a> Printer<'a> {
     /// On one line if it fits, and else with the brackets on lines of their own.
     pub(super) fn arrange(&self, list: &List<'a>, style: Style) -> Layout<'a> {
         let pen = self.pen;
-        let in_line = self.in_line(list);
-        if !list.has_own_lines() && in_line.is_too_short_to_break() {
-            return in_line;
+        if list.is_rigid() {
+            return self.in_line(list);
         }
         let is_tall = list.has_own_lines() || list.items.iter().any(|(_, item)| item.is_tall);
         let line = |flat| if is_tall { pen.line_end() } else { pen.text(flat).or_broken(pen.line_end()) };
@@ -104,15 +103,17 @@ impl<'a> Printer<'a> {
         let (Some(last), Some(((_, last_layout), others))) = (arguments.last(), list.items.split_last()) else {
             return arranged;
         };
-        if list.has_own_lines() || others.iter().any(|(_, other)| other.is_tall) {
+        if list.is_rigid() || list.has_own_lines() || others.iter().any(|(_, other)| other.is_tall) {
             return arranged;
         }
-        let in_line = self.in_line(&list);
         match last.kind {
             ExprKind::Chain { .. } => arranged,
-            _ if last_layout.is_tall => in_line.if_room_here(in_line.width, arranged),
+            _ if last_layout.is_tall => {
+                let in_line = self.in_line(&list);
+                in_line.if_room_here(in_line.width, arranged)
+            }
             ExprKind::List(_) | ExprKind::Set(_) | ExprKind::Dict(_) | ExprKind::Tuple(_) if others.is_empty() => {
-                in_line
+                self.in_line(&list)
             }
             // A line of its own would not make this literal fit.
             _ if others.is_empty() && is_literal(last) => {
@@ -135,6 +136,11 @@ impl<'a> Printer<'a> {
 }
 
 impl List<'_> {
+    fn is_rigid(&self) -> bool {
+        let width: usize = self.items.iter().map(|(_, item)| item.width + ", ".len()).sum();
+        width <= MAX_RIGID_WIDTH && !self.has_own_lines() && self.items.iter().all(|(_, item)| !item.is_tall)
+    }
+
     /// Whether a comment or a blank line keeps it off one line.
     fn has_own_lines(&self) -> bool {
         let matters = |(index, (gap, _)): (usize, &(Gap, Layout))| gap.has_comments() || index > 0 && gap.needs_lines();

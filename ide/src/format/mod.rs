@@ -27,7 +27,7 @@ pub fn format(source: &Source) -> Result<String, Vec<Diagnostic>> {
     let (text, arena) = (source.text(), Arena::new());
     let mut printer = Printer { pen: Pen(&arena), text, lexemes: tokens::read(text), next: 0, lines_matter: true };
     let formatted = printer.file(&parsed.tree).render();
-    if outline::of(text) != outline::of(&formatted) {
+    if formatted != text && outline::of(text) != outline::of(&formatted) {
         let error = Diagnostic::new("formatting would change this program, so it is left as it is", Span::default());
         return Err(vec![error.note("this is our bug, not a fault in your program; please report it")]);
     }

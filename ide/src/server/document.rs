@@ -212,6 +212,7 @@ pub(super) fn mentions(facts: &Facts) -> Vec<(Span, Target)> {
     // A capture comes before its own uses, so one pass follows any number of them.
     for index in 0..all.len() {
         if let Target::Definition(definition) = all[index].1
+            && facts.definitions[definition].kind == DefinitionKind::Capture
             && let Ok(home) =
                 all.binary_search_by_key(&facts.definitions[definition].name.start, |(span, _)| span.start)
         {

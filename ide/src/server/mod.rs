@@ -74,19 +74,26 @@ pub fn serve(input: impl Read, output: impl Write) -> io::Result<Ending> {
 impl<Output: Write> Server<Output> {
     fn answer(&mut self, request: Request) -> io::Result<()> {
         self.settle()?;
-        let response = match self.dispatch(&request.method, request.params) {
-            Ok(result) => Response { id: request.id, response_result: Ok(result) },
-            Err(Refusal(code, message)) => Response::new_err(request.id, code as i32, message),
-        };
-        Message::from(response).write(&mut self.output)
+        match self.dispatch(&request.method, request.params) {
+            // A `Response` would hold the result as a tree of maps, which costs more than working it out.
+            Ok(result) => {
+                let body = format!(r#"{{"jsonrpc":"2.0","id":{},"result":{result}}}"#, json!(request.id));
+                write!(self.output, "Content-Length: {}\r\n\r\n{body}", body.len())?;
+                self.output.flush()
+            }
+            Err(Refusal(code, message)) => {
+                Message::from(Response::new_err(request.id, code as i32, message)).write(&mut self.output)
+            }
+        }
     }
 
-    fn dispatch(&mut self, method: &str, params: Value) -> Answer<Value> {
+    /// Gives the result as JSON.
+    fn dispatch(&mut self, method: &str, params: Value) -> Answer<String> {
         use request::*;
         match (self.phase, method) {
             (Phase::Starting, Initialize::METHOD) => {
                 self.phase = Phase::Serving;
-                return Ok(introduction());
+                return Ok(introduction().to_string());
             }
             (Phase::Starting, _) => {
                 return Err(Refusal(ErrorCode::ServerNotInitialized, "send `initialize` first".into()));
@@ -96,7 +103,7 @@ impl<Output: Write> Server<Output> {
             }
             (Phase::Serving, Shutdown::METHOD) => {
                 self.phase = Phase::ShutDown;
-                return Ok(Value::Null);
+                return Ok(Value::Null.to_string());
             }
             (Phase::Serving, _) => {}
         }
@@ -213,10 +220,10 @@ impl<Output: Write> Server<Output> {
     }
 }
 
-fn reply<R: request::Request>(params: Value, handle: impl FnOnce(R::Params) -> Answer<R::Result>) -> Answer<Value> {
+fn reply<R: request::Request>(params: Value, handle: impl FnOnce(R::Params) -> Answer<R::Result>) -> Answer<String> {
     let params =
         serde_json::from_value(params).map_err(|cause| Refusal(ErrorCode::InvalidParams, cause.to_string()))?;
-    serde_json::to_value(handle(params)?).map_err(|cause| Refusal(ErrorCode::InternalError, cause.to_string()))
+    serde_json::to_string(&handle(params)?).map_err(|cause| Refusal(ErrorCode::InternalError, cause.to_string()))
 }
 
 fn introduction() -> Value {
