@@ -54,9 +54,14 @@ fn flat_things_build_and_run() {
         format!("println(\"${{{}}}\")", joined(2000, |term| format!("x != {}", term + 2), " && ")),
         format!("println(\"${{sizeof (\"\" + {})}}\")", joined(600, |_| "x".into(), " + ")),
         format!("fn many() yield {{ {} }}", joined(300, |item| format!("yield return {item}"), "; ")),
+        format!(
+            "fn find(n: int): string = {{\n{}\n\"lost\"\n}}",
+            joined(400, |line| format!("let s{line} = \"at {line}\"\nif n == {line} {{ return s{} }}", line / 2), "\n")
+        ),
+        "println(find(x + 300) + find(-x))".to_owned(),
         "for item in many() { x += item }\nprintln(\"$x\")".to_owned(),
     ];
-    let expected = "5000\narm 999\n(9999, s9999)\n600\ntrue\n600\n44851\n";
+    let expected = "5000\narm 999\n(9999, s9999)\n600\ntrue\n600\nat 150lost\n44851\n";
     let sandbox = with_program(&format!("{{\n{}\n}}", lines.join("\n")));
     for back_end in BACK_ENDS {
         assert_eq!(capped(&sandbox, &format!("run {back_end} p.pc")).success(), expected, "{back_end}");

@@ -9,6 +9,8 @@ pub(crate) struct CallGraph {
     mentions: Vec<Vec<FunctionId>>,
     used_as_value: Vec<bool>,
     group_of: Vec<usize>,
+    /// The length of the longest chain of calls from each function, a recursion counting once.
+    heights: Vec<usize>,
     /// Functions that can reach each other, with every group after those that it mentions.
     groups: Vec<Vec<FunctionId>>,
 }
@@ -17,16 +19,32 @@ impl CallGraph {
     pub(super) fn new(program: &Program) -> Self {
         let count = program.functions.len();
         let (mentions, used_as_value) = (vec![Vec::new(); count], vec![false; count]);
-        let mut graph = Self { mentions, used_as_value, group_of: vec![usize::MAX; count], groups: Vec::new() };
+        let mut graph = Self {
+            mentions,
+            used_as_value,
+            group_of: vec![usize::MAX; count],
+            heights: vec![0; count],
+            groups: Vec::new(),
+        };
         for (index, function) in program.functions.iter().enumerate() {
             function.code().into_iter().for_each(|code| graph.note(index, code));
         }
         graph.find_groups();
+        for function in graph.groups.iter().flatten().map(|function| function.index()) {
+            let below = graph.mentions[function].iter().map(|callee| graph.heights[callee.index()] + 1).max();
+            graph.heights[function] = below.unwrap_or(0);
+        }
         graph
     }
 
     pub(crate) fn can_reach_each_other(&self, first: FunctionId, second: FunctionId) -> bool {
         self.group_of[first.index()] == self.group_of[second.index()]
+    }
+
+    /// rustc would inline a chain of any length into its head, in quadratic time.
+    pub(crate) fn ends_inlining(&self, function: FunctionId) -> bool {
+        const LONGEST_CHAIN: usize = 48;
+        self.heights[function.index()] % LONGEST_CHAIN == LONGEST_CHAIN - 1
     }
 
     pub(crate) fn is_recursive(&self, function: FunctionId) -> bool {

@@ -24,7 +24,8 @@ impl Emitter<'_> {
             }
             Form::Machine | Form::TracedMachine | Form::Fused => self.machine_body(code),
         };
-        quote!(#visibility fn #name(#(#parameters),*) #result { #body })
+        let attribute = self.context.analysis.calls.ends_inlining(self.id).then(|| quote!(#[inline(never)]));
+        quote!(#attribute #visibility fn #name(#(#parameters),*) #result { #body })
     }
 
     /// The parameters, and the arrow with the result.

@@ -70,6 +70,7 @@ pub(crate) fn items(context: &Context, checked: &Program) -> Vec<TokenStream> {
             names: context.shared.names.locals(function, plan, checked.function(id).locals.len()),
             slots: variables::slots(function, plan),
             is_copy_of_function: false,
+            is_in_part: false,
             innermost_loop: None,
             labelled: HashSet::new(),
             generator: None,
@@ -102,6 +103,8 @@ struct Emitter<'a> {
     slots: Vec<Slot>,
     /// Whether this is the copy that the function itself inlines.
     is_copy_of_function: bool,
+    /// Whether this is inside a closure that holds part of a long block, and may `return`.
+    is_in_part: bool,
     /// The loop that a bare `break` would leave.
     innermost_loop: Option<LoopId>,
     labelled: HashSet<LoopId>,

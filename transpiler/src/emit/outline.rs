@@ -7,6 +7,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::Emitter;
+use super::code::Code;
 use crate::purity::{as_local, weight};
 
 /// The nodes in one part.
@@ -51,23 +52,43 @@ impl Emitter<'_> {
             }
         }
         results.retain(|&local| is_needed_later(local) && !self.plan.variables[local.index()].hoisted);
-        let (outlined, body) = (self.runtime("outlined"), self.statements(lines));
-        if results.is_empty() {
-            return quote!(#outlined(|| { #body }););
-        }
         let (patterns, names): (Vec<_>, Vec<_>) =
             results.iter().map(|&it| (self.declaration(it), self.names.of(it))).unzip();
-        quote!(let (#(#patterns,)*) = #outlined(|| { #body (#(#names,)*) });)
+        let (pattern, results, outlined) = (quote!((#(#patterns,)*)), quote!((#(#names,)*)), self.runtime("outlined"));
+        if !lines.iter().any(|line| line.contains(&|inner| matches!(inner.kind, ExprKind::Return(_)))) {
+            let body = self.statements(lines);
+            return if names.is_empty() {
+                quote!(#outlined(|| { #body });)
+            } else {
+                quote!(let #pattern = #outlined(|| { #body #results });)
+            };
+        }
+        let is_nested = std::mem::replace(&mut self.is_in_part, true);
+        let body = self.statements(lines);
+        self.is_in_part = is_nested;
+        let (result, early) = (self.types.of(&self.function.result), self.names.fresh("early"));
+        let leave = self.leave_with(Code::tight(&early));
+        quote! {
+            let #pattern = match #outlined(|| { #body Ok::<_, #result>(#results) }) {
+                Ok(#early) => #early,
+                Err(#early) => { #leave }
+            };
+        }
+    }
+
+    /// `return`. A part hands the result to its caller as an `Err`.
+    pub(super) fn leave_with(&self, result: Code) -> TokenStream {
+        if self.is_in_part { quote!(return Err(#result);) } else { quote!(return #result;) }
     }
 }
 
-/// Whether control can leave the line other than at its end.
+/// Whether control can leave the line in a way that a closure cannot report.
 fn jumps_out(line: &Expr) -> bool {
     let (mut own_loops, mut jumps) = (HashSet::new(), line.ty == porkchop_ir::Type::Never);
     line.walk(&mut |inner| match inner.kind {
         ExprKind::While { id, .. } | ExprKind::For { id, .. } => _ = own_loops.insert(id),
         ExprKind::Break(id) | ExprKind::Continue(id) => jumps |= !own_loops.contains(&id),
-        ExprKind::Return(_) | ExprKind::Yield(_) | ExprKind::Finish => jumps = true,
+        ExprKind::Yield(_) | ExprKind::Finish => jumps = true,
         _ => {}
     });
     jumps

@@ -68,10 +68,10 @@ impl Emitter<'_> {
             While { .. } | For { .. } => self.repeat(line, false),
             Break(id) => self.loop_jump(*id, Jump::Out),
             Continue(id) => self.loop_jump(*id, Jump::NextTurn),
-            Return(value) if matches!(value.kind, Const(self::Const::None)) => quote!(return;),
+            Return(value) if matches!(value.kind, Const(self::Const::None)) && !self.is_in_part => quote!(return;),
             Return(value) => {
                 let value = self.value(value, Typing::Known);
-                quote!(return #value;)
+                self.leave_with(value)
             }
             Yield(item) => {
                 let (item, handle) = (self.value(item, Typing::Known), &self.generator);
