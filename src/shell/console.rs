@@ -57,7 +57,7 @@ impl Console {
         }
     }
 
-    /// `pending` is the entry's earlier lines.
+    /// `pending` is code that leaves open what the entry's earlier lines do.
     pub(super) fn read_line(&self, prompt: &str, pending: &str) -> io::Result<Line> {
         self.0.interrupt.store(false, Ordering::Relaxed);
         self.end_line();
@@ -136,6 +136,9 @@ impl Console {
 
     pub(super) fn show_interrupt(&self) {
         self.end_line();
+        if let Some(editor) = &self.0.editor {
+            editor.borrow_mut().drop_unread();
+        }
         // This covers the `^C` that the terminal has echoed.
         terminal::show(if self.0.editor.is_some() { "\rinterrupted\n" } else { "interrupted\n" });
     }

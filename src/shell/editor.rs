@@ -1,6 +1,7 @@
 //! Line editing on a terminal: history, colour and completion.
 
 use std::borrow::Cow;
+use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::{env, io};
 
@@ -24,12 +25,14 @@ const HISTORY_ENTRIES: usize = 2000;
 pub(super) struct Editor {
     inner: rustyline::Editor<Assistant, FileHistory>,
     history: Option<PathBuf>,
+    /// The rest of a text that was pasted or recalled whole. It is handed out line by line, as from a pipe.
+    unread: VecDeque<Vec<u8>>,
 }
 
 #[derive(Default)]
 struct Assistant {
     names: Vec<String>,
-    /// The entry's earlier lines, or nothing while the line is not code.
+    /// Stands for the entry's earlier lines, or is nothing while the line is not code.
     pending: Option<String>,
 }
 
@@ -42,7 +45,7 @@ impl Editor {
         if let Some(path) = &history {
             _ = inner.load_history(path);
         }
-        Some(Self { inner, history })
+        Some(Self { inner, history, unread: VecDeque::new() })
     }
 
     pub(super) fn read_code(&mut self, prompt: &str, pending: &str) -> io::Result<Line> {
@@ -53,6 +56,10 @@ impl Editor {
     pub(super) fn read_answer(&mut self, question: &str) -> io::Result<Line> {
         self.assistant().pending = None;
         self.read(question)
+    }
+
+    pub(super) fn drop_unread(&mut self) {
+        self.unread.clear();
     }
 
     pub(super) fn offer_names(&mut self, names: Vec<String>) {
@@ -69,8 +76,14 @@ impl Editor {
     }
 
     fn read(&mut self, prompt: &str) -> io::Result<Line> {
+        if let Some(line) = self.unread.pop_front() {
+            return Ok(Line::Text(line));
+        }
         match self.inner.readline(prompt) {
-            Ok(line) => Ok(Line::Text(line.into())),
+            Ok(text) => {
+                self.unread.extend(text.lines().map(Vec::from));
+                Ok(Line::Text(self.unread.pop_front().unwrap_or_default()))
+            }
             Err(ReadlineError::Eof) => Ok(Line::End),
             Err(ReadlineError::Interrupted | ReadlineError::Signal(_)) => Ok(Line::Interrupted),
             // Bytes that are not UTF-8 cost the line, not the session.

@@ -14,7 +14,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use porkchop_ir::Source;
 use porkchop_ir::limits::MAX_SOURCE_BYTES;
 use porkchop_prelude::error::ErrorKind;
-use porkchop_syntax::{TokenKind, is_incomplete, tokenize};
+use porkchop_syntax::{PieceEnd, TokenKind, is_incomplete, tokenize};
 use porkchop_vm::{EntryError, Session};
 
 use self::console::{Console, Line};
@@ -64,24 +64,26 @@ impl Shell {
 
     /// Also tells whether the input ended in the middle of the entry.
     fn read_entry(&self) -> ControlFlow<i64, (Vec<u8>, bool)> {
-        let mut entry = Vec::new();
+        let (mut entry, mut pending) = (Vec::new(), String::new());
         loop {
             let prompt = if entry.is_empty() { ">>> " } else { "... " };
-            let line = match self.console.read_line(prompt, &String::from_utf8_lossy(&entry)) {
+            let line = match self.console.read_line(prompt, &pending) {
                 Ok(Line::Text(line)) => line,
                 Ok(Line::Interrupted) => return Continue((Vec::new(), false)),
                 Ok(Line::End) if entry.is_empty() => return Break(0),
                 Ok(Line::End) => return Continue((entry, true)),
                 Err(cause) => return Break(stream_failed(cause)),
             };
+            pending += &String::from_utf8_lossy(&line);
             entry.extend(line);
             if entry.len() > MAX_SOURCE_BYTES {
                 return Continue((entry, true));
             }
-            let text = String::from_utf8_lossy(&entry);
-            if !commands::code_in(&text).is_some_and(is_incomplete) {
+            let Some(code) = commands::code_in(&pending).filter(|code| is_incomplete(code)) else {
                 return Continue((entry, false));
-            }
+            };
+            // The `\` keeps a further line that starts with `/` from being taken for a command.
+            pending = format!("\\\n{}\n", still_open(code.trim_start_matches("\\\n")));
             entry.push(b'\n');
         }
     }
@@ -122,6 +124,19 @@ impl Shell {
         let printed = lines.into_iter().try_for_each(|line| self.console.print_line(line.as_ref()));
         printed.map_or_else(|cause| Break(stream_failed(cause)), Continue)
     }
+}
+
+/// As much of incomplete code as bears on the lines after it, so that a long entry is not lexed again for each line.
+fn still_open(code: &str) -> String {
+    let (mut brackets, mut strings) = (Vec::new(), 0);
+    for token in tokenize(code) {
+        match token.kind {
+            TokenKind::String(piece) => strings += i32::from(piece.first) - i32::from(piece.end == PieceEnd::Quotes),
+            kind if kind.is_closer() => drop(brackets.pop()),
+            kind => brackets.extend(kind.closer().and(kind.spelling())),
+        }
+    }
+    if strings > 0 { code.to_owned() } else { brackets.concat() }
 }
 
 /// Gives the exit status. A reader that has gone is no error.

@@ -45,6 +45,7 @@ fn entries_give_these_outputs_and_errors() {
         ("\u{feff}1 + \\\r\n2\r\n(3,\r\n4)\r\n", "3\n(3, 4)", ""),
         ("\"\"\"a\n/exit\n\"\"\"\n", "a\n/exit", ""),
         ("\"(\" # [\n2\n", "(\n2", ""),
+        ("8 \\\n/ 2\n[(6\n/ 2),\n\"${{\n1 }}\".parseInt()\n]\n1 \\\n\n2\n", "4\n[3, 1]\n1\n2", ""),
         ("(1]\n2\n", "2", "<shell>:1:3"),
         ("1\n{\n", "1", "never closed"),
         ("let a = 1\nlet a = a / 0\na\n", "1\n1", "<shell>:1:11"),

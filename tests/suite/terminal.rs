@@ -136,6 +136,14 @@ fn ctrl_c_keeps_the_variables() {
 }
 
 #[test]
+fn a_paste_is_cut_into_entries_as_a_pipe_is() {
+    let sandbox = Sandbox::new();
+    let mut terminal = Terminal::open(&sandbox, "");
+    terminal.enter("\x1b[200~let a = (1 +\r2)\rlet b = readLine()\rtyped\rb + a\r\x1b[201~\r", "\ntyped3");
+    terminal.leave();
+}
+
+#[test]
 fn read_line_gets_what_was_typed_ahead_and_open_lines_are_kept() {
     let sandbox = Sandbox::new();
     let mut terminal = Terminal::open(&sandbox, "1");
