@@ -112,6 +112,9 @@ pub(crate) fn seen_from_caller(mut error: Error, at: At) -> Error {
     if error.file.as_deref() != Some(FILE) {
         return error;
     }
+    if matches!(error.kind, ErrorKind::Exit(_) | ErrorKind::ClosedPipe) {
+        return Error { file: None, at, ..error };
+    }
     // A heading and one call would only repeat the error's own place.
     if error.notes.len() == 2 {
         error.notes.clear();

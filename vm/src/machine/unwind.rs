@@ -75,12 +75,10 @@ pub(super) unsafe fn abandon(machine: &Machine, entry: *mut Word, mut error: Err
                 outermost.drain(..outermost.len().saturating_sub(CALLS_SHOWN));
             }
         }
-        if !matches!(error.kind, ErrorKind::Exit(_) | ErrorKind::ClosedPipe) {
-            let omitted = depth - frames.len() - outermost.len();
-            frames.extend(outermost);
-            let calls: Vec<_> = frames.iter().map(|link| (&*stops[&link.caller].code, link.caller)).collect();
-            describe(machine, &calls, omitted, &mut error);
-        }
+        let omitted = depth - frames.len() - outermost.len();
+        frames.extend(outermost);
+        let calls: Vec<_> = frames.iter().map(|link| (&*stops[&link.caller].code, link.caller)).collect();
+        describe(machine, &calls, omitted, &mut error);
         for link in links(machine.position.get(), entry) {
             let stop = &stops[&link.caller];
             stop.held.iter().for_each(|&register| release(link.frame.add(register).read()));
@@ -135,7 +133,8 @@ fn describe(machine: &Machine, calls: &[(&Code, *const Instruction)], omitted: u
     }
     stack.omitted += omitted;
     let repeats_position = stack.innermost.len() == 1 && error.at != HERE && machine.is_in_outermost_run();
-    if !stack.innermost.is_empty() && !repeats_position {
+    let is_quiet = matches!(error.kind, ErrorKind::Exit(_) | ErrorKind::ClosedPipe);
+    if !stack.innermost.is_empty() && !repeats_position && !is_quiet {
         error.notes = stack.lines();
     }
 }
