@@ -52,7 +52,7 @@ fn executable(
     let path = if is_linked { quote!(porkchop_prelude) } else { carried_prelude };
     let prelude = Prelude::imported(path, quote!(porkchop_vm::eval));
     let setting = Setting { passes: options.passes, allows_async: is_linked, exposed: &[] };
-    let (shared, mut items) = translate(program, source, &setting, prelude, Alphabet::Unicode);
+    let (shared, mut items) = translate(program, source, &setting, prelude, Alphabet::Unicode, false);
 
     let entry = shared.names.function(program.entry());
     let never_ends = program.function(program.entry()).result == Type::Never;
@@ -76,7 +76,7 @@ pub(crate) fn embedded(program: &Program, source: &Source, embedding: &Embedding
     let exposed: Vec<FunctionId> = embedding.exports.iter().copied().chain([program.entry()]).collect();
     let setting = Setting { passes: embedding.passes, allows_async: true, exposed: &exposed };
     let prelude = Prelude::imported(embedding.prelude.clone(), embedding.eval.clone());
-    let (shared, items) = translate(program, source, &setting, prelude, Alphabet::Ascii);
+    let (shared, items) = translate(program, source, &setting, prelude, Alphabet::Ascii, embedding.shares_tuples);
     let (lints, imports) = (script_lints(), shared.prelude().imports());
     Embedded {
         items: quote! {
@@ -100,9 +100,11 @@ fn translate(
     setting: &Setting,
     prelude: Prelude,
     alphabet: Alphabet,
+    shares_tuples: bool,
 ) -> (Shared, Vec<TokenStream>) {
     let checked = &*porkchop_ir::reduce::storage(checked);
-    let facts = Facts::of(checked, setting.exposed);
+    let mut facts = Facts::of(checked, setting.exposed);
+    facts.boxed_tuples |= shares_tuples;
     let mut program = checked.clone();
     program.functions.iter_mut().for_each(|function| normalise(function, facts.boxed_tuples));
     let analysis = analyse(&program, facts, setting);

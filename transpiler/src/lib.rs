@@ -78,6 +78,8 @@ pub struct Embedding {
     pub eval: TokenStream,
     /// The functions that the host calls, besides the entry.
     pub exports: Vec<FunctionId>,
+    /// Whether tuples reach other programs unconverted, so that they must be boxed as the virtual machine's are.
+    pub shares_tuples: bool,
     pub passes: Passes,
 }
 

@@ -1,0 +1,9 @@
+//! The library as its users see it.
+#![forbid(unsafe_code)]
+
+mod engine;
+mod failures;
+mod features;
+mod functions;
+mod syntax;
+mod values;

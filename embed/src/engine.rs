@@ -1,0 +1,178 @@
+//! What scripts may call and use, and their compilation.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use porkchop_ir::{Source, Type};
+use porkchop_prelude::Any;
+use porkchop_prelude::types::Type as Runtime;
+use porkchop_syntax::{Environment, Form, ast};
+use porkchop_vm::{Limits, Metering};
+
+use crate::callback::function;
+use crate::context::{guarded, unlimited};
+use crate::convert::for_each_arity;
+use crate::{Error, FromValue, IntoValue, Result, Script};
+
+/// Compiles scripts at run time. It holds the Rust functions that they may call, and the limits that they run within.
+///
+/// A new engine has no limits, and no access to files. Limits apply afresh to each call from Rust, and cover all that
+/// the call runs, `eval` included. An engine and its scripts stay on the thread that made them.
+///
+/// ```
+/// use porkchop::{Engine, ErrorKind};
+///
+/// let engine = Engine::new().register("sqrt", f64::sqrt).max_steps(10_000);
+/// let script = engine.compile("shapes.pc", "
+///     fn diagonal(w: float, h: float) = sqrt(w * w + h * h)
+///     fn spin() = while true {}
+/// ")?;
+/// assert_eq!(script.call::<()>("spin", ()).unwrap_err().kind(), ErrorKind::StepLimit);
+/// assert_eq!(script.call::<f64>("diagonal", (3.0, 4.0))?, 5.0);
+/// # Ok::<_, porkchop::Error>(())
+/// ```
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Engine {
+    functions: Vec<(String, Any)>,
+    limits: Limits,
+    allows_files: bool,
+}
+
+impl Engine {
+    /// An engine with the built-in functions alone.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Lets scripts call a Rust function. Its Porkchop type follows from its Rust type, and calls are checked when a
+    /// script is compiled. An `Err` ends the script. It hides a built-in or an earlier function of the same name.
+    pub fn register<Parameters>(mut self, name: &str, function: impl HostFunction<Parameters>) -> Self {
+        self.functions.push((name.to_owned(), unlimited(|| function.into_function())));
+        self
+    }
+
+    /// Limits the steps of one call from Rust. A step is a call, or one turn of a loop.
+    pub fn max_steps(mut self, steps: u64) -> Self {
+        self.limits.steps = Some(steps);
+        self
+    }
+
+    /// Limits how many calls and running generators may be under way at once.
+    pub fn max_call_depth(mut self, depth: usize) -> Self {
+        self.limits.call_depth = Some(depth);
+        self
+    }
+
+    /// Limits the bytes that one call from Rust may hold at once, in values, stack and code compiled by `eval`.
+    /// Captured output that has not been taken is held to the same number.
+    pub fn max_memory(mut self, bytes: usize) -> Self {
+        self.limits.memory = Some(bytes);
+        self
+    }
+
+    /// Ends a running script soon after the flag is set, from any thread. Clear it before the next call.
+    pub fn cancel_flag(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.limits.cancel = Some(flag);
+        self
+    }
+
+    /// Whether the built-ins `input` and `output` may open files.
+    pub fn allow_files(mut self, allowed: bool) -> Self {
+        self.allows_files = allowed;
+        self
+    }
+
+    /// Compiles a script, and runs none of it. `name` is its file name in errors.
+    ///
+    /// `source` is a whole program, or lines without the braces around them. It is text, or the bytes of a file.
+    pub fn compile(&self, name: &str, source: impl AsRef<[u8]>) -> Result<Script> {
+        let source = Source::decode(name, source.as_ref()).map_err(|bad| Error::rejected(&bad.0, &[bad.1]))?;
+        let signatures = self.functions.iter().map(|(name, function)| match checked_type(function.ty()) {
+            Type::Function(signature) => (name.clone(), Arc::unwrap_or_clone(signature)),
+            _ => unreachable!("only functions are registered"),
+        });
+        let environment = Environment { functions: signatures.collect(), form: Form::Lines, ..Environment::default() };
+        let externals: Vec<_> = self.functions.iter().map(|(_, function)| function.clone()).collect();
+        let is_metered =
+            self.limits.steps.is_some() || self.limits.cancel.is_some() || self.limits.call_depth.is_some();
+        let metering = if is_metered { Metering::On } else { Metering::Off };
+
+        let lines = without_outer_braces(&source);
+        let compiled = guarded(|| porkchop_vm::Script::compile(&lines, &environment, &externals, metering))?;
+        let compiled = compiled.map_err(|diagnostics| Error::rejected(&source, &diagnostics))?;
+        Ok(Script::new(compiled, self.limits.clone(), self.allows_files))
+    }
+}
+
+impl fmt::Debug for Engine {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let functions: Vec<_> = self.functions.iter().map(|(name, _)| name).collect();
+        let mut fields = out.debug_struct("Engine");
+        fields.field("functions", &functions).field("limits", &self.limits).field("allows_files", &self.allows_files);
+        fields.finish()
+    }
+}
+
+/// Makes the functions of a whole program those of the outermost scope. Every position stays as it is.
+fn without_outer_braces(source: &Source) -> Source {
+    let mut text = source.text().to_owned();
+    porkchop_ir::with_compiler_stack(|| {
+        let parsed = porkchop_syntax::parse(source, Form::Expression);
+        if parsed.errors.is_empty() && matches!(parsed.tree.kind, ast::ExprKind::Block(_)) {
+            let block = parsed.tree.span.range();
+            [block.start, block.end - 1].into_iter().for_each(|brace| text.replace_range(brace..=brace, " "));
+        }
+    });
+    Source::new(source.name(), text)
+}
+
+fn checked_type(ty: &Runtime) -> Type {
+    match *ty {
+        Runtime::None => Type::None,
+        Runtime::Never => Type::Never,
+        Runtime::Bool => Type::Bool,
+        Runtime::Byte => Type::Byte,
+        Runtime::Int => Type::Int,
+        Runtime::Float => Type::Float,
+        Runtime::Int32 => Type::Int32,
+        Runtime::Float32 => Type::Float32,
+        Runtime::Char => Type::Char,
+        Runtime::Str => Type::String,
+        Runtime::Any => Type::Any,
+        Runtime::Tuple(parts) | Runtime::InlineTuple(parts) => Type::tuple(parts.iter().map(checked_type)),
+        Runtime::List(element) => Type::list(checked_type(element)),
+        Runtime::Set(element) => Type::set(checked_type(element)),
+        Runtime::Dict(key, value) => Type::dict(checked_type(key), checked_type(value)),
+        Runtime::Iter(item) => Type::iterator(checked_type(item)),
+        Runtime::Func(parameters, result) => {
+            Type::function(parameters.iter().map(checked_type).collect(), checked_type(result))
+        }
+    }
+}
+
+/// A Rust function or closure that a script can call: up to 12 [`FromValue`] parameters, and an [`IntoValue`] result.
+///
+/// This trait is sealed.
+pub trait HostFunction<Parameters>: IntoFunction<Parameters> {}
+
+impl<F: IntoFunction<Parameters>, Parameters> HostFunction<Parameters> for F {}
+
+pub trait IntoFunction<Parameters> {
+    fn into_function(self) -> Any;
+}
+
+macro_rules! host_function {
+    ($($value:ident $rust:ident $native:ident),*) => {
+        impl<Run: Fn($($rust),*) -> R + 'static, $($rust: FromValue,)* R: IntoValue> IntoFunction<($($rust,)*)> for Run {
+            fn into_function(self) -> Any {
+                Any::new(function::<($($rust::Native,)*), R::Native>(move |($($value,)*), at| {
+                    self($($rust::leave($value, at)),*).enter(at)
+                }))
+            }
+        }
+    };
+}
+
+for_each_arity!(host_function);

@@ -1,0 +1,155 @@
+//! The one error type, and its passage to and from the unwinding errors of Porkchop code.
+
+use std::any::Any;
+use std::fmt;
+
+use porkchop_prelude::At;
+use porkchop_prelude::error::{self as raw, raise};
+
+/// A result whose error is Porkchop's.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why Porkchop code did not compile or did not finish.
+///
+/// It prints as the commands print it: the message, the position and any call stack.
+///
+/// ```
+/// use porkchop::{ErrorKind, porkchop};
+///
+/// let error = porkchop! { [1, 2][5] }.unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::Runtime);
+/// assert_eq!(error.position().unwrap().file, file!());
+/// ```
+#[derive(Clone)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone)]
+struct Details {
+    kind: ErrorKind,
+    raw: raw::Error,
+}
+
+/// What sort of [`Error`] it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The script has a syntax or type error.
+    Compile,
+    /// The script has no such function, or a value has another type than Rust asked for.
+    Mismatch,
+    /// An operation failed, or a Rust function gave an error.
+    Runtime,
+    /// The code called `exit` with this status.
+    Exit(i64),
+    /// Calls nested deeper than the stack or the limit on depth allows.
+    StackOverflow,
+    /// The limit on steps was reached.
+    StepLimit,
+    /// The limit on memory was reached, or the system has no more.
+    OutOfMemory,
+    /// The cancel flag was set.
+    Cancelled,
+    /// The reader of the output has gone.
+    ClosedPipe,
+}
+
+/// Where an [`Error`] happened.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Position<'a> {
+    /// The Rust file, the path that a macro was given, or a script's name.
+    pub file: &'a str,
+    /// Counted from 1.
+    pub line: u32,
+    /// In characters, counted from 1.
+    pub column: u32,
+}
+
+impl Error {
+    /// A run-time error, for a Rust function to give. It gets the position of the call.
+    pub fn new(message: impl fmt::Display) -> Self {
+        Self::caught(raw::Error::new(raw::ErrorKind::Runtime, message.to_string(), At::UNKNOWN))
+    }
+
+    /// What sort of error it is.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// What went wrong, without the position. Of several compile errors, the first.
+    pub fn message(&self) -> &str {
+        &self.0.raw.message
+    }
+
+    /// There is none if no operation in the code is to blame, as when a result cannot be converted.
+    pub fn position(&self) -> Option<Position<'_>> {
+        let raw::Error { file, at, .. } = &self.0.raw;
+        let file = file.as_deref().filter(|_| *at != At::UNKNOWN)?;
+        Some(Position { file, line: at.line(), column: at.column() })
+    }
+
+    pub(crate) fn caught(raw: raw::Error) -> Self {
+        let kind = match raw.kind {
+            raw::ErrorKind::Runtime => ErrorKind::Runtime,
+            raw::ErrorKind::StackOverflow => ErrorKind::StackOverflow,
+            raw::ErrorKind::OutOfMemory => ErrorKind::OutOfMemory,
+            raw::ErrorKind::StepLimit => ErrorKind::StepLimit,
+            raw::ErrorKind::Cancelled => ErrorKind::Cancelled,
+            raw::ErrorKind::ClosedPipe => ErrorKind::ClosedPipe,
+            raw::ErrorKind::Exit(status) => ErrorKind::Exit(status),
+        };
+        Self(Box::new(Details { kind, raw }))
+    }
+
+    pub(crate) fn mismatch(message: String) -> Self {
+        let mut error = Self::new(message);
+        error.0.kind = ErrorKind::Mismatch;
+        error
+    }
+
+    /// There is at least one diagnostic.
+    #[cfg(feature = "engine")]
+    pub(crate) fn rejected(source: &porkchop_ir::Source, diagnostics: &[porkchop_ir::Diagnostic]) -> Self {
+        let position = source.position(diagnostics[0].primary.span.start);
+        let raw = raw::Error {
+            file: Some(source.name().to_owned()),
+            at: porkchop_prelude::at(position.line, position.column),
+            cause: porkchop_ir::Diagnostic::render_all(diagnostics, source, false),
+            ..Self::new(&diagnostics[0].message).0.raw
+        };
+        Self(Box::new(Details { kind: ErrorKind::Compile, raw }))
+    }
+}
+
+/// Ends the Porkchop code that called a Rust function at `at`. An [`Error`] keeps its kind and its own position.
+#[cold]
+pub(crate) fn raise_in_caller<E: fmt::Display + 'static>(error: E, at: At) -> ! {
+    let Details { kind, mut raw } =
+        *(&error as &dyn Any).downcast_ref().cloned().unwrap_or_else(|| Error::new(&error)).0;
+    if raw.at == At::UNKNOWN || kind == ErrorKind::Compile {
+        (raw.at, raw.file) = (at, None);
+    }
+    raise(raw)
+}
+
+/// The built-in `exit`, with the position of its call.
+#[cold]
+pub fn exit(status: i64, at: At) -> ! {
+    raise(raw::Error::new(raw::ErrorKind::Exit(status), format!("the program exited with status {status}"), at))
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let text = if self.kind() == ErrorKind::Compile { self.0.raw.cause.clone() } else { self.0.raw.to_string() };
+        // Whoever reports a Rust error writes its own heading.
+        out.write_str(text.strip_prefix("error: ").unwrap_or(&text).trim_end())
+    }
+}
+
+/// As `Display`, since this is what `unwrap` and a failing `main` show.
+impl fmt::Debug for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, out)
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,51 @@
+//! Porkchop, a small statically typed language, inside Rust.
+//!
+//! | to | use | feature |
+//! | --- | --- | --- |
+//! | run Porkchop that is compiled to native code with your crate | [`porkchop!`] | `macros` |
+//! | write Rust functions in Porkchop | [`functions!`] | `macros` |
+//! | load scripts at run time, within limits | [`Engine`] | `engine` |
+//!
+//! [`IntoValue`] and [`FromValue`] list the Rust types that cross. Every failure of Porkchop code is an [`Error`].
+//! Errors travel by unwinding, so in a program built with `panic = "abort"` they end the process.
+
+mod callback;
+mod context;
+mod convert;
+#[cfg(feature = "engine")]
+mod engine;
+mod error;
+mod iter;
+mod list;
+#[cfg(feature = "macros")]
+mod macros;
+#[cfg(feature = "engine")]
+mod script;
+mod value;
+
+pub use callback::Outcome;
+pub use convert::{Data, FromValue, IntoValue};
+#[cfg(feature = "engine")]
+pub use engine::{Engine, HostFunction};
+pub use error::{Error, ErrorKind, Position, Result};
+pub use iter::Iter;
+pub use list::List;
+#[cfg(feature = "engine")]
+pub use script::{Arguments, Script};
+pub use value::Value;
+
+/// What the macros' expansions call. It changes without notice.
+#[doc(hidden)]
+pub mod __private {
+    #[cfg(feature = "macros")]
+    pub use porkchop_macros::{block, functions};
+    pub use porkchop_prelude as prelude;
+    #[cfg(feature = "eval")]
+    pub use porkchop_vm::eval;
+
+    pub use crate::callback::{function, settle};
+    pub use crate::context::{Start, run};
+    pub use crate::convert::{Enter, Leave, Lend, Typed, enter, leave};
+    pub use crate::error::exit;
+    pub use crate::iter::iterator;
+}

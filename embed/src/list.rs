@@ -1,0 +1,125 @@
+//! The list that Rust and Porkchop code share.
+
+use std::fmt;
+
+use porkchop_prelude::{self as prelude, At};
+
+use crate::context::{guarded, unlimited};
+use crate::convert::{Enter, Leave, Lend, Typed};
+use crate::{Data, Result};
+
+/// A Porkchop list. It crosses without a copy, so each side sees the other's changes, and a clone is the same list.
+///
+/// It stays on the thread that made it.
+///
+/// ```
+/// use porkchop::{List, porkchop};
+///
+/// let scores: List<i64> = List::from(vec![3, 4]);
+/// porkchop! {
+///     use scores: [int];
+///     scores += scores[0] * scores[1]
+/// }?;
+/// assert_eq!(scores.to_vec()?, [3, 4, 12]);
+/// # Ok::<_, porkchop::Error>(())
+/// ```
+pub struct List<T: Data> {
+    native: prelude::List<T::Native>,
+}
+
+impl<T: Data> List<T> {
+    /// An empty list.
+    pub fn new() -> Self {
+        Self { native: unlimited(prelude::List::new) }
+    }
+
+    /// How many elements it has.
+    pub fn len(&self) -> usize {
+        self.native.size() as usize
+    }
+
+    /// Whether it has no elements.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// An element. It fails if the index is out of bounds, or the element cannot be converted.
+    pub fn get(&self, index: usize) -> Result<T> {
+        guarded(|| T::leave(self.native.get(signed(index), At::UNKNOWN), At::UNKNOWN))
+    }
+
+    /// Replaces an element. It fails if the index is out of bounds.
+    pub fn set(&self, index: usize, element: T) -> Result<()> {
+        let element = unlimited(|| element.lend(At::UNKNOWN));
+        guarded(|| self.native.set(signed(index), element, At::UNKNOWN))
+    }
+
+    /// Adds an element at the end.
+    pub fn push(&self, element: T) {
+        unlimited(|| self.native.push(element.lend(At::UNKNOWN)));
+    }
+
+    /// A copy of the elements. It fails if one cannot be converted.
+    pub fn to_vec(&self) -> Result<Vec<T>> {
+        guarded(|| Vec::leave(self.native.clone(), At::UNKNOWN))
+    }
+}
+
+fn signed(index: usize) -> i64 {
+    index.try_into().unwrap_or(i64::MAX)
+}
+
+impl<T: Data> Clone for List<T> {
+    fn clone(&self) -> Self {
+        Self { native: self.native.clone() }
+    }
+}
+
+impl<T: Data> Default for List<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T: Data> From<Vec<T>> for List<T> {
+    fn from(elements: Vec<T>) -> Self {
+        Self { native: unlimited(|| elements.lend(At::UNKNOWN)) }
+    }
+}
+
+impl<T: Data> FromIterator<T> for List<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(elements: I) -> Self {
+        Self::from(Vec::from_iter(elements))
+    }
+}
+
+impl<T: Data + fmt::Debug> fmt::Debug for List<T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.to_vec() {
+            Ok(elements) => elements.fmt(out),
+            Err(error) => write!(out, "<{}>", error.message()),
+        }
+    }
+}
+
+impl<T: Data> Typed for List<T> {
+    type Native = prelude::List<T::Native>;
+}
+
+impl<T: Data<Native = N>, N> Enter<prelude::List<N>> for List<T> {
+    fn enter(self, _: At) -> prelude::List<N> {
+        self.native
+    }
+}
+
+impl<T: Data<Native = N>, N> Lend<prelude::List<N>> for List<T> {
+    fn lend(&self, _: At) -> prelude::List<N> {
+        self.native.clone()
+    }
+}
+
+impl<T: Data<Native = N>, N> Leave<prelude::List<N>> for List<T> {
+    fn leave(native: prelude::List<N>, _: At) -> Self {
+        Self { native }
+    }
+}

@@ -1,0 +1,89 @@
+//! `any`, as Rust sees it.
+
+use std::fmt;
+
+use porkchop_prelude::types::Type;
+use porkchop_prelude::value::Value as Native;
+use porkchop_prelude::{Any, At, Str};
+
+use crate::context::{guarded, unlimited};
+use crate::convert::{Enter, Leave, Lend, Typed, leave_any};
+use crate::{Data, Error, Result};
+
+/// Porkchop's `any`: a value that knows its type. It prints as it does in Porkchop, and stays on its thread.
+///
+/// ```
+/// use porkchop::{Value, porkchop};
+///
+/// let given = Value::new(20_i64);
+/// let value = porkchop! {
+///     use given: any;
+///     (given as int + 1, "x") as any
+/// }?;
+/// assert_eq!(value.type_name(), "(int, string)");
+/// assert_eq!(value.get::<(i64, String)>()?, (21, "x".to_owned()));
+/// # Ok::<_, porkchop::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Value {
+    native: Any,
+}
+
+impl Value {
+    /// `value as any`.
+    pub fn new<T: Data>(value: T) -> Self {
+        Self { native: unlimited(|| Any::boxed(value.lend(At::UNKNOWN))) }
+    }
+
+    /// The content. It fails if that has another type, or cannot be converted.
+    pub fn get<T: Data>(&self) -> Result<T> {
+        let (found, wanted) = (self.native.ty(), T::Native::TYPE);
+        if found != wanted && *wanted != Type::Any {
+            return Err(Error::mismatch(format!("the value has type `{found}`, not `{wanted}`")));
+        }
+        guarded(|| leave_any(self.native.clone(), At::UNKNOWN))
+    }
+
+    /// The content's type, as it is written in Porkchop.
+    pub fn type_name(&self) -> String {
+        self.native.ty().to_string()
+    }
+}
+
+/// A value that contains itself prints as `<stack overflow>`.
+impl fmt::Display for Value {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match guarded(|| Str::new() + &self.native) {
+            Ok(text) => out.pad(&String::from_utf8_lossy(text.as_bytes())),
+            Err(error) => write!(out, "<{}>", error.message()),
+        }
+    }
+}
+
+impl fmt::Debug for Value {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "Value({self}: {})", self.native.ty())
+    }
+}
+
+impl Typed for Value {
+    type Native = Any;
+}
+
+impl Enter<Any> for Value {
+    fn enter(self, _: At) -> Any {
+        self.native
+    }
+}
+
+impl Lend<Any> for Value {
+    fn lend(&self, _: At) -> Any {
+        self.native.clone()
+    }
+}
+
+impl Leave<Any> for Value {
+    fn leave(native: Any, _: At) -> Self {
+        Self { native }
+    }
+}

@@ -1,0 +1,215 @@
+//! The Rust type that stands for each Porkchop type, and the code that converts between them.
+//!
+//! Invariant: the expansion's own variables start with `__porkchop`, since hygiene does not keep the user's constants
+//! from being taken for patterns.
+
+use porkchop_ir::{FunctionId, Signature, Type};
+use porkchop_transpiler::Embedded;
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use quote::{format_ident, quote};
+
+use crate::header::Import;
+
+/// The conversions are implemented for tuples and closures up to this size.
+const WIDEST: usize = 12;
+
+pub(crate) struct Boundary<'a> {
+    krate: &'a TokenTree,
+    pub(crate) embedded: Embedded,
+    shares_lists: bool,
+}
+
+/// What a Rust value that goes in is known to be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Given {
+    /// The items of an iterator and the results of a closure have whatever type the user's expression has.
+    Freely,
+    /// They are an `Outcome` of the usual Rust type.
+    AsParameter,
+}
+
+impl<'a> Boundary<'a> {
+    pub(crate) fn new(krate: &'a TokenTree, embedded: Embedded, shares_lists: bool) -> Self {
+        Self { krate, embedded, shares_lists }
+    }
+
+    /// The type of a value that comes out.
+    pub(crate) fn rust_type(&self, ty: &Type) -> TokenStream {
+        let krate = self.krate;
+        let of = |ty| self.rust_type(ty);
+        let generic = |name: TokenStream, parts: &[TokenStream]| quote!(#name<#(#parts),*>);
+        let vec = |element| generic(quote!(::std::vec::Vec), &[element]);
+        let tuple = |parts: Vec<TokenStream>| quote!((#(#parts),*));
+        match ty {
+            Type::Never => quote!(::core::convert::Infallible),
+            Type::String => quote!(::std::string::String),
+            Type::Any => quote!(#krate::Value),
+            Type::Tuple(parts) => tuple(parts.iter().map(of).collect()),
+            Type::List(element) if self.is_shared(ty) => generic(quote!(#krate::List), &[of(element)]),
+            Type::Set(key) if self.is_hashable(key) => generic(quote!(::std::collections::HashSet), &[of(key)]),
+            Type::List(element) | Type::Set(element) => vec(of(element)),
+            Type::Dict(entry) if self.is_hashable(&entry.0) => {
+                generic(quote!(::std::collections::HashMap), &[of(&entry.0), of(&entry.1)])
+            }
+            Type::Dict(entry) => vec(tuple(vec![of(&entry.0), of(&entry.1)])),
+            Type::Iterator(item) => generic(quote!(#krate::Iter), &[of(item)]),
+            Type::Function(signature) => {
+                let closure = self.closure_trait(signature, generic(quote!(#krate::Result), &[of(&signature.result)]));
+                quote!(::std::boxed::Box<dyn #closure>)
+            }
+            _ => self.embedded.rust_type(ty),
+        }
+    }
+
+    pub(crate) fn closure_trait(&self, signature: &Signature, result: TokenStream) -> TokenStream {
+        let parameters = signature.parameters.iter().map(|ty| self.rust_type(ty));
+        quote!(::core::ops::Fn(#(#parameters),*) -> #result)
+    }
+
+    /// The handle needs elements whose Rust type implies their Porkchop type, which a `Vec` for a table does not.
+    pub(crate) fn is_shared(&self, list: &Type) -> bool {
+        let is_stand_in = |part: &Type| match part {
+            Type::Set(key) => !self.is_hashable(key),
+            Type::Dict(entry) => !self.is_hashable(&entry.0),
+            _ => false,
+        };
+        self.shares_lists && is_data(list) && !list.contains(&is_stand_in)
+    }
+
+    fn is_hashable(&self, key: &Type) -> bool {
+        !key.contains(&|part| match part {
+            Type::List(_) => self.shares_lists,
+            Type::Tuple(_) | Type::String => false,
+            _ => part.is_float() || !part.is_scalar(),
+        })
+    }
+
+    /// Prepares a Rust expression for [`Self::enter`]: borrows data, and tells a closure its parameters' types.
+    pub(crate) fn take(&self, ty: &Type, value: &TokenStream) -> TokenStream {
+        match ty {
+            Type::Function(signature) => self.expect_closure(signature, value, quote!(+ 'static)),
+            _ if is_data(ty) => quote!(&(#value)),
+            _ => value.clone(),
+        }
+    }
+
+    fn expect_closure(&self, signature: &Signature, value: &TokenStream, lifetime: TokenStream) -> TokenStream {
+        let closure = self.closure_trait(signature, quote!(R));
+        quote!(({
+            fn __porkchop_expect<R, F: #closure #lifetime>(__porkchop_closure: F) -> F { __porkchop_closure }
+            __porkchop_expect
+        })(#value))
+    }
+
+    /// Converts a variable's Rust value, where `__porkchop_at` is in scope.
+    pub(crate) fn enter(&self, ty: &Type, variable: &Ident, given: Given) -> TokenStream {
+        let krate = self.krate;
+        let part = local("part", 0, variable.span());
+        let enter_part = |ty: &Type| {
+            let (rust, entered) = (self.rust_type(ty), self.enter_plainly(ty, &part));
+            let settle = quote!(let #part = #krate::__private::settle::<#rust>(#part, __porkchop_at););
+            let settle = (given == Given::AsParameter).then_some(settle);
+            quote!(#settle #entered)
+        };
+        match ty {
+            Type::Function(signature) => {
+                let (names, arguments) = self.parameters(signature);
+                let result = enter_part(&signature.result);
+                let native = self.embedded.rust_type(ty);
+                quote!({
+                    let __porkchop_function: #native = #krate::__private::function(move |(#(#names,)*), __porkchop_at| {
+                        let #part = #variable(#(#arguments),*);
+                        #result
+                    });
+                    __porkchop_function
+                })
+            }
+            Type::Iterator(item) => {
+                let item = enter_part(item);
+                quote!(#krate::__private::iterator(#variable, |#part, __porkchop_at| { #item }))
+            }
+            _ => self.enter_plainly(ty, variable),
+        }
+    }
+
+    fn enter_plainly(&self, ty: &Type, variable: &Ident) -> TokenStream {
+        let (krate, native) = (self.krate, self.embedded.rust_type(ty));
+        quote!(#krate::__private::enter::<#native>(#variable, __porkchop_at))
+    }
+
+    fn leave(&self, ty: &Type, native: &TokenStream) -> TokenStream {
+        let (krate, rust, form) = (self.krate, self.rust_type(ty), self.embedded.rust_type(ty));
+        quote!(#krate::__private::leave::<#rust, #form>(#native, __porkchop_at))
+    }
+
+    /// Names for a function's native arguments, and those arguments as Rust values.
+    fn parameters(&self, signature: &Signature) -> (Vec<Ident>, Vec<TokenStream>) {
+        let names: Vec<_> =
+            (0..signature.parameters.len()).map(|at| local("argument", at, Span::call_site())).collect();
+        let arguments = signature.parameters.iter().zip(&names).map(|(ty, name)| self.leave(ty, &quote!(#name)));
+        (names.clone(), arguments.collect())
+    }
+
+    /// The method through which the program calls a `use fn`.
+    pub(crate) fn host_method(&self, id: FunctionId, import: &Import<Signature>) -> TokenStream {
+        let (krate, name, result) = (self.krate, self.embedded.name(id), &import.ty.result);
+        let (names, arguments) = self.parameters(&import.ty);
+        let natives = import.ty.parameters.iter().map(|ty| self.embedded.rust_type(ty));
+        let function = self.expect_closure(&import.ty, &import.value, quote!());
+        let given = local("result", 0, import.name.span());
+        let entered = self.enter_plainly(result, &given);
+        let (result, entered) = match result {
+            Type::Never => (quote!(!), quote!(#entered.diverge())),
+            _ => (self.embedded.rust_type(result), entered),
+        };
+        quote! {
+            fn #name(#(#names: #natives,)* __porkchop_at: #krate::__private::prelude::At) -> #result {
+                let #given = #function(#(#arguments),*);
+                #entered
+            }
+        }
+    }
+
+    /// Runs one of the program's functions, and gives a `Result` of its Rust type.
+    pub(crate) fn run(
+        &self,
+        start: &TokenStream,
+        function: &TokenStream,
+        arguments: &[TokenStream],
+        result: &Type,
+    ) -> TokenStream {
+        let (krate, call) = (self.krate, quote!(#function(#(#arguments),*)));
+        let value = if *result == Type::Never { call } else { self.leave(result, &call) };
+        let rust = self.rust_type(result);
+        quote!(#krate::__private::run::<#rust>(#start, move || {
+            let __porkchop_at = #krate::__private::prelude::At::UNKNOWN;
+            #value
+        }))
+    }
+}
+
+/// A variable of the expansion's own. Errors about its type point at `place`.
+pub(crate) fn local(role: &str, index: usize, place: Span) -> Ident {
+    format_ident!("__porkchop_{role}_{index}", span = place)
+}
+
+/// Whether a value can be copied from a reference.
+pub(crate) fn is_data(ty: &Type) -> bool {
+    !ty.contains(&|part| matches!(part, Type::Function(_) | Type::Iterator(_)))
+}
+
+pub(crate) fn is_too_wide(ty: &Type) -> bool {
+    ty.contains(&|part| match part {
+        Type::Tuple(parts) => parts.len() > WIDEST,
+        Type::Function(signature) => signature.parameters.len() > WIDEST,
+        _ => false,
+    })
+}
+
+/// Whether a tuple in a value of this type may cross without being converted.
+pub(crate) fn shares_tuples(ty: &Type, shares_lists: bool) -> bool {
+    ty.contains(&|part| match part {
+        Type::List(element) => shares_lists && element.contains(&|inner| matches!(inner, Type::Tuple(_))),
+        _ => *part == Type::Any,
+    })
+}

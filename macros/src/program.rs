@@ -1,0 +1,131 @@
+//! Checks a macro's code, and translates it to a module whose external functions are the host's.
+
+use porkchop_ir::{
+    Body, Builtin, Callee, Diagnostic, Expr, ExprKind, Function, FunctionId, Local, Program, Signature, Source, Span,
+    Type,
+};
+use porkchop_syntax::{Environment, Form, Unit};
+use porkchop_transpiler::{Embedded, Embedding, Passes};
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::quote;
+
+use crate::Library;
+use crate::boundary::{self, Boundary};
+use crate::code::Code;
+use crate::failure::{Failure, Result};
+use crate::header::Header;
+
+/// A program as Rust.
+pub(crate) struct Translation<'a> {
+    pub(crate) boundary: Boundary<'a>,
+    pub(crate) entry: FunctionId,
+    /// The module, and what it needs beside it.
+    pub(crate) items: TokenStream,
+    /// The first argument of `run`.
+    pub(crate) start: TokenStream,
+}
+
+/// `lines` has the code's text, at the same positions.
+pub(crate) fn check(library: &Library, header: &Header, code: &Code, lines: &Source) -> Result<Unit> {
+    let environment = Environment {
+        variables: header.variables.iter().map(|it| (it.porkchop_name(), it.ty.clone())).collect(),
+        functions: header.functions.iter().map(|it| (it.porkchop_name(), it.ty.clone())).collect(),
+        form: Form::Lines,
+        result: None,
+    };
+    let unit = porkchop_syntax::compile_in(lines, &environment).map_err(|diagnostics| code.failure(&diagnostics))?;
+    if let Some(span) = mention(&unit.program, Builtin::Eval).filter(|_| !library.has_eval) {
+        let diagnostic = Diagnostic::new("`eval` needs the virtual machine, which this build leaves out", span);
+        return Err(code.failure(&[diagnostic.help("turn on the `eval` feature of `porkchop-lang`")]));
+    }
+    Ok(unit)
+}
+
+pub(crate) fn translate<'a>(
+    krate: &'a TokenTree,
+    module: &Ident,
+    header: &Header,
+    code: &Code,
+    mut program: Program,
+    exports: &[FunctionId],
+) -> Result<Translation<'a>> {
+    let mut interface = Vec::new();
+    let externals = (0..).map(FunctionId).zip(&header.functions);
+    for id in externals.clone().map(|(id, _)| id).chain(exports.iter().copied()).chain([program.entry()]) {
+        let Signature { parameters, result } = program.function(id).signature();
+        if parameters.iter().chain([&result]).any(boundary::is_too_wide) {
+            let message = "a tuple or a function value with more than 12 parts cannot cross to Rust";
+            return Err(match header.functions.get(id.index()) {
+                Some(import) => Failure::new(import.name.span(), message),
+                None => code.failure(&[Diagnostic::new(message, program.function(id).span)]),
+            });
+        }
+        interface.extend(parameters.into_iter().chain([result]));
+    }
+
+    let reads_arguments = mention(&program, Builtin::GetArgs).or(mention(&program, Builtin::Eval)).is_some();
+    let exit = route_exit_to_host(&mut program);
+    let embedding = Embedding {
+        prelude: quote!(#krate::__private::prelude),
+        eval: quote!(#krate::__private::eval),
+        exports: exports.to_vec(),
+        passes: Passes::all(),
+        shares_tuples: interface.iter().any(|ty| boundary::shares_tuples(ty, header.shares_lists)),
+    };
+    let boundary =
+        Boundary::new(krate, porkchop_transpiler::embed(&program, &code.source, &embedding), header.shares_lists);
+
+    let Embedded { items, .. } = &boundary.embedded;
+    let methods = externals.map(|(id, import)| boundary.host_method(id, import));
+    let exit = exit.map(|id| boundary.embedded.name(id)).into_iter();
+    let (dependency, file) = (code.dependency(), code.file_name());
+    let items = quote! {
+        mod #module { #items }
+        #[allow(dead_code, non_snake_case, clippy::all, clippy::pedantic)]
+        impl #module::Host {
+            #(#methods)*
+            #(fn #exit(__porkchop_status: i64, __porkchop_at: #krate::__private::prelude::At) -> ! {
+                #krate::__private::exit(__porkchop_status, __porkchop_at)
+            })*
+        }
+        #dependency
+    };
+    let start = quote!(#krate::__private::Start { file: #file, reads_arguments: #reads_arguments });
+    Ok(Translation { boundary, entry: program.entry(), items, start })
+}
+
+fn is_builtin(expr: &Expr, builtin: Builtin) -> bool {
+    matches!(expr.kind, ExprKind::Function(Callee::Builtin(other)) if other == builtin)
+}
+
+fn mention(program: &Program, builtin: Builtin) -> Option<Span> {
+    let mut found = None;
+    for code in program.functions.iter().filter_map(Function::code) {
+        code.walk(&mut |expr| found = found.or(is_builtin(expr, builtin).then_some(expr.span)));
+    }
+    found
+}
+
+/// Makes calls of `exit` go to an external function, which is told their position. It takes the entry's number, which
+/// nothing can print.
+fn route_exit_to_host(program: &mut Program) -> Option<FunctionId> {
+    fn route(expr: &mut Expr, exit: FunctionId) {
+        if let ExprKind::Call { callee, .. } = &mut expr.kind
+            && is_builtin(callee, Builtin::Exit)
+        {
+            callee.kind = ExprKind::Function(Callee::Defined(exit));
+        }
+        expr.each_operand_mut(&mut |operand| route(operand, exit));
+    }
+
+    let (span, exit) = (mention(program, Builtin::Exit)?, program.entry());
+    for function in &mut program.functions {
+        if let Body::Plain(code) | Body::Generator(code) = &mut function.body {
+            route(code, exit);
+        }
+    }
+    let (name, locals) = (Some("exit".to_owned()), vec![Local { name: None, ty: Type::Int }]);
+    let function = Function { name, span, locals, parameter_count: 1, result: Type::Never, body: Body::External };
+    program.functions.insert(exit.index(), function);
+    Some(exit)
+}
