@@ -29,7 +29,9 @@ pub fn program(seed: u64) -> String {
     let mut writer = Writer { rng, features, palette: Vec::new(), frames: vec![Frame::entry()], names: 0, budget: 0 };
     writer.choose_palette();
     let mut text = format!("{{\n{PREAMBLE}");
-    for _ in 0..writer.rng.usize(5..13) {
+    // rustc's time follows the length, so most programs are short.
+    let statements = if writer.one_in(6) { 6..14 } else { 2..6 };
+    for _ in 0..writer.rng.usize(statements) {
         writer.budget = 30;
         text += &format!("    {}\n", writer.statement(4));
     }

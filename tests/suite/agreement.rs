@@ -22,7 +22,7 @@ use porkchop_vm::{Assembly, Dialect, Executable, Limits};
 use crate::cases::assert_all;
 use crate::sandbox::{Sandbox, finish};
 
-const QUICK_SEEDS: Range<u64> = 0..60;
+const QUICK_SEEDS: Range<u64> = 0..125;
 /// The programs that share a call of rustc.
 const BATCH: u64 = 125;
 
