@@ -22,6 +22,7 @@ pub(super) fn translate(expression: &Source, mut environment: Environment) -> Re
         eval: parse_quote!(porkchop_vm::eval),
         exports: unit.functions.iter().map(|&(_, id)| id).collect(),
         passes: Passes::all(),
+        shares_tuples: false,
     };
     let items = embed(&unit.program, expression, &embedding).items;
     let Ok(file) = syn::parse2::<syn::File>(items.clone()) else { return Ok(items.to_string()) };
