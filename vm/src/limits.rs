@@ -18,7 +18,7 @@ pub struct Limits {
     pub steps: Option<u64>,
     /// Calls and running generators that may be under way at once. The machine has a bound of its own, of some millions.
     pub call_depth: Option<usize>,
-    /// The bytes that values, deep stacks and compiled code may take, beyond what this thread holds at the start.
+    /// The bytes that values, deep stacks, compiled code and new types may take, beyond what this thread holds at the start.
     pub memory: Option<usize>,
     /// Ends the run soon after it is set. Nothing here clears it.
     pub cancel: Option<Arc<AtomicBool>>,
@@ -47,18 +47,22 @@ impl Limits {
 
 struct MemoryLimit {
     outer: usize,
+    granted: usize,
 }
 
 impl MemoryLimit {
     fn set(bytes: usize) -> Self {
         let outer = heap::set_limit(usize::MAX);
-        heap::set_limit(outer.min(heap::used().saturating_add(bytes)));
-        Self { outer }
+        let granted = outer.min(heap::used().saturating_add(bytes));
+        heap::set_limit(granted);
+        Self { outer, granted }
     }
 }
 
 impl Drop for MemoryLimit {
     fn drop(&mut self) {
-        heap::set_limit(self.outer);
+        // New types have lowered the limit, and stay counted against the outer one.
+        let kept = self.granted.saturating_sub(heap::set_limit(usize::MAX));
+        heap::set_limit(self.outer - kept);
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{BlockId, Graph, Var};
+use super::{Block, BlockId, Graph, Var};
 
 /// One step's dealings with a variable. It reads before it writes.
 #[derive(Clone, Copy)]
@@ -23,8 +23,11 @@ pub(super) struct Liveness {
     written: Vec<Option<Var>>,
     live_in: Vec<Option<Var>>,
     live_out: Vec<Option<Var>>,
+    pinned: Vec<bool>,
+    /// The block through which a function with pinned variables leaves.
+    pub(super) exit: Option<BlockId>,
     var: Var,
-    /// The blocks that the traced variable is live out of.
+    /// The blocks that the traced variable is live out of, unless it is pinned.
     pub(super) exits: Vec<BlockId>,
 }
 
@@ -53,6 +56,8 @@ impl Liveness {
             written: marks.clone(),
             live_in: marks.clone(),
             live_out: marks,
+            pinned: graph.vars.iter().map(|info| info.is_pinned).collect(),
+            exit: graph.blocks.iter().rposition(Block::is_exit),
             var: Var(0),
             exits: Vec::new(),
         }
@@ -60,9 +65,17 @@ impl Liveness {
 
     /// Makes the other methods speak of `var`. Each variable is traced at most once.
     pub(super) fn trace(&mut self, var: Var) {
+        self.trace_within(var, usize::MAX);
+    }
+
+    /// Gives how many edges it followed, or gives up once that is more than `limit`.
+    pub(super) fn trace_within(&mut self, var: Var, limit: usize) -> Option<usize> {
         self.var = var;
         self.exits.clear();
-        let mut pending = Vec::new();
+        if self.is_pinned() {
+            return Some(0);
+        }
+        let (mut pending, mut work) = (Vec::new(), 0);
         for mentions in self.mentions[var.index()].chunk_by(|a, b| a.block == b.block) {
             let block = mentions[0].block;
             if mentions.iter().any(|mention| mention.writes) {
@@ -74,6 +87,10 @@ impl Liveness {
             }
         }
         while let Some(block) = pending.pop() {
+            work += self.predecessors[block].len();
+            if work > limit {
+                return None;
+            }
             for &from in &self.predecessors[block] {
                 if self.live_out[from].replace(var) != Some(var) {
                     self.exits.push(from);
@@ -83,6 +100,11 @@ impl Liveness {
                 }
             }
         }
+        Some(work)
+    }
+
+    pub(super) fn is_pinned(&self) -> bool {
+        self.pinned[self.var.index()]
     }
 
     pub(super) fn mentions(&self) -> &[Mention] {
@@ -90,7 +112,7 @@ impl Liveness {
     }
 
     pub(super) fn is_live_into(&self, block: BlockId) -> bool {
-        self.live_in[block] == Some(self.var)
+        self.is_pinned() || self.live_in[block] == Some(self.var)
     }
 
     /// Whether the variable is read again, unchanged, after the mention with this index.
@@ -98,6 +120,7 @@ impl Liveness {
         let block = self.mentions()[index].block;
         match self.mentions().get(index + 1) {
             Some(next) if next.block == block => next.reads,
+            _ if self.is_pinned() => self.exit != Some(block),
             _ => self.live_out[block] == Some(self.var),
         }
     }
@@ -108,6 +131,9 @@ impl Liveness {
 
     /// The steps that the variable's value outlives, as sorted ranges that do not touch.
     pub(super) fn ranges(&self) -> Vec<Range<u32>> {
+        if self.is_pinned() {
+            return self.pinned_ranges();
+        }
         let is_passed = |block: &&BlockId| self.written[**block] != Some(self.var);
         let mut ranges: Vec<_> = self.exits.iter().filter(is_passed).map(|&block| self.positions(block)).collect();
         let mentions = self.mentions();
@@ -121,15 +147,35 @@ impl Liveness {
                 ranges.push(mention.position + u32::from(mention.writes)..end);
             }
         }
-        ranges.retain(|range| !range.is_empty());
-        ranges.sort_by_key(|range| range.start);
-        ranges.dedup_by(|next, merged| {
-            let touches = next.start <= merged.end;
-            if touches {
-                merged.end = merged.end.max(next.end);
-            }
-            touches
-        });
-        ranges
+        merged(ranges)
     }
+
+    /// All steps but those before it is first set, and those within a block where it is dead.
+    fn pinned_ranges(&self) -> Vec<Range<u32>> {
+        let mentions = self.mentions();
+        let is_set_on_entry = mentions.first().is_some_and(|first| first.block == 0 && !first.reads);
+        let (mut ranges, mut start) = (Vec::new(), (!is_set_on_entry).then_some(0));
+        for (index, mention) in mentions.iter().enumerate() {
+            ranges.extend(start.map(|start| start..mention.position));
+            start = match self.is_live_after(index) {
+                true => Some(mention.position + u32::from(mention.writes)),
+                false => (self.exit == Some(mention.block)).then(|| self.positions(mention.block).end),
+            };
+        }
+        ranges.extend(start.zip(self.starts.last()).map(|(start, &end)| start..end));
+        merged(ranges)
+    }
+}
+
+fn merged(mut ranges: Vec<Range<u32>>) -> Vec<Range<u32>> {
+    ranges.retain(|range| !range.is_empty());
+    ranges.sort_by_key(|range| range.start);
+    ranges.dedup_by(|next, merged| {
+        let touches = next.start <= merged.end;
+        if touches {
+            merged.end = merged.end.max(next.end);
+        }
+        touches
+    });
+    ranges
 }

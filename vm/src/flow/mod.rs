@@ -7,6 +7,7 @@ mod branches;
 mod inline;
 mod liveness;
 mod ownership;
+mod pinning;
 mod registers;
 mod simplify;
 mod unbox;
@@ -45,6 +46,7 @@ pub(crate) fn optimize(graph: &mut Graph, settings: Settings) {
 
 /// Makes reference counting explicit, and gives each variable a register. Nothing may move a step afterwards.
 pub(crate) fn finish(graph: &mut Graph) -> Allocation {
+    pinning::run(graph);
     ownership::run(graph);
     registers::allocate(graph)
 }
@@ -74,6 +76,8 @@ pub(crate) struct VarInfo {
     pub(crate) is_temporary: bool,
     /// Holds an object without counting as a reference to it.
     pub(crate) is_borrowed: bool,
+    /// Counts as live between any two blocks. See [`pinning`].
+    pub(crate) is_pinned: bool,
 }
 
 /// What a word holds, as far as reference counting cares.
@@ -265,7 +269,7 @@ impl Step {
 
 impl Graph {
     pub(crate) fn new_var(&mut self, kind: Kind, is_temporary: bool) -> Var {
-        self.vars.push(VarInfo { kind, is_temporary, is_borrowed: false });
+        self.vars.push(VarInfo { kind, is_temporary, is_borrowed: false, is_pinned: false });
         Var(self.vars.len() as u32 - 1)
     }
 
@@ -328,6 +332,10 @@ impl Graph {
 impl Block {
     pub(crate) fn end(&self) -> &Step {
         self.steps.last().expect("a block has a step that ends it")
+    }
+
+    fn is_exit(&self) -> bool {
+        matches!(self.end().op, Op::Return | Op::Finish)
     }
 
     pub(crate) fn insert_before_end(&mut self, step: Step) {

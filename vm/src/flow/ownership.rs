@@ -2,10 +2,13 @@
 //!
 //! Invariant: afterwards an owning variable holds exactly one reference while it is live, and none while it is not.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::liveness::Liveness;
 use super::{BlockId, Graph, Kind, Op, Operand, Step, Var};
+
+/// A step with more operands than this has them counted once, not once for each of its variables.
+const FEW_OPERANDS: usize = 32;
 
 pub(super) fn run(graph: &mut Graph) {
     separate_targets(graph);
@@ -33,23 +36,39 @@ fn separate_targets(graph: &mut Graph) {
     }
 }
 
+#[derive(Clone, Copy, Default)]
 struct Uses {
     /// How many references the step takes.
     taken: usize,
     looks: bool,
 }
 
-fn uses(graph: &Graph, step: &Step, var: Var) -> Uses {
-    let is_loan = step.op == Op::Copy && step.target.is_some_and(|target| graph.var(target).is_borrowed);
-    let mut uses = Uses { taken: 0, looks: step.lenders.contains(&var) };
-    for (place, _) in step.operands.iter().enumerate().filter(|(_, operand)| operand.var() == Some(var)) {
-        if step.consumes(place) && !is_loan {
-            uses.taken += 1;
-        } else {
-            uses.looks = true;
-        }
+impl Uses {
+    fn and(self, is_taken: bool) -> Self {
+        Self { taken: self.taken + usize::from(is_taken), looks: self.looks || !is_taken }
     }
-    uses
+}
+
+/// Each variable that the step reads, and whether it takes a reference there.
+fn each_use(graph: &Graph, step: &Step) -> impl Iterator<Item = (Var, bool)> {
+    let is_loan = step.op == Op::Copy && step.target.is_some_and(|target| graph.var(target).is_borrowed);
+    let operands = step.operands.iter().enumerate();
+    let operands =
+        operands.filter_map(move |(place, operand)| Some((operand.var()?, step.consumes(place) && !is_loan)));
+    operands.chain(step.lenders.iter().map(|&lender| (lender, false)))
+}
+
+fn uses(graph: &Graph, step: &Step, var: Var) -> Uses {
+    each_use(graph, step).filter(|&(other, _)| other == var).fold(Uses::default(), |uses, (_, taken)| uses.and(taken))
+}
+
+fn all_uses(graph: &Graph, step: &Step) -> HashMap<Var, Uses> {
+    let mut all = HashMap::<Var, Uses>::new();
+    for (var, is_taken) in each_use(graph, step) {
+        let uses = all.entry(var).or_default();
+        *uses = uses.and(is_taken);
+    }
+    all
 }
 
 /// Where an added step goes, relative to an existing one.
@@ -57,6 +76,8 @@ fn uses(graph: &Graph, step: &Step, var: Var) -> Uses {
 enum Slot {
     /// First, so that a failure leaves no reference unaccounted for.
     Check,
+    /// Releases what a pinned variable still holds.
+    Discard,
     Retain,
     Release,
 }
@@ -67,6 +88,8 @@ struct Plan {
     added: Vec<(u32, Slot, Var)>,
     /// What dies on each way out of a branch.
     edges: BTreeMap<(BlockId, usize), Vec<Var>>,
+    /// By the position of a step with many operands.
+    counted: HashMap<u32, HashMap<Var, Uses>>,
 }
 
 impl Plan {
@@ -89,7 +112,10 @@ impl Plan {
                 if may_be_unset && kind == Kind::Object {
                     self.added.push((position, Slot::Check, var));
                 }
-                let Uses { taken, looks } = uses(graph, step, var);
+                let Uses { taken, looks } = match step.operands.len() {
+                    ..=FEW_OPERANDS => uses(graph, step, var),
+                    _ => self.counted.entry(position).or_insert_with(|| all_uses(graph, step))[&var],
+                };
                 let is_last = owns && (mention.writes || !is_live);
                 let moves = usize::from(is_last && !looks);
                 self.added.extend(std::iter::repeat_n((position, Slot::Retain, var), taken - moves));
@@ -97,9 +123,16 @@ impl Plan {
                     self.added.push((position, Slot::Release, var));
                 }
             }
+            let opens_block = index == 0 || liveness.mentions()[index - 1].block != mention.block;
+            if owns && liveness.is_pinned() && opens_block && !mention.reads {
+                self.added.push((position, Slot::Discard, var));
+            }
             if mention.writes && owns && !is_live {
                 self.added.push((position, Slot::Release, var));
             }
+        }
+        if let Some(exit) = liveness.exit.filter(|_| owns && liveness.is_pinned()) {
+            self.added.push((liveness.positions(exit).start, Slot::Discard, var));
         }
         for &block in liveness.exits.iter().filter(|_| owns) {
             for (way, &next) in graph.blocks[block].successors.iter().enumerate() {
@@ -119,7 +152,12 @@ impl Plan {
                 let offset = step.offset;
                 while let Some((_, slot, var)) = added.next_if(|&(at, slot, _)| at == position && slot != Slot::Release)
                 {
-                    block.steps.push(on(if slot == Slot::Check { Op::CheckSet } else { Op::Retain }, var, offset));
+                    let op = match slot {
+                        Slot::Check => Op::CheckSet,
+                        Slot::Retain => Op::Retain,
+                        Slot::Discard | Slot::Release => Op::Release,
+                    };
+                    block.steps.push(on(op, var, offset));
                 }
                 block.steps.push(step);
                 while let Some((_, _, var)) = added.next_if(|&(at, ..)| at == position) {

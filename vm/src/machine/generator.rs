@@ -6,7 +6,7 @@
 use std::cell::Cell;
 use std::slice;
 
-use porkchop_prelude::cycles;
+use porkchop_prelude::cycles::{self, Tracer};
 use porkchop_prelude::iter::{IterHead, State, iterator_class};
 use porkchop_prelude::object::{Class, Handle, Header, Object};
 use porkchop_prelude::types::Type as Runtime;
@@ -119,7 +119,7 @@ unsafe fn current(generator: Object) -> Option<(Word, &'static Runtime)> {
     }
 }
 
-unsafe fn clear(generator: Object) {
+pub(super) unsafe fn clear(generator: Object) {
     // SAFETY: the module's invariant. The state changes first, so nothing is released twice.
     unsafe {
         let head = &generator.body::<Generator>().head;
@@ -138,6 +138,29 @@ unsafe fn clear(generator: Object) {
     }
 }
 
+/// A running generator's registers are not reported, so what they hold counts as held from outside.
+pub(super) unsafe fn trace(generator: Object, tracer: &mut Tracer) {
+    // SAFETY: the caller's generator is alive, and so is all that it owns.
+    unsafe {
+        if let Some((word, _)) = current(generator).filter(|(_, item)| !item.is_scalar()) {
+            borrowed::<Any>(word).trace(tracer);
+        }
+        if generator.body::<Generator>().head.state.get() == State::Suspended {
+            frame_objects(generator).for_each(|word| borrowed::<Any>(word).trace(tracer));
+        }
+    }
+}
+
+pub(super) unsafe fn free(generator: Object) {
+    // SAFETY: the caller's generator is dead, and pinned its code.
+    unsafe {
+        clear(generator);
+        let code = generator.body::<Generator>().code;
+        generator.free(payload_size(&*code));
+        Code::unpin(code);
+    }
+}
+
 pub(super) fn class(ty: &'static Runtime) -> Class {
     // SAFETY: the routines are given generators.
     iterator_class(unsafe {
@@ -147,21 +170,8 @@ pub(super) fn class(ty: &'static Runtime) -> Class {
             parts: |generator, visit| {
                 current(generator).into_iter().for_each(|(word, item)| visit(Any::pack_copy(word, item)))
             },
-            // A running generator's registers are not reported, so what they hold counts as held from outside.
-            trace: |generator, tracer| {
-                if let Some((word, _)) = current(generator).filter(|(_, item)| !item.is_scalar()) {
-                    borrowed::<Any>(word).trace(tracer);
-                }
-                if generator.body::<Generator>().head.state.get() == State::Suspended {
-                    frame_objects(generator).for_each(|word| borrowed::<Any>(word).trace(tracer));
-                }
-            },
-            ..Class::new(ty, |generator| {
-                clear(generator);
-                let code = generator.body::<Generator>().code;
-                generator.free(payload_size(&*code));
-                Code::unpin(code);
-            })
+            trace,
+            ..Class::new(ty, free)
         }
     })
 }

@@ -11,6 +11,7 @@ mod function;
 mod generator;
 mod instruction;
 mod module;
+mod relay;
 mod state;
 mod types;
 mod unwind;

@@ -1,19 +1,23 @@
 //! The run-time form of each type, with the classes of the objects that the machine makes.
 //!
 //! Invariant: objects point at their class for as long as they live, in any thread, so each distinct type is built
-//! once and kept for good.
+//! once and kept for good. It counts against the memory limit under which it is built.
 
 use std::collections::HashMap;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use porkchop_ir::Type;
 use porkchop_prelude::boxed_tuple::tuple_class;
+use porkchop_prelude::heap;
 use porkchop_prelude::object::{Class, Object};
 use porkchop_prelude::types::{Fields, Type as Runtime};
 use porkchop_prelude::value::Word;
 
 use super::containers::Container;
 use super::{function, generator, release};
+
+/// About what a table's entry and its key take. A type is also counted with the three classes it may get later.
+const BYTES_BESIDE: usize = 128;
 
 pub(super) struct TypeInfo {
     pub(super) ty: &'static Runtime,
@@ -22,6 +26,8 @@ pub(super) struct TypeInfo {
     class: Option<Class>,
     /// Of a function that is not a closure of the machine: one with more values bound, and one of the host.
     pub(super) foreign_classes: OnceLock<&'static [Class; 2]>,
+    /// Of a generator that converts another's items to this type's.
+    pub(super) relay_class: OnceLock<&'static Class>,
 }
 
 impl TypeInfo {
@@ -49,6 +55,12 @@ fn with_known<T>(action: impl FnOnce(&mut Known) -> T) -> T {
     action(KNOWN.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_default())
 }
 
+/// Takes memory that is never freed off this thread's limit. The next allocation fails if that leaves too little.
+fn count_as_kept(bytes: usize) {
+    let limit = heap::set_limit(usize::MAX);
+    heap::set_limit(limit.saturating_sub(bytes));
+}
+
 pub(super) fn info(ty: &Type) -> &'static TypeInfo {
     with_known(|known| known.info(ty))
 }
@@ -67,6 +79,7 @@ pub(super) fn iteration(container: &Type) -> &'static Iteration {
         let routines = Container::of(container);
         let class = (routines.iterator_class)(known.info(&Type::iterator(element)).ty);
         let iteration = Box::leak(Box::new(Iteration { container: routines, class, pair }));
+        count_as_kept(size_of::<Iteration>() + BYTES_BESIDE);
         known.iterations.insert(container.clone(), iteration);
         iteration
     })
@@ -113,8 +126,15 @@ impl Known {
             Type::Function(_) => Some(function::closure_class(runtime)),
             _ => None,
         };
-        let info = TypeInfo { ty: runtime, code: runtime.code(), class, foreign_classes: OnceLock::new() };
+        let info = TypeInfo {
+            ty: runtime,
+            code: runtime.code(),
+            class,
+            foreign_classes: OnceLock::new(),
+            relay_class: OnceLock::new(),
+        };
         let info = Box::leak(Box::new(info));
+        count_as_kept(size_of::<TypeInfo>() + size_of::<Runtime>() + 3 * size_of::<Class>() + BYTES_BESIDE);
         self.types.insert(ty.clone(), info);
         info
     }
@@ -124,6 +144,7 @@ impl Known {
         for ty in types {
             fields.push(self.info(ty).ty);
         }
+        count_as_kept(size_of_val(&fields[..]) + size_of_val(types));
         Fields::Flat(fields.leak())
     }
 }

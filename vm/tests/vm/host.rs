@@ -167,3 +167,17 @@ fn running_out_of_memory_anywhere_leaks_nothing() {
     }
     assert!(failures > 100);
 }
+
+#[test]
+fn new_types_count_against_the_memory_limit() {
+    let script = script(
+        r#"let n = 0
+           while n < 100000 {
+               let (parts, bits) = ("'a'", ++n + 0x100000)
+               while bits > 0 { parts += if bits % 2 == 0 { ", 0" } else { ", true" }; bits /= 2 }
+               eval(0 as any, "($parts)")
+           }"#,
+    );
+    let limits = Limits { memory: Some(1 << 18), ..Limits::default() };
+    assert_eq!(limits.run(|| call(&script.entry, &[])).err().unwrap().kind, ErrorKind::OutOfMemory);
+}

@@ -147,9 +147,31 @@ fn a_million_levels_need_no_native_stack() {
         }
         fn ignored(n: int): string = { let again: (int): none = ignored; if n > 0 { again(n - 1) }; "" }
         ignored(1000000)
+        fn blank(n: int): *int yield { if n > 0 { let rest: *none = blank(n - 1); >>rest }; yield return n }
+        fn half(n: int): *(int, int) yield { if n > 0 { let rest: *(int, none) = half(n - 1); >>rest } }
+        >>blank(1000000)
+        >>half(1000000)
         >>chain
         print("${depth(1000000)} ${*chain} ${step(0)}")"#;
     assert_eq!(run_text(&format!("{{{lines}}}")).text(), "1000000 1000000 1000000");
+}
+
+#[test]
+fn thousands_of_variables_may_live_across_thousands_of_branches() {
+    let lines = |line: fn(usize) -> String| (0..1500).map(line).collect::<Vec<_>>().join("\n");
+    let lets = lines(|n| format!("let (s{n}, n{n}) = (\"\" + stop, stop + {n})"));
+    let reads = lines(|n| format!("sum += sizeof s{n} + n{n}"));
+    let returns = lines(|n| format!("if stop == {n} {{ return [s{n}] as any }} else if stop < 0 {{ s{n} = \"\" }}"));
+    let yields = lines(|n| format!("if stop == {n} {{ yield return 1 / stop; s{n} += n{n} }}"));
+    let outcome = run_text(&format!(
+        "{{ fn f(stop: int) = {{ {lets}; {returns}; let sum = 0; {reads}; sum as any }}
+            fn g(stop: int) yield {{ {lets}; {yields}; let sum = 0; {reads}; yield return sum }}
+            print(\"${{f(7)}} ${{f(-1)}} ${{f(2000)}}\")
+            >>g(3)
+            for n in g(1) {{ print(\" $n\") }}
+            >>g(0); 0 }}"
+    ));
+    assert_eq!((outcome.text().as_str(), outcome.status), ("[7] 1122750 4130250 1 1127251", 1));
 }
 
 #[test]

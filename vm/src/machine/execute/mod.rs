@@ -44,7 +44,7 @@ use porkchop_prelude::object::Object;
 use porkchop_prelude::stack::{blame, check_stack};
 use porkchop_prelude::value::Word;
 
-pub(super) use objects::{Conversion, Item, JoinPart, Literal, Operands};
+pub(super) use objects::{Conversion, Item, JoinPart, Literal, Operands, Wrapper};
 pub(super) use scalars::{Reciprocal, outcomes};
 
 use self::platform::keep_apart;

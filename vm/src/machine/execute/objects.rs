@@ -14,7 +14,7 @@ use crate::flow::Piece;
 use crate::machine::containers::{Change, Container, Query};
 use crate::machine::module::Code;
 use crate::machine::types::{Iteration, TypeInfo};
-use crate::machine::{HERE, borrowed, function, object, retain};
+use crate::machine::{HERE, borrowed, function, object, relay, retain};
 
 /// The operands of an instruction that has any number of them.
 pub(in crate::machine) struct Operands {
@@ -60,8 +60,14 @@ impl Item {
 
 pub(in crate::machine) struct Conversion {
     pub(in crate::machine) target: &'static TypeInfo,
-    /// If the target is a function.
-    pub(in crate::machine) wrappers: Option<[Rc<Code>; 2]>,
+    pub(in crate::machine) wrapper: Option<Wrapper>,
+}
+
+/// Code that keeps the calls through a converted value on the machine's stack.
+pub(in crate::machine) enum Wrapper {
+    /// For a function with a scalar result, and for one with an object.
+    Function([Rc<Code>; 2]),
+    Generator(Rc<Code>),
 }
 
 pub(in crate::machine) enum JoinPart {
@@ -129,11 +135,15 @@ unsafe fn append(text: Word, more: Word) -> Word {
 }
 
 #[inline(never)]
-unsafe fn convert(value: Word, Conversion { target, wrappers }: &Conversion) -> Word {
-    // SAFETY: the caller's value is alive, and the encoder made the wrappers for the target.
+unsafe fn convert(value: Word, Conversion { target, wrapper }: &Conversion) -> Word {
+    // SAFETY: the caller's value is alive, and the encoder made the wrapper for the target.
     unsafe {
         let value = borrowed::<Any>(value);
-        let wrapped = wrappers.as_ref().and_then(|wrappers| function::discard_result(&value, target, wrappers));
+        let wrapped = match wrapper {
+            Some(Wrapper::Function(codes)) => function::discard_result(&value, target, codes),
+            Some(Wrapper::Generator(code)) => relay::convert(&value, target, code),
+            None => None,
+        };
         wrapped.unwrap_or_else(|| convert_any(Any::clone(&value), target.ty, HERE).into_word())
     }
 }
