@@ -2,8 +2,8 @@
 //!
 //! Every cycle passes through a mutable object of a cyclic type, and those are listed here. A collection takes the
 //! references among all that they reach off the counts. What still has a count is held from outside, and so is what
-//! it reaches; the other listed objects are emptied. Collections come when the heap has doubled, so they cost a fixed
-//! amount for each byte allocated.
+//! it reaches; the other listed objects are emptied. Collections come when the heap has doubled, or quadrupled if
+//! the last found nothing, so they cost a fixed amount for each byte allocated.
 
 use std::cell::{Cell, RefCell};
 use std::mem::ManuallyDrop;
@@ -21,6 +21,8 @@ thread_local! {
     /// Has no destructor, because other thread-locals drop values. [`shrink`] returns its memory.
     static TRACKED: RefCell<ManuallyDrop<Vec<Object>>> = const { RefCell::new(ManuallyDrop::new(Vec::new())) };
     static USED_AFTER_LAST: Cell<usize> = const { Cell::new(0) };
+    /// By how many times its size the heap may grow before the next collection.
+    static PATIENCE: Cell<usize> = const { Cell::new(1) };
 }
 
 /// Where an object stands in the list.
@@ -65,7 +67,7 @@ pub unsafe fn track(object: Object) {
     let (used, floor) = (heap::used(), USED_AFTER_LAST.get());
     if used < floor {
         USED_AFTER_LAST.set(used);
-    } else if used - floor > floor.max(MIN_GROWTH).min(heap::headroom()) {
+    } else if used - floor > (floor * PATIENCE.get()).max(MIN_GROWTH).min(heap::headroom()) {
         gc();
     }
 }
@@ -101,6 +103,7 @@ pub fn gc() {
         // SAFETY: the handle keeps the object alive.
         unsafe { (handle.header().class.clear)(handle.object()) };
     }
+    PATIENCE.set(if garbage.is_empty() { 3 } else { 1 });
     drop(garbage);
     USED_AFTER_LAST.set(heap::used());
 }

@@ -152,18 +152,6 @@ impl Index {
         }
     }
 
-    /// Follows the newest entry down to `place`, and those from there on up by one.
-    #[inline(never)]
-    pub(crate) fn move_newest(&mut self, newest: u32, place: u32) {
-        for content in self.cells.iter_mut() {
-            if *content as u32 == newest + 1 {
-                *content -= u64::from(newest - place);
-            } else if *content as u32 > place {
-                *content += 1;
-            }
-        }
-    }
-
     /// Moves later cells of the run back, so that no marker is left to slow searches down.
     #[inline(never)]
     pub(crate) fn remove(&mut self, found: Found) {

@@ -2,7 +2,7 @@
 //!
 //! Invariant: keys are hashed and compared only under a shared borrow, since a key may lead back to its own table.
 
-use std::cell::{Ref, RefCell, RefMut};
+use std::cell::{Cell, Ref, RefCell, RefMut};
 use std::mem;
 
 use super::any::{Any, stored_to_any};
@@ -17,8 +17,9 @@ use super::value::{Value, mix};
 #[repr(C)]
 pub struct Table<K, V> {
     slot: Slot,
-    /// For sets of bool and byte, which keep their entries sorted.
+    /// For sets of bool and byte, which are sorted before anything goes through them.
     ascending: bool,
+    has_grown: Cell<bool>,
     contents: RefCell<Contents<K, V>>,
 }
 
@@ -41,7 +42,7 @@ impl<K: Value<Stored = K>, V: Value> Table<K, V> {
         let ascending = matches!(class.ty, Type::Set(Type::Bool | Type::Byte));
         let contents = RefCell::new(Contents::<K, V> { entries: Buffer::new(), index: Index::default() });
         // SAFETY: the caller's promise.
-        unsafe { Handle::new(class, Table { slot: Slot::default(), ascending, contents }) }
+        unsafe { Handle::new(class, Table { slot: Slot::default(), ascending, has_grown: Cell::new(false), contents }) }
     }
 
     #[inline(always)]
@@ -108,9 +109,7 @@ impl<K: Value<Stored = K>, V: Value> Table<K, V> {
         }
         contents.index.insert(hash, contents.entries.len());
         contents.entries.push(Some((key, value)));
-        if const { matches!(K::TYPE, Type::Int) && mem::size_of::<V>() == 0 } && self.ascending {
-            contents.sort();
-        }
+        self.has_grown.set(true);
     }
 
     pub fn remove(&self, found: Found) {
@@ -127,6 +126,11 @@ impl<K: Value<Stored = K>, V: Value> Table<K, V> {
     /// Gaps are closed here and on insertion, never on removal, so a loop may remove the keys that it meets.
     pub fn first_position(&self) -> usize {
         if let Ok(mut contents) = self.contents.try_borrow_mut() {
+            let may_ascend = const { matches!(K::TYPE, Type::Int) && mem::size_of::<V>() == 0 };
+            if may_ascend && self.ascending && self.has_grown.get() {
+                contents.sort();
+                self.has_grown.set(false);
+            }
             contents.close_gaps_if_sparse();
         }
         self.read().entries.len()
@@ -192,22 +196,28 @@ impl<K: Value, V: Value> Contents<K, V> {
         self.entries.len = kept;
     }
 
-    /// Moves the newest entry down to its place among descending keys, which are scalars.
+    /// Puts the entries in descending order of their keys, which are scalars, and closes the gaps.
     #[inline(never)]
     fn sort(&mut self) {
-        let key = |entry: &Option<(K, V)>| entry.as_ref().map(|(key, _)| key.fingerprint());
-        let newest = self.entries.len() - 1;
-        let place = self.entries.iter().position(|entry| entry.is_some() && key(entry) < key(&self.entries[newest]));
-        if let Some(place) = place {
-            (place..newest).rev().for_each(|position| self.entries.swap(position, position + 1));
-            self.index.move_newest(newest as u32, place as u32);
+        let key = |position: &usize| self.entries[*position].as_ref().map(|(key, _)| key.fingerprint() as u8);
+        let mut position_of = [None; 256];
+        for position in 0..self.entries.len() {
+            if let Some(key) = key(&position) {
+                position_of[usize::from(key)] = Some(position);
+            }
         }
+        let order = position_of.iter().rev().flatten().copied();
+        let mut moved_to = vec![0; self.entries.len()];
+        order.clone().zip(0..).for_each(|(position, target)| moved_to[position] = target);
+        let sorted = order.map(|position| self.entries[position].clone()).collect();
+        self.index.renumber(&moved_to);
+        self.entries = sorted;
     }
 }
 
 impl<K: Value<Stored = K>, V: Value> Body for Table<K, V> {
     fn parts(&self, ty: &'static Type, visit: &mut dyn FnMut(Any)) {
-        let mut position = usize::MAX;
+        let mut position = if self.ascending { self.first_position() } else { usize::MAX };
         while let Some((key, value)) = self.next_entry(&mut position) {
             // SAFETY: the entries are the stored forms of the types that the class names.
             unsafe {
