@@ -39,7 +39,7 @@ enum Small {
 const EXPONENT_BIAS: u64 = 768 << 53;
 
 impl Any {
-    #[inline(always)]
+    #[inline]
     pub fn new<T: Value>(value: T) -> Any {
         // SAFETY: the word has the type.
         unsafe { Any::pack(value.into_word(), T::TYPE) }
@@ -53,7 +53,7 @@ impl Any {
 
     /// # Safety
     /// The caller gives up a word of type `ty`.
-    #[inline(always)]
+    #[inline]
     pub unsafe fn pack(word: Word, ty: &Type) -> Any {
         let small = |kind: Small, value: u64| value << 8 | kind as u64;
         let bits = match ty {
@@ -105,13 +105,13 @@ impl Any {
     }
 
     /// The content as a word of type `ty`, which is its type or `any`.
-    #[inline(always)]
+    #[inline]
     pub fn unpack(self, ty: &Type) -> Word {
         if ty.is_scalar() { self.scalar_word() } else { self.into_word() }
     }
 
     /// Meaningless unless the content is a scalar.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn scalar_word(&self) -> Word {
         let bits = self.bits();
         if bits & 1 != 0 {
@@ -128,18 +128,18 @@ impl Any {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn bits(&self) -> u64 {
         self.tagged.as_ptr().addr() as u64
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn handle(&self) -> Option<&Handle> {
         // SAFETY: without a tag, the word is a counted reference.
         (self.bits() & 7 == 0).then(|| unsafe { &*(self as *const Any).cast::<Handle>() })
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn of_handle(handle: &Handle) -> &Any {
         // SAFETY: a handle is an `any` without a tag.
         unsafe { &*(handle as *const Handle).cast::<Any>() }
@@ -157,7 +157,7 @@ impl Any {
     }
 
     /// Whether the content has exactly this type. `code` is its [`Type::code`].
-    #[inline(always)]
+    #[inline]
     pub fn has_type(&self, ty: &Type, code: u64) -> bool {
         let bits = self.bits();
         let inline = match ty {
@@ -172,13 +172,13 @@ impl Any {
         inline || matches!(self.handle(), Some(handle) if handle.header().class.has_type(ty, code))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn is<T: Value>(&self) -> bool {
         self.has_type(T::TYPE, const { T::TYPE.code() })
     }
 
     /// The content, which must have exactly this type.
-    #[inline(always)]
+    #[inline]
     pub fn cast<T: Value>(&self, at: At) -> T {
         if !self.is::<T>() {
             self.bad_cast(T::TYPE, at)
@@ -194,7 +194,7 @@ impl Any {
     }
 
     /// As [`Any::cast`] without the copy, for a type that is not a scalar.
-    #[inline(always)]
+    #[inline]
     pub fn cast_ref<T: Value>(&self, at: At) -> &T {
         const { assert!(!T::TYPE.is_scalar()) };
         if !self.is::<T>() {
@@ -215,7 +215,7 @@ impl Any {
         fail(format!("cannot cast `any` to `{}`: it holds a value of type `{}`", target, self.ty()), at)
     }
 
-    #[inline(always)]
+    #[inline]
     fn object(&self) -> Object {
         Object { pointer: self.tagged }
     }
@@ -276,14 +276,14 @@ pub fn typename(value: &Any) -> Str {
 }
 
 impl From<Handle> for Any {
-    #[inline(always)]
+    #[inline]
     fn from(handle: Handle) -> Any {
         Any { tagged: handle.into_raw().pointer }
     }
 }
 
 impl Clone for Any {
-    #[inline(always)]
+    #[inline]
     fn clone(&self) -> Any {
         if let Some(handle) = self.handle() {
             mem::forget(handle.clone());
@@ -293,7 +293,7 @@ impl Clone for Any {
 }
 
 impl Drop for Any {
-    #[inline(always)]
+    #[inline]
     fn drop(&mut self) {
         if self.bits() & 7 == 0 {
             // SAFETY: without a tag, the word is a counted reference, which ends here.
@@ -323,17 +323,17 @@ unsafe impl Value for Any {
     const TYPE: &'static Type = &Type::Any;
     type Stored = Any;
 
-    #[inline(always)]
+    #[inline]
     fn store(self) -> Any {
         self
     }
 
-    #[inline(always)]
+    #[inline]
     unsafe fn load(stored: Any) -> Any {
         stored
     }
 
-    #[inline(always)]
+    #[inline]
     unsafe fn matches(&self, stored: &Any) -> bool {
         self == stored
     }
@@ -350,12 +350,12 @@ unsafe impl Value for Any {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn into_word(self) -> Word {
         ManuallyDrop::new(self).tagged.as_ptr().expose_provenance() as Word
     }
 
-    #[inline(always)]
+    #[inline]
     unsafe fn from_word(word: Word) -> Any {
         // SAFETY: an `any` is tagged or an address, so it is not 0.
         Any { tagged: unsafe { NonNull::new_unchecked(ptr::with_exposed_provenance_mut(word as usize)) } }

@@ -21,7 +21,7 @@ pub struct Buffer<T> {
 impl<T> Buffer<T> {
     const FIRST_CAPACITY: usize = if mem::size_of::<T>() <= 4 { 16 } else { 4 };
 
-    #[inline(always)]
+    #[inline]
     pub const fn new() -> Buffer<T> {
         const { assert!(mem::align_of::<T>() <= heap::ALIGN) };
         let capacity = if mem::size_of::<T>() == 0 { usize::MAX } else { 0 };
@@ -43,12 +43,12 @@ impl<T> Buffer<T> {
         rows.iter().copied().map(make).collect()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn size(&self) -> i64 {
         self.len as i64
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn push(&mut self, element: T) {
         if self.len == self.capacity {
             self.reserve(1);
@@ -59,7 +59,7 @@ impl<T> Buffer<T> {
     }
 
     /// Passes the fields by value, so that a local buffer can live in registers.
-    #[inline(always)]
+    #[inline]
     pub fn reserve(&mut self, more: usize) {
         if self.capacity - self.len < more {
             let needed = self.len.saturating_add(more).max(Self::FIRST_CAPACITY);
@@ -86,7 +86,7 @@ impl<T> Buffer<T> {
     }
 
     /// The address of an element. No reference is made, since a list's elements are shared.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn slot(&self, index: i64, at: At) -> NonNull<T> {
         if index as usize >= self.len {
             out_of_bound(index, self.len, at)
@@ -95,19 +95,19 @@ impl<T> Buffer<T> {
         unsafe { self.start.add(index as usize) }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn element(&self, index: i64, at: At) -> &T {
         // SAFETY: the element is borrowed with the buffer.
         unsafe { self.slot(index, at).as_ref() }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn element_mut(&mut self, index: i64, at: At) -> &mut T {
         // SAFETY: the element is borrowed with the buffer.
         unsafe { self.slot(index, at).as_mut() }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn set(&mut self, index: i64, element: T, at: At) {
         *self.element_mut(index, at) = element;
     }
@@ -126,7 +126,7 @@ impl<T> Buffer<T> {
 }
 
 impl<T: Clone> Buffer<T> {
-    #[inline(always)]
+    #[inline]
     pub fn get(&self, index: i64, at: At) -> T {
         self.element(index, at).clone()
     }
@@ -205,7 +205,7 @@ impl<T> Drop for Buffer<T> {
 impl<T> Deref for Buffer<T> {
     type Target = [T];
 
-    #[inline(always)]
+    #[inline]
     fn deref(&self) -> &[T] {
         // SAFETY: the first `len` elements are set.
         unsafe { slice::from_raw_parts(self.start.as_ptr(), self.len) }
@@ -213,7 +213,7 @@ impl<T> Deref for Buffer<T> {
 }
 
 impl<T> DerefMut for Buffer<T> {
-    #[inline(always)]
+    #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
         // SAFETY: the first `len` elements are set.
         unsafe { slice::from_raw_parts_mut(self.start.as_ptr(), self.len) }

@@ -27,7 +27,7 @@ impl<C: Container> Cursor<C> {
 impl<C: Container> Iterator for Cursor<C> {
     type Item = C::Item;
 
-    #[inline(always)]
+    #[inline]
     fn next(&mut self) -> Option<C::Item> {
         self.container.next_item(&mut self.position)
     }

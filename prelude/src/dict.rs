@@ -44,7 +44,7 @@ impl<K: Value, V: Value> Dict<K, V> {
         Dict { handle: unsafe { Table::<K::Stored, V::Stored>::create(class) }, entries: PhantomData }
     }
 
-    #[inline(always)]
+    #[inline]
     fn table(&self) -> &Table<K::Stored, V::Stored> {
         // SAFETY: the handle keeps the dict alive.
         unsafe { self.handle.object().body() }

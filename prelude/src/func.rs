@@ -109,7 +109,7 @@ impl<A: Parts, R: Value> Func<A, R> {
         Func::rebound((self,), |(function,), arguments, at| drop(function.call(arguments, at)))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn call(&self, arguments: A, at: At) -> R {
         check_stack(at);
         let object = self.handle.object();
@@ -122,7 +122,7 @@ impl<A: Parts, R: Value> Func<A, R> {
         })
     }
 
-    #[inline(always)]
+    #[inline]
     unsafe fn call_native(code: unsafe fn(), object: Object, arguments: A, at: At) -> R {
         // SAFETY: `code` takes a reference to the captures, which follow the head; that is passed as a pointer is.
         unsafe {
@@ -159,19 +159,19 @@ pub trait Callable<A, R>: 'static {
     fn call(&self, arguments: A, at: At) -> R;
 
     /// The captures, if this is function `id` bound to a `C`. It may miss one that is, so callers fall back on `call`.
-    #[inline(always)]
+    #[inline]
     fn captures<C: Parts>(&self, _id: u64) -> Option<&C> {
         None
     }
 }
 
 impl<A: Parts, R: Value> Callable<A, R> for Func<A, R> {
-    #[inline(always)]
+    #[inline]
     fn call(&self, arguments: A, at: At) -> R {
         Func::call(self, arguments, at)
     }
 
-    #[inline(always)]
+    #[inline]
     fn captures<C: Parts>(&self, id: u64) -> Option<&C> {
         let (object, code) = (self.handle.object(), const { captures_code::<C>() });
         // SAFETY: every function has a head, and only a closure over a `C` has that code in its class.
@@ -188,7 +188,7 @@ const fn captures_code<C: Parts>() -> u64 {
 }
 
 /// As [`Func::new`], for a function that is only called. It is no object, and rustc sees what it calls.
-#[inline(always)]
+#[inline]
 pub fn known<C: 'static, A, R>(captures: C, code: impl Fn(&C, A, At) -> R + 'static) -> impl Callable<A, R> {
     Known { captures, code }
 }
@@ -199,7 +199,7 @@ struct Known<C, F> {
 }
 
 impl<C: 'static, A, R, F: Fn(&C, A, At) -> R + 'static> Callable<A, R> for Known<C, F> {
-    #[inline(always)]
+    #[inline]
     fn call(&self, arguments: A, at: At) -> R {
         (self.code)(&self.captures, arguments, at)
     }

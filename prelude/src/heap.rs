@@ -45,7 +45,7 @@ thread_local! {
     static CHUNKS: Chunks = const { Chunks { all: RefCell::new(Vec::new()) } };
 }
 
-#[inline(always)]
+#[inline]
 fn heap() -> &'static Heap {
     // SAFETY: `HEAP` has no destructor, so it lasts as long as its thread, and the reference cannot leave the thread.
     unsafe { &*HEAP.with(|heap| heap as *const Heap) }
@@ -70,7 +70,7 @@ pub(crate) fn headroom() -> usize {
 }
 
 /// Counts memory that is held for values but comes from elsewhere. `size` is at most `isize::MAX`.
-#[inline(always)]
+#[inline]
 pub fn charge(size: usize) {
     let headroom = heap().headroom.get().wrapping_sub(size as isize);
     if headroom < 0 {
@@ -79,13 +79,13 @@ pub fn charge(size: usize) {
     heap().headroom.set(headroom);
 }
 
-#[inline(always)]
+#[inline]
 pub fn refund(size: usize) {
     heap().headroom.set(heap().headroom.get().wrapping_add(size as isize));
 }
 
 /// Gives `size` bytes, which is not 0, aligned to 8.
-#[inline(always)]
+#[inline]
 pub fn allocate(size: usize) -> NonNull<u8> {
     if size > LARGEST_POOLED {
         return allocate_large(size);
@@ -100,7 +100,7 @@ pub fn allocate(size: usize) -> NonNull<u8> {
 
 /// # Safety
 /// `block` came from this thread's [`allocate`] or [`resize`] with this size, and is not used again.
-#[inline(always)]
+#[inline]
 pub unsafe fn free(block: NonNull<u8>, size: usize) {
     refund(size);
     if size > LARGEST_POOLED {

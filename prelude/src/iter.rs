@@ -49,13 +49,13 @@ impl<S> IterHead<S> {
     }
 
     /// For a look that runs no foreign code before it ends.
-    #[inline(always)]
+    #[inline]
     pub fn current(&self) -> Option<&S> {
         // SAFETY: the flag says that it is set, and no such look lasts until the next step.
         self.has_current.get().then(|| unsafe { (*self.current.get()).assume_init_ref() })
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn set_current(&self, value: Option<S>) {
         // SAFETY: the flag tells whether a value is there. The old one is dropped after the new one is in place.
         unsafe {
@@ -131,7 +131,7 @@ impl<P: Producer> IterBody<P> {
         }
 
         impl Drop for Running<'_> {
-            #[inline(always)]
+            #[inline]
             fn drop(&mut self) {
                 self.state.set(State::Finished);
             }
@@ -218,14 +218,14 @@ impl<T: Value> Iter<T> {
         Iter::new(Machine { state, resume })
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn head(&self) -> &IterHead<T::Stored> {
         // SAFETY: the handle keeps the iterator alive.
         unsafe { self.handle.object().body() }
     }
 
     /// `>>iterator`.
-    #[inline(always)]
+    #[inline]
     pub fn advance(&self, at: At) -> bool {
         let head = self.head();
         if head.state.get() != State::Suspended {
@@ -237,14 +237,14 @@ impl<T: Value> Iter<T> {
     }
 
     /// `*iterator`.
-    #[inline(always)]
+    #[inline]
     pub fn current(&self, at: At) -> T {
         // SAFETY: the items have this type.
         unsafe { T::load(self.head().current().unwrap_or_else(|| no_value(at)).clone()) }
     }
 
     /// One turn of a `for`.
-    #[inline(always)]
+    #[inline]
     pub fn pull(&self, at: At) -> Option<T> {
         if self.advance(at) { Some(self.current(at)) } else { None }
     }
@@ -276,7 +276,7 @@ pub struct Values<T> {
 impl<T: Value> Iterator for Values<T> {
     type Item = T;
 
-    #[inline(always)]
+    #[inline]
     fn next(&mut self) -> Option<T> {
         self.iterator.pull(self.at)
     }
@@ -313,7 +313,7 @@ struct Machine<S, F> {
 impl<S: Trace + 'static, T: Value, F: FnMut(&mut S) -> Option<T> + 'static> Producer for Machine<S, F> {
     type Item = T;
 
-    #[inline(always)]
+    #[inline]
     fn produce(&mut self, _: At) -> Option<T> {
         (self.resume)(&mut self.state)
     }

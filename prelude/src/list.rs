@@ -59,23 +59,23 @@ impl<T: Value> List<T> {
         List { handle: unsafe { Handle::new(class, body) }, elements: PhantomData }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn body(&self) -> &ListBody<T> {
         // SAFETY: the handle keeps the list alive.
         unsafe { self.handle.object().body() }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn size(&self) -> i64 {
         self.body().read().size()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn get(&self, index: i64, at: At) -> T {
         self.body().read().get(index, at)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn set(&self, index: i64, element: T, at: At) {
         if mem::needs_drop::<T>() {
             self.body().check_unlocked();
@@ -84,7 +84,7 @@ impl<T: Value> List<T> {
         drop(unsafe { self.body().read().slot(index, at).replace(element) });
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn push(&self, element: T) {
         let body = self.body();
         if body.read().len == body.read().capacity {
@@ -138,13 +138,13 @@ impl List<Str> {
 
 impl<T> ListBody<T> {
     /// For a look that runs no foreign code before it ends.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn read(&self) -> &Buffer<T> {
         // SAFETY: the module's invariant.
         unsafe { &*self.buffer.get() }
     }
 
-    #[inline(always)]
+    #[inline]
     fn check_unlocked(&self) {
         if self.locks.get() != 0 {
             changed_while_viewed()
@@ -248,12 +248,12 @@ unsafe impl<T: Value> Reference for List<T> {
 impl<T: Value> Container for List<T> {
     type Item = T;
 
-    #[inline(always)]
+    #[inline]
     fn first_position(&self) -> usize {
         0
     }
 
-    #[inline(always)]
+    #[inline]
     fn next_item(&self, position: &mut usize) -> Option<T> {
         let element = <[T]>::get(self.body().read(), *position)?.clone();
         *position += 1;

@@ -11,7 +11,7 @@ macro_rules! handle_type {
         }
 
         impl$(<$($parameter),*>)? Clone for $name$(<$($parameter),*>)? {
-            #[inline(always)]
+            #[inline]
             #[allow(clippy::needless_update)]
             fn clone(&self) -> Self {
                 $name { handle: self.handle.clone(), ..*self }

@@ -7,7 +7,7 @@ use super::value::{Trace, Value, Word};
 macro_rules! narrow {
     ($narrow:ty, $wide:ty, $ty:ident) => {
         impl Trace for $narrow {
-            #[inline(always)]
+            #[inline]
             fn trace(&self, _: &mut Tracer) {}
         }
 

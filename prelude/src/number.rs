@@ -4,12 +4,12 @@ use std::convert::TryFrom;
 
 use super::error::{At, fail};
 
-#[inline(always)]
+#[inline]
 pub fn divide(dividend: i64, divisor: i64, at: At) -> i64 {
     if divisor == 0 { division_by_zero(dividend, '/', at) } else { dividend.wrapping_div(divisor) }
 }
 
-#[inline(always)]
+#[inline]
 pub fn remainder(dividend: i64, divisor: i64, at: At) -> i64 {
     if divisor == 0 { division_by_zero(dividend, '%', at) } else { dividend.wrapping_rem(divisor) }
 }
@@ -21,22 +21,22 @@ pub fn division_by_zero(dividend: i64, operator: char, at: At) -> ! {
 }
 
 /// The count is taken modulo 64, as in all three shifts.
-#[inline(always)]
+#[inline]
 pub fn shift_left(value: i64, count: i64) -> i64 {
     value.wrapping_shl(count as u32)
 }
 
-#[inline(always)]
+#[inline]
 pub fn shift_right(value: i64, count: i64) -> i64 {
     value.wrapping_shr(count as u32)
 }
 
-#[inline(always)]
+#[inline]
 pub fn shift_right_unsigned(value: i64, count: i64) -> i64 {
     (value as u64).wrapping_shr(count as u32) as i64
 }
 
-#[inline(always)]
+#[inline]
 pub fn to_char(code: i64, at: At) -> char {
     u32::try_from(code).ok().and_then(char::from_u32).unwrap_or_else(|| invalid_char(code, at))
 }

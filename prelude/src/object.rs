@@ -155,14 +155,14 @@ pub struct Object {
 }
 
 impl Object {
-    #[inline(always)]
+    #[inline]
     pub fn address(self) -> usize {
         self.pointer.as_ptr().addr()
     }
 
     /// # Safety
     /// The object is alive for `'a`.
-    #[inline(always)]
+    #[inline]
     pub unsafe fn header<'a>(self) -> &'a Header {
         // SAFETY: the caller's promise.
         unsafe { self.pointer.as_ref() }
@@ -170,21 +170,21 @@ impl Object {
 
     /// # Safety
     /// The object is alive.
-    #[inline(always)]
+    #[inline]
     pub unsafe fn class(self) -> &'static Class {
         // SAFETY: the caller's promise.
         unsafe { self.header().class }
     }
 
     /// Where the header ends.
-    #[inline(always)]
+    #[inline]
     pub fn payload<T>(self) -> *mut T {
         self.pointer.as_ptr().wrapping_add(1).cast()
     }
 
     /// # Safety
     /// The object is alive for `'a`, and a `B` follows its header.
-    #[inline(always)]
+    #[inline]
     pub unsafe fn body<'a, B>(self) -> &'a B {
         // SAFETY: the caller's promise.
         unsafe { self.pointer.add(1).cast::<B>().as_ref() }
@@ -192,7 +192,7 @@ impl Object {
 
     /// # Safety
     /// [`Handle::allocate`] made the object with this payload size, and it is not used again.
-    #[inline(always)]
+    #[inline]
     pub unsafe fn free(self, payload: usize) {
         // SAFETY: the caller's promise.
         unsafe { heap::free(self.pointer.cast(), mem::size_of::<Header>() + payload) }
@@ -216,7 +216,7 @@ pub struct Handle {
 impl Handle {
     /// # Safety
     /// `class` describes objects whose body is a `B`.
-    #[inline(always)]
+    #[inline]
     pub unsafe fn new<B>(class: &'static Class, body: B) -> Handle {
         const { assert!(mem::align_of::<B>() <= heap::ALIGN) };
         // SAFETY: the payload has room for a `B`, and is filled before anything can look at it.
@@ -233,7 +233,7 @@ impl Handle {
     /// # Safety
     /// The caller fills the payload as `class` expects, before the handle is used or dropped. If the class is tracked,
     /// it then calls [`cycles::track`].
-    #[inline(always)]
+    #[inline]
     pub unsafe fn allocate(class: &'static Class, payload: usize) -> Handle {
         let pointer = heap::allocate(mem::size_of::<Header>() + payload).cast::<Header>();
         // SAFETY: the block is new, aligned and large enough.
@@ -243,22 +243,22 @@ impl Handle {
 
     /// # Safety
     /// The caller gives up one counted reference to the object.
-    #[inline(always)]
+    #[inline]
     pub unsafe fn from_raw(object: Object) -> Handle {
         Handle { object }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn into_raw(self) -> Object {
         ManuallyDrop::new(self).object
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn object(&self) -> Object {
         self.object
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn header(&self) -> &Header {
         // SAFETY: the handle keeps the object alive.
         unsafe { self.object.header() }
@@ -266,7 +266,7 @@ impl Handle {
 }
 
 impl Clone for Handle {
-    #[inline(always)]
+    #[inline]
     fn clone(&self) -> Handle {
         let count = &self.header().count;
         // SAFETY: this handle is counted. Knowing it lets rustc cancel a clone against its drop.
@@ -277,7 +277,7 @@ impl Clone for Handle {
 }
 
 impl Drop for Handle {
-    #[inline(always)]
+    #[inline]
     fn drop(&mut self) {
         let count = &self.header().count;
         count.set(count.get() - 1);

@@ -40,7 +40,7 @@ impl<T: Value> Set<T> {
         Set { handle: unsafe { Table::<T::Stored, ()>::create(class) }, keys: PhantomData }
     }
 
-    #[inline(always)]
+    #[inline]
     fn table(&self) -> &Table<T::Stored, ()> {
         // SAFETY: the handle keeps the set alive.
         unsafe { self.handle.object().body() }

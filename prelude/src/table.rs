@@ -45,12 +45,12 @@ impl<K: Value<Stored = K>, V: Value> Table<K, V> {
         unsafe { Handle::new(class, Table { slot: Slot::default(), ascending, has_grown: Cell::new(false), contents }) }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn read(&self) -> Ref<'_, Contents<K, V>> {
         self.contents.borrow()
     }
 
-    #[inline(always)]
+    #[inline]
     fn write(&self) -> RefMut<'_, Contents<K, V>> {
         self.contents.borrow_mut()
     }

@@ -63,17 +63,17 @@ macro_rules! value {
             const TYPE: &'static Type = &Type::InlineTuple(Self::FIELDS);
             type Stored = Self;
 
-            #[inline(always)]
+            #[inline]
             fn store(self) -> Self {
                 self
             }
 
-            #[inline(always)]
+            #[inline]
             unsafe fn load(stored: Self) -> Self {
                 stored
             }
 
-            #[inline(always)]
+            #[inline]
             unsafe fn matches(&self, stored: &Self) -> bool {
                 self == stored
             }
@@ -121,18 +121,18 @@ macro_rules! parts {
         unsafe impl<$($name: Value),*> Parts for ($($name,)*) {
             const FIELDS: Fields = Fields::Flat(&[$($name::TYPE),*]);
 
-            #[inline(always)]
+            #[inline]
             fn fold_fingerprint(&self, mut state: u64) -> u64 {
                 $(state = mix(state, self.$index.fingerprint());)*
                 state
             }
 
-            #[inline(always)]
+            #[inline]
             fn into_words(self, put: &mut impl FnMut(Word)) {
                 $(put(self.$index.into_word());)*
             }
 
-            #[inline(always)]
+            #[inline]
             unsafe fn from_words(take: &mut impl FnMut() -> Word) -> Self {
                 // SAFETY: the caller's promise.
                 unsafe { ($($name::from_word(take()),)*) }

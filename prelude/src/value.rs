@@ -47,7 +47,7 @@ pub unsafe trait Value: Clone + PartialEq + Trace + 'static {
 }
 
 /// Folds one more part into a fingerprint.
-#[inline(always)]
+#[inline]
 pub fn mix(state: u64, part: u64) -> u64 {
     let product = u128::from(state ^ part ^ 0x243F_6A88_85A3_08D3) * 0x9E37_79B9_7F4A_7C15;
     product as u64 ^ (product >> 64) as u64
@@ -56,7 +56,7 @@ pub fn mix(state: u64, part: u64) -> u64 {
 macro_rules! scalar {
     ($rust:ty, $ty:ident, $stored:ty, |$value:ident| $into:expr, |$word:ident| $from:expr, $fingerprint:expr) => {
         impl Trace for $rust {
-            #[inline(always)]
+            #[inline]
             fn trace(&self, _: &mut Tracer) {}
         }
 
@@ -65,36 +65,36 @@ macro_rules! scalar {
             const TYPE: &'static Type = &Type::$ty;
             type Stored = $stored;
 
-            #[inline(always)]
+            #[inline]
             fn store(self) -> $stored {
                 // SAFETY: every word is an `i64` and an `f64`.
                 unsafe { <$stored>::from_word(self.into_word()) }
             }
 
-            #[inline(always)]
+            #[inline]
             unsafe fn load(stored: $stored) -> Self {
                 // SAFETY: the caller's promise.
                 unsafe { Self::from_word(stored.into_word()) }
             }
 
-            #[inline(always)]
+            #[inline]
             unsafe fn matches(&self, stored: &$stored) -> bool {
                 self.store() == *stored
             }
 
-            #[inline(always)]
+            #[inline]
             fn fingerprint(&self) -> u64 {
                 let $value = *self;
                 $fingerprint
             }
 
-            #[inline(always)]
+            #[inline]
             fn into_word(self) -> Word {
                 let $value = self;
                 $into
             }
 
-            #[inline(always)]
+            #[inline]
             unsafe fn from_word($word: Word) -> Self {
                 $from
             }
@@ -134,20 +134,20 @@ pub unsafe trait Reference: Clone + PartialEq + 'static {
         self.as_any().fingerprint()
     }
 
-    #[inline(always)]
+    #[inline]
     fn handle(&self) -> &Handle {
         // SAFETY: the trait's promise.
         unsafe { &*(self as *const Self).cast() }
     }
 
-    #[inline(always)]
+    #[inline]
     fn as_any(&self) -> &Any {
         Any::of_handle(self.handle())
     }
 
     /// # Safety
     /// `any` holds an object whose layout is that of this type.
-    #[inline(always)]
+    #[inline]
     unsafe fn borrow_any(any: &Any) -> &Self {
         // SAFETY: an `any` that holds an object is a handle to it.
         unsafe { &*(any as *const Any).cast() }
@@ -166,35 +166,35 @@ unsafe impl<T: Reference> Value for T {
     const TYPE: &'static Type = <T as Reference>::TYPE;
     type Stored = Any;
 
-    #[inline(always)]
+    #[inline]
     fn store(self) -> Any {
         // SAFETY: an object's word is an `any`.
         unsafe { Any::from_word(self.into_word()) }
     }
 
-    #[inline(always)]
+    #[inline]
     unsafe fn load(stored: Any) -> T {
         // SAFETY: the caller's promise.
         unsafe { T::from_word(stored.into_word()) }
     }
 
-    #[inline(always)]
+    #[inline]
     unsafe fn matches(&self, stored: &Any) -> bool {
         // SAFETY: the caller's promise.
         self == unsafe { T::borrow_any(stored) }
     }
 
-    #[inline(always)]
+    #[inline]
     fn fingerprint(&self) -> u64 {
         Reference::fingerprint(self)
     }
 
-    #[inline(always)]
+    #[inline]
     fn into_word(self) -> Word {
         ManuallyDrop::new(self).handle().object().pointer.as_ptr().expose_provenance() as Word
     }
 
-    #[inline(always)]
+    #[inline]
     unsafe fn from_word(word: Word) -> T {
         let pointer: *const () = std::ptr::with_exposed_provenance(word as usize);
         // SAFETY: the word is the address that a `T` held.

@@ -18,7 +18,7 @@ pub struct View<'a, T: Value> {
 }
 
 impl<'a, T: Value> View<'a, T> {
-    #[inline(always)]
+    #[inline]
     pub fn of(list: &'a List<T>) -> View<'a, T> {
         let body = list.body();
         // At most one lock for each word of the stack is held, so this does not wrap.
@@ -26,12 +26,12 @@ impl<'a, T: Value> View<'a, T> {
         View { list, start: body.read().start, len: body.read().len }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn size(&self) -> i64 {
         self.len as i64
     }
 
-    #[inline(always)]
+    #[inline]
     fn slot(&self, index: i64, at: At) -> NonNull<T> {
         if index as usize >= self.len {
             out_of_bound(index, self.len, at)
@@ -40,14 +40,14 @@ impl<'a, T: Value> View<'a, T> {
         unsafe { self.start.add(index as usize) }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn get(&self, index: i64, at: At) -> T {
         // SAFETY: the element is set, and cloning a value runs no foreign code.
         unsafe { self.slot(index, at).as_ref() }.clone()
     }
 
     /// For elements that hold references, which cannot be replaced under the lock.
-    #[inline(always)]
+    #[inline]
     pub fn element(&self, index: i64, at: At) -> &T {
         const { assert!(mem::needs_drop::<T>()) };
         // SAFETY: the element stays as it is while the view lives.
@@ -55,7 +55,7 @@ impl<'a, T: Value> View<'a, T> {
     }
 
     /// As [`View::element`], for all of them.
-    #[inline(always)]
+    #[inline]
     pub fn elements(&self) -> &[T] {
         const { assert!(mem::needs_drop::<T>()) };
         // SAFETY: the elements stay as they are while the view lives.
@@ -64,13 +64,13 @@ impl<'a, T: Value> View<'a, T> {
 }
 
 impl<T: Value + Copy> View<'_, T> {
-    #[inline(always)]
+    #[inline]
     pub fn set(&self, index: i64, element: T, at: At) {
         // SAFETY: no reference to a plain element is ever handed out.
         unsafe { self.slot(index, at).write(element) }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn values(&self) -> impl Iterator<Item = T> + '_ {
         // SAFETY: the lock keeps the elements in place, and as cells they may be set meanwhile.
         unsafe { slice::from_raw_parts(self.start.cast::<Cell<T>>().as_ptr(), self.len) }.iter().map(Cell::get)
@@ -80,14 +80,14 @@ impl<T: Value + Copy> View<'_, T> {
 impl<T: Value> Deref for View<'_, T> {
     type Target = List<T>;
 
-    #[inline(always)]
+    #[inline]
     fn deref(&self) -> &List<T> {
         self.list
     }
 }
 
 impl<T: Value> Drop for View<'_, T> {
-    #[inline(always)]
+    #[inline]
     fn drop(&mut self) {
         let locks = &self.list.body().locks;
         locks.set(locks.get().wrapping_sub(1));
