@@ -30,7 +30,7 @@ pub(crate) enum ErrorKind {
     Unclosed(&'static str),
     UnknownEscape,
     CharLength(usize),
-    Unexpected { expected: Expected, found: TokenKind },
+    Unexpected { expected: Expected, found: TokenKind, after: Option<Symbol> },
     ListLiteral,
     TooDeep,
 
@@ -88,8 +88,9 @@ impl Error {
                 .note(r#"the escapes are \a \b \f \n \r \t \v \\ \' \" \? and one to three octal digits"#),
             CharLength(length) => error(format!("a character literal holds one byte, but this has {length}"))
                 .help("a string is written in double quotes"),
-            Unexpected { expected, found } => {
-                error(format!("expected {}, found {}", wanted(*expected), described(found)))
+            Unexpected { expected, found, after } => {
+                let unexpected = error(format!("expected {}, found {}", wanted(*expected), described(found)));
+                Diagnostic { help: advice(*expected, found, *after).map(String::from), ..unexpected }
             }
             ListLiteral => error("an array cannot be written as a list of elements".into())
                 .help("write `[element; size]`, and then assign to the elements"),
@@ -154,6 +155,19 @@ impl Error {
                 .note("a function with `array` parameters is compiled once for each combination of their types"),
         }
     }
+}
+
+/// For syntax that other languages have.
+fn advice(expected: Expected, found: &TokenKind, after: Option<Symbol>) -> Option<&'static str> {
+    use Symbol::*;
+    Some(match (after, expected, found) {
+        (_, Expected::Symbol(Arrow), _) => "a function always writes its result: `-> int`, or `-> void` for none",
+        (Some(If | While), Expected::Symbol(OpenParen), _) => "a condition stands in parentheses",
+        (Some(Input | Output), Expected::Symbol(Backtick), _) => "the items stand between backticks, not parentheses",
+        (Some(Plus), Expected::Expression, TokenKind::Symbol(Plus)) => "there is no `++`; write `+= 1`",
+        (Some(OpenParen), Expected::Expression, TokenKind::Symbol(Let)) => "there is no `for`; count with `while`",
+        _ => return None,
+    })
 }
 
 fn wanted(expected: Expected) -> String {

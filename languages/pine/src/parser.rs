@@ -337,7 +337,11 @@ impl Parser<'_> {
         // What is missing at the end of a statement belongs to the token before the gap.
         let is_missing = expected == Expected::Symbol(Semicolon) || found == TokenKind::End;
         let span = if is_missing && self.at > 0 { self.tokens[self.at - 1].span } else { span };
-        self.fail(span, ErrorKind::Unexpected { expected, found })
+        let after = match self.tokens[..self.at].last() {
+            Some(Token { kind: TokenKind::Symbol(symbol), .. }) => Some(*symbol),
+            _ => None,
+        };
+        self.fail(span, ErrorKind::Unexpected { expected, found, after })
     }
 
     fn fail(&mut self, span: Span, kind: ErrorKind) -> Failed {

@@ -45,6 +45,18 @@ fn other() { }
 }
 
 #[test]
+fn habits_from_other_languages_get_advice() {
+    for (statements, advice) in [
+        ("let i = 0; i++;", "no `++`"),
+        ("for (let i = 0; i < 3; i += 1) {}", "no `for`"),
+        ("if true {}", "in parentheses"),
+        ("output(1);", "between backticks"),
+    ] {
+        assert!(in_main(statements).unwrap().contains(advice), "{statements}");
+    }
+}
+
+#[test]
 fn nesting_stops_just_past_the_limit() {
     type Nest = fn(usize) -> String;
     let shapes: [Nest; 5] = [

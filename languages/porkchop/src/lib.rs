@@ -14,6 +14,7 @@
 pub mod ast;
 mod check;
 mod facts;
+mod habits;
 mod lexer;
 mod literal;
 mod mermaid;

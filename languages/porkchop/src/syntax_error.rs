@@ -27,6 +27,7 @@ pub(crate) enum SyntaxError {
         meant: char,
     },
     ForeignComment,
+    BlockComment,
     TextAfterBackslash,
     UnclosedChar,
     UnclosedString {
@@ -47,6 +48,7 @@ pub(crate) enum SyntaxError {
     EscapeNotScalar(u32),
     LeadingZero,
     MissingDigits,
+    PointFirst,
     MisplacedUnderscore,
     DigitOutsideRadix {
         digit: char,
@@ -136,6 +138,7 @@ impl SyntaxError {
                     .help(format!("replace it with {cure}"))
             }
             Self::ForeignComment => error("`//` does not start a comment").help("comments start with `#`"),
+            Self::BlockComment => error("`/*` and `*/` do not enclose a comment").help("start each line with `#`"),
             Self::TextAfterBackslash => error("`\\` must be the last thing on its line")
                 .note("it joins the next line, so only spaces or a comment may follow it"),
             Self::UnclosedChar => error("this character literal is never closed").help("end it with `'`"),
@@ -167,6 +170,7 @@ impl SyntaxError {
             Self::LeadingZero => error("a decimal number cannot start with 0")
                 .help("remove the zero, or start an octal number with `0o`"),
             Self::MissingDigits => error(&format!("digits are missing from the number `{written}`")),
+            Self::PointFirst => error("a number cannot start with `.`").help("put a zero before it, as in `0.5`"),
             Self::MisplacedUnderscore => error("`_` in a number must stand between digits"),
             Self::DigitOutsideRadix { digit, radix } => error(&format!("`{digit}` is not a digit in base {radix}")),
             Self::FloatInRadix(radix) => {
@@ -182,7 +186,13 @@ impl SyntaxError {
                 error("this number is too small for a `float`").note("the smallest positive `float` is 5e-324")
             }
 
-            Self::Expected { wanted, found } => wanted.diagnostic(span, found, &written),
+            Self::Expected { wanted, found } => {
+                let diagnostic = wanted.diagnostic(span, found, &written);
+                match crate::habits::advice(wanted, found, &text[..span.range().start]) {
+                    Some(advice) => diagnostic.help(advice),
+                    None => diagnostic,
+                }
+            }
             Self::Unclosed { opener, suspect } => {
                 let diagnostic = error(&format!("this `{}` is never closed", spelling(opener)));
                 let Some((open, close)) = suspect else { return diagnostic };
@@ -207,6 +217,9 @@ impl SyntaxError {
                 let diagnostic = error(&format!("unexpected name `{written}`"));
                 match &text[left.range()] {
                     "var" | "const" | "val" | "mut" => diagnostic.help("a variable is declared with `let`"),
+                    "int" | "float" | "bool" | "char" | "byte" | "string" => {
+                        diagnostic.help(format!("a variable is declared with `let {written} = …`"))
+                    }
                     _ => diagnostic
                         .note(format!("`a {written} b` would call `{written}(a, b)`, but no `b` follows"))
                         .help("an operator, a comma or a `;` may be missing before it"),

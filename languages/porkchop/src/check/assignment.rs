@@ -105,13 +105,28 @@ impl Checker<'_> {
 
     pub(super) fn assign(&mut self, target: &ast::Expr, op_span: Span, value: &ast::Expr) -> Option<Expr> {
         let place = self.place(target);
+        let lacks_let = self.explain_missing_let(target);
         let checked = self.operand(value, &Hint::of(place.as_ref().map(|(_, ty)| ty)));
+        if lacks_let {
+            self.frame.reported_names.insert(self.text(target.span).to_owned());
+        }
         let ((place, ty), checked) = (place?, checked?);
         if !checked.ty.is_assignable_to(&ty) {
             return self.mismatch(value.span, &ty, &checked.ty, Role::Target(target.span));
         }
         let stored = stored_type(&place, &ty, &checked.ty);
         Some(Expr::new(ExprKind::Assign { value: Box::new(convert(checked, &stored)), place }, ty, op_span))
+    }
+
+    /// If the target has just been reported as unknown, and is like no other name, then `let` was left out.
+    fn explain_missing_let(&mut self, target: &ast::Expr) -> bool {
+        match self.errors.last_mut() {
+            Some((span, error @ TypeError::UnknownName { near: None, .. })) if *span == target.span => {
+                *error = TypeError::UndeclaredTarget;
+                true
+            }
+            _ => false,
+        }
     }
 
     pub(super) fn update(&mut self, target: &ast::Expr, op: ArithOp, op_span: Span, value: &ast::Expr) -> Option<Expr> {

@@ -19,6 +19,7 @@ pub(super) enum TypeError {
     UnknownType {
         near: Option<&'static str>,
     },
+    UndeclaredTarget,
     OuterVariable {
         declared: Option<Span>,
         in_lambda: bool,
@@ -173,6 +174,8 @@ impl TypeError {
                 let help = foreign_name(&written).map(String::from).or(near.as_deref().map(did_you_mean));
                 Diagnostic { help, ..diagnostic }
             }
+            Self::UndeclaredTarget => error(&format!("there is no variable called `{written}` here"))
+                .help(format!("to make one, write `let {written} = …`")),
             Self::UnknownType { near } => {
                 let diagnostic = error(&format!("there is no type called `{written}`"));
                 match foreign_type(&written).or(*near) {

@@ -1,5 +1,7 @@
 //! Checks functions and lambdas, and the values that leave them.
 
+use std::collections::HashSet;
+
 use porkchop_ir::{Body, Callee, Expr, ExprKind, Function, FunctionId, Local, LocalId, Place, Span, Type};
 
 use super::control::Loop;
@@ -52,6 +54,8 @@ pub(super) struct Frame {
     pub(super) first_result: Option<(Type, Span)>,
     /// Whether broken text or a broken operand may have been a result.
     pub(super) may_hide_result: bool,
+    /// Names that one `let` or capture would mend, and that have had their error.
+    pub(super) reported_names: HashSet<String>,
 }
 
 impl Frame {
@@ -70,6 +74,7 @@ impl Frame {
             written_at: None,
             first_result: None,
             may_hide_result: false,
+            reported_names: HashSet::new(),
         }
     }
 

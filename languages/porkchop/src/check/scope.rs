@@ -266,9 +266,12 @@ impl<'a> Checker<'a> {
             let declared = Some(entry.span).filter(|declared| !declared.range().is_empty());
             self.record_use(span, entry.definition.map(Target::Definition));
             let in_lambda = self.frame.kind == FrameKind::Lambda;
-            return self.report(span, TypeError::OuterVariable { declared, in_lambda });
+            if self.frame.reported_names.insert(name.to_owned()) {
+                self.report(span, TypeError::OuterVariable { declared, in_lambda });
+            }
+            return;
         }
-        if name.is_empty() || self.skipped_names.contains(name) {
+        if name.is_empty() || self.skipped_names.contains(name) || self.frame.reported_names.contains(name) {
             return;
         }
         let variables = self.names.variables.entries.iter().map(|entry| entry.name);

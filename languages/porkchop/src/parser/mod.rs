@@ -121,6 +121,11 @@ impl<'a> Parser<'a> {
 
     fn diagnostics(&mut self) -> Vec<Diagnostic> {
         self.errors.0.sort_by_key(|(span, _)| span.start);
+        // A look-alike is reported once, even where what it stands for would be wrong too.
+        self.errors.0.dedup_by(|later, (span, error)| {
+            later.0 == *span
+                && matches!((error, &later.1), (SyntaxError::LookAlike { .. }, SyntaxError::Expected { .. }))
+        });
         self.errors.0.iter().map(|(span, error)| error.diagnostic(*span, self.source.text())).collect()
     }
 
@@ -187,6 +192,22 @@ impl<'a> Parser<'a> {
                 Some(partner) if partner < self.next => return,
                 Some(partner) => self.skip_to(partner + 1),
                 None => self.skip_to(self.next + 1),
+            }
+        }
+    }
+
+    /// Skips to the `*/` that ends what was meant as a comment, if one comes before the enclosing brackets end.
+    fn skip_block_comment(&mut self) {
+        let mut at = self.next + 2;
+        while let Some(lexeme) = self.lexemes.get(at) {
+            match lexeme.partner() {
+                Some(partner) if partner < at => return,
+                Some(partner) => at = partner + 1,
+                None if self.text_from(lexeme.span).starts_with("/*") => return,
+                None if self.text_from(lexeme.span).starts_with("*/") => {
+                    return self.skip_to((at + 2).min(self.lexemes.len() - 1));
+                }
+                None => at += 1,
             }
         }
     }
@@ -268,7 +289,7 @@ impl<'a> Parser<'a> {
             if !self.eat(TokenKind::Comma) {
                 break;
             }
-            if items.len() == 1 && ends(self.peek()) {
+            if items.len() == 1 && ends(self.peek()) && !self.at(TokenKind::End) {
                 self.error(comma, SyntaxError::CommaAfterOnlyItem);
             }
         }
@@ -365,6 +386,10 @@ impl<'a> Parser<'a> {
 
     fn text(&self, span: Span) -> &'a str {
         &self.source.text()[span.range()]
+    }
+
+    fn text_from(&self, span: Span) -> &'a str {
+        &self.source.text()[span.range().start..]
     }
 
     fn indent(&self, on_line: Span) -> usize {

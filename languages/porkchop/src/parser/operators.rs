@@ -136,6 +136,13 @@ impl Parser<'_> {
         let (found, span) = (self.peek(), self.span());
         let after = self.next.checked_sub(1).map(|index| self.lexemes[index].kind);
         match (after, found) {
+            (_, TokenKind::Slash) if self.text_from(span).starts_with("/*") => {
+                self.error(span, SyntaxError::BlockComment);
+                self.skip_block_comment();
+            }
+            (Some(TokenKind::Star), TokenKind::Slash) if self.previous().end == span.start => {
+                self.error(self.previous().to(span), SyntaxError::BlockComment);
+            }
             (Some(TokenKind::Return), _) => self.expected(Wanted::ReturnValue),
             (Some(operator), TokenKind::LineEnd) if operator.spelling().is_some() && !self.recovering => {
                 self.error(self.previous(), SyntaxError::OperatorEndsLine(operator));
@@ -144,6 +151,9 @@ impl Parser<'_> {
                     let operand = self.nested(Self::expression);
                     return broken(vec![operand], self.since(span));
                 }
+            }
+            (_, TokenKind::Dot) if self.text_from(span)[1..].starts_with(|next: char| next.is_ascii_digit()) => {
+                self.error(span, SyntaxError::PointFirst);
             }
             _ if self.lexemes[self.next].starts_line && self.lines_matter && is_continuation(found) => {
                 self.error(span, SyntaxError::OperatorStartsLine(found));

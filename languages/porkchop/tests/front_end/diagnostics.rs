@@ -37,6 +37,40 @@ fn look_alike_punctuation_is_named() {
 }
 
 #[test]
+fn a_habit_from_another_language_gets_one_error_with_advice() {
+    for (lines, advice) in [
+        ("/* one\n two (or so), really */\nlet a = 1; a", "with `#`"),
+        ("let a = 1 /* one */; a", "with `#`"),
+        ("x = 1; print(\"$x\"); x += 1", "`let x = …`"),
+        ("int x = 1; x", "`let x = …`"),
+        ("let mut x = 1; x", "remove `mut`"),
+        ("let t = 1; let f = $() = t + t * t; f()", "`$ t (…)`"),
+        ("let a = 1，b = 2; a + b", "ASCII `,`"),
+        ("for i in 0..3 {}", "no ranges"),
+        ("for (i in [1]) {}", "no parentheses"),
+        ("if true {} elif false {}", "`else if`"),
+        ("if true print(\"\")", "in braces"),
+        ("(1, 2).0", "`t[0]`"),
+        ("let x = 1.; 0", "`1.0`"),
+        (".5", "`0.5`"),
+        ("sizeof [1: 2]", "`@[key: value]`"),
+        ("let d = {1: 2}; 0", "`@[key: value]`"),
+        ("let f = fn(x: int) = x; f(1)", "lambda"),
+        ("let f = (x: int) = x; f(1)", "lambda"),
+        ("def f(x): return x", "`fn name"),
+        ("let b = not true; 0", "`!`"),
+    ] {
+        let report = report(format!("{{\n{lines}\n}}"));
+        assert!(report.matches("error:").count() == 1 && report.contains(advice), "{lines}\n{report}");
+    }
+}
+
+#[test]
+fn a_text_that_stops_after_a_comma_lacks_its_bracket() {
+    assert!(report("(1,").contains("this `(` is never closed"));
+}
+
+#[test]
 fn a_huge_line_is_trimmed() {
     insta::assert_snapshot!(report(format!("{{\n1{0} + 1.5{0}\n}}", " + 1".repeat(5000))));
 }

@@ -7,6 +7,7 @@ fn accepted_texts_have_these_types() {
     for (text, ty) in [
         ("-1.0 as int", "int"),
         ("2in [1]", "bool"),
+        ("let it = &[1]; 2 /*it", "int"),
         ("0x1.8", "float"),
         ("fn f(a: int) = a; 1.f", "(): int"),
         ("@[] as @[(int, int): bool]", "@[(int, int): bool]"),
