@@ -1,22 +1,22 @@
 //! What formatting must not change, worked out from the tokens alone, as a last check before a file is rewritten.
 
-use porkchop_syntax::{TokenKind, tokenize};
+use porkchop_syntax::{Token, TokenKind};
 
 const SEPARATOR: &str = ";";
 
-#[derive(Default, PartialEq, Eq)]
+#[derive(PartialEq, Eq)]
 pub(super) struct Outline<'a> {
     /// Without trailing commas, and with one `;` wherever a line of a block ends and another follows.
     code: Vec<&'a str>,
     comments: Vec<&'a str>,
 }
 
-pub(super) fn of(text: &str) -> Outline<'_> {
-    let mut outline = Outline::default();
+pub(super) fn of<'a>(text: &'a str, tokens: &[Token]) -> Outline<'a> {
+    let mut outline = Outline { code: Vec::with_capacity(tokens.len()), comments: Vec::new() };
     let mut closers = Vec::new();
     let (mut joined, mut separated, mut in_captures) = (false, false, false);
     let mut previous = TokenKind::OpenBrace;
-    for token in tokenize(text) {
+    for token in tokens {
         let word = &text[token.span.range()];
         match token.kind {
             TokenKind::Space => {}
@@ -48,7 +48,9 @@ pub(super) fn of(text: &str) -> Outline<'_> {
 
 #[cfg(test)]
 mod tests {
-    use super::of;
+    fn of(text: &str) -> super::Outline<'_> {
+        super::of(text, &porkchop_syntax::tokenize(text))
+    }
 
     #[test]
     fn only_layout_is_ignored() {

@@ -3,7 +3,7 @@
 //! Invariant: a token's gap is written exactly once, before the token or one place to its left, so no comment is lost.
 
 use porkchop_ir::Span;
-use porkchop_syntax::{TokenKind, tokenize};
+use porkchop_syntax::{Token, TokenKind, tokenize};
 
 use super::Printer;
 use super::layout::Layout;
@@ -11,7 +11,8 @@ use super::layout::Layout;
 pub(super) struct Lexeme<'a> {
     kind: TokenKind,
     span: Span,
-    gap: Gap<'a>,
+    /// Most tokens have none, and room for it would double their size.
+    gap: Option<Box<Gap<'a>>>,
 }
 
 /// What is kept of the text before a token.
@@ -37,10 +38,10 @@ pub(super) enum Slot {
 }
 
 /// The lexemes end in [`TokenKind::End`].
-pub(super) fn read(text: &str) -> Vec<Lexeme<'_>> {
-    let (mut lexemes, mut gap) = (Vec::new(), Gap::default());
+pub(super) fn read<'a>(text: &'a str, tokens: &[Token]) -> Vec<Lexeme<'a>> {
+    let (mut lexemes, mut gap) = (Vec::with_capacity(tokens.len() + 1), Gap::default());
     let (mut starts_line, mut line_is_empty) = (true, true);
-    for token in tokenize(text) {
+    for token in tokens {
         match token.kind {
             TokenKind::Space => continue,
             TokenKind::LineEnd => (starts_line, gap.ends_blank) = (true, gap.ends_blank || line_is_empty),
@@ -50,13 +51,18 @@ pub(super) fn read(text: &str) -> Vec<Lexeme<'_>> {
                 gap.comments.push(Comment { text, starts_line, follows_blank: std::mem::take(&mut gap.ends_blank) });
             }
             kind => {
-                lexemes.push(Lexeme { kind, span: token.span, gap: std::mem::take(&mut gap) });
+                let gap = gap.needs_lines().then(|| Box::new(std::mem::take(&mut gap)));
+                lexemes.push(Lexeme { kind, span: token.span, gap });
                 starts_line = false;
             }
         }
         line_is_empty = token.kind == TokenKind::LineEnd;
     }
-    lexemes.push(Lexeme { kind: TokenKind::End, span: Span::new(text.len() as u32, text.len() as u32), gap });
+    lexemes.push(Lexeme {
+        kind: TokenKind::End,
+        span: Span::new(text.len() as u32, text.len() as u32),
+        gap: Some(Box::new(gap)),
+    });
     lexemes
 }
 
@@ -96,7 +102,7 @@ impl<'a> Printer<'a> {
     }
 
     pub(super) fn take_gap(&mut self) -> Gap<'a> {
-        std::mem::take(&mut self.lexemes[self.next].gap)
+        self.lexemes[self.next].gap.take().map(|gap| *gap).unwrap_or_default()
     }
 
     pub(super) fn token(&mut self) -> Layout<'a> {

@@ -59,6 +59,24 @@ impl Document {
         if name == "_" || !matches!(tokenize(name)[..], [token] if token.kind == TokenKind::Name) {
             return Err(refuse(format!("`{name}` cannot be a name")));
         }
+        if self.may_clash(target, name) && self.renaming_changes_meaning(target, name) {
+            return Err(refuse(format!("renaming this to `{name}` would change what another name means")));
+        }
+        let edits = self.mentions_of(target).map(|span| TextEdit::new(self.lines.range(span), name.to_owned()));
+        Ok(WorkspaceEdit::new([(self.uri.clone(), edits.collect())].into()))
+    }
+
+    /// A word that the file lacks can only go wrong by joining a number before it, as `e` would in `2f 3`.
+    fn may_clash(&self, target: Target, name: &str) -> bool {
+        let follows_number = |span: Span| {
+            let before = self.tokens_before(span.start).find(|token| token.kind != TokenKind::Dot);
+            before.is_some_and(|token| matches!(token.kind, TokenKind::Int | TokenKind::Float))
+        };
+        self.tokens.iter().any(|token| token.kind == TokenKind::Name && self.text(token.span) == name)
+            || self.mentions_of(target).any(follows_number)
+    }
+
+    fn renaming_changes_meaning(&self, target: Target, name: &str) -> bool {
         let (mut renamed, mut done) = (String::new(), 0);
         for span in self.mentions_of(target) {
             renamed.extend([self.text(Span::new(done, span.start)), name]);
@@ -67,11 +85,7 @@ impl Document {
         renamed += &self.source.text()[done as usize..];
         let analysis = analyse(&Source::new("", renamed));
         let targets = |mentions: &[(Span, Target)]| mentions.iter().map(|&(_, target)| target).collect::<Vec<_>>();
-        if analysis.errors.len() > self.errors.len() || targets(&mentions(&analysis.facts)) != targets(&self.mentions) {
-            return Err(refuse(format!("renaming this to `{name}` would change what another name means")));
-        }
-        let edits = self.mentions_of(target).map(|span| TextEdit::new(self.lines.range(span), name.to_owned()));
-        Ok(WorkspaceEdit::new([(self.uri.clone(), edits.collect())].into()))
+        analysis.errors.len() > self.errors.len() || targets(&mentions(&analysis.facts)) != targets(&self.mentions)
     }
 
     fn renamable(&self, offset: u32) -> Answer<(Span, Target)> {

@@ -131,7 +131,7 @@ impl Document {
 
     /// One edit, from the first line that changes to the last. A file with a syntax error gets none.
     pub(super) fn formatting(&self) -> Option<Vec<TextEdit>> {
-        let (old, new) = (self.source.text(), crate::format(&self.source).ok()?);
+        let (old, new) = (self.source.text(), crate::format::format_tokens(&self.source, &self.tokens).ok()?);
         if old == new {
             return Some(Vec::new());
         }

@@ -132,6 +132,7 @@ fn rename_changes_every_mention_and_no_other() {
     for (sample, name, reason) in [
         ("{ let a = 1; let ‸b = 2; a + b }", "a", "would change"),
         ("{ let ‸a = \"\"; print(a) }", "print", "would change"),
+        ("{ fn ‸g(a: int, b: int) = a; 2g 3 }", "e", "would change"),
         ("let ‸a = 1", "while", "cannot be a name"),
         ("let ‸a = 1", "a b", "cannot be a name"),
         ("let ‸a = 1", "_", "cannot be a name"),
