@@ -22,7 +22,7 @@ use clap::Parser;
 
 pub fn pork() -> ExitCode {
     platform::tune_allocator();
-    failure::conclude(pork::Arguments::parse().run())
+    failure::conclude(pork::Arguments::read().run())
 }
 
 pub fn pork2rs() -> ExitCode {

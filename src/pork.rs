@@ -6,6 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use clap::error::{ContextKind, ContextValue};
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use porkchop_vm::Executable;
 
@@ -20,7 +21,7 @@ use crate::{shell, terminal};
 
 /// Runs, builds and checks Porkchop programs. With no command, it starts the shell.
 #[derive(Parser)]
-#[command(name = "pork", version)]
+#[command(name = "pork", version, propagate_version = true)]
 pub(crate) struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
@@ -43,7 +44,7 @@ enum Command {
     /// Evaluate expressions as you type them
     Shell {
         /// What `getargs` gives
-        #[arg(trailing_var_arg = true, value_name = "ARGS")]
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true, value_name = "ARGS")]
         arguments: Vec<OsString>,
     },
     /// Write text assembly, binary assembly or a Mermaid diagram
@@ -112,6 +113,17 @@ enum CacheAction {
 }
 
 impl Arguments {
+    /// Ends the process if the command line is wrong.
+    pub(crate) fn read() -> Self {
+        Self::try_parse().unwrap_or_else(|mut error| {
+            if matches!(error.get(ContextKind::InvalidSubcommand), Some(ContextValue::String(word)) if Path::new(word).is_file()) {
+                error.remove(ContextKind::SuggestedSubcommand);
+                error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec!["to run a file, use `pork run FILE`".into()]));
+            }
+            error.exit()
+        })
+    }
+
     pub(crate) fn run(self) -> Outcome {
         match self.command.unwrap_or(Command::Shell { arguments: Vec::new() }) {
             Command::Run(run) => return run.run(),

@@ -1,5 +1,6 @@
 //! The subcommands for editors and readers.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::{fs, io};
@@ -24,16 +25,16 @@ pub(crate) struct Format {
 }
 
 #[derive(Args)]
-#[command(args_override_self = true)]
+#[command(override_usage = "pork highlight <FILE> [OPTIONS]", args_override_self = true)]
 pub(crate) struct Highlight {
     /// The program; `-` reads stdin
-    file: PathBuf,
+    file: Option<PathBuf>,
     /// Write a terminal's colours (the default), even under NO_COLOR
     #[arg(long, overrides_with = "html")]
     console: bool,
     /// Write HTML: `headless` for just the code, or any other word for a whole page
-    #[arg(long, value_name = "TYPE", num_args = 0..=1, default_missing_value = "page", overrides_with = "console")]
-    html: Option<String>,
+    #[arg(long, value_name = "TYPE", overrides_with = "console")]
+    html: Option<Option<OsString>>,
     /// A file, `<stdout>`, `-` or `<null>` [default: stdout, or for HTML the program's name with `.html`]
     #[arg(short, long, value_name = "OUT")]
     output: Option<Destination>,
@@ -95,15 +96,18 @@ pub(crate) fn serve() -> Outcome {
 }
 
 impl Highlight {
-    pub(crate) fn run(self) -> Outcome<()> {
-        let source = Script::read_porkchop(&self.file, LanguageChoice::default(), "highlight")?.source()?;
-        let text = with_compiler_stack(|| match self.html.as_deref() {
-            Some("headless") => porkchop_ide::highlight_html(&source),
+    pub(crate) fn run(mut self) -> Outcome<()> {
+        // In `--html prog.pc`, the word after the flag is the file.
+        let file = self.file.take().or_else(|| self.html.as_mut()?.take().map(PathBuf::from));
+        let file = file.ok_or(Failure::Usage("name the FILE to highlight"))?;
+        let source = Script::read_porkchop(&file, LanguageChoice::default(), "highlight")?.source()?;
+        let text = with_compiler_stack(|| match &self.html {
+            Some(Some(kind)) if kind == "headless" => porkchop_ide::highlight_html(&source),
             Some(_) => porkchop_ide::highlight_page(&source),
             None if terminal::is_colour_refused() && !self.console => source.text().to_owned(),
             None => porkchop_ide::highlight_ansi(&source),
         });
-        let usual = if self.html.is_some() { Destination::beside(&self.file, "html") } else { Destination::stdout() };
-        self.output.unwrap_or(usual).write(text.as_bytes(), &self.file)
+        let usual = if self.html.is_some() { Destination::beside(&file, "html") } else { Destination::stdout() };
+        self.output.unwrap_or(usual).write(text.as_bytes(), &file)
     }
 }

@@ -15,6 +15,15 @@ fn help_and_version_go_to_stdout() {
         assert_eq!(sandbox.run(command, &["--version"]).success(), format!("{name} {}\n", env!("CARGO_PKG_VERSION")));
         assert!(sandbox.run(command, &["--help"]).success().contains("Usage:"));
     }
+    assert!(sandbox.run(env!("CARGO_BIN_EXE_Porkchop"), &["--version"]).success().contains(env!("CARGO_PKG_VERSION")));
+}
+
+#[test]
+fn a_file_in_place_of_a_command_is_told_about_run() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.pc", "0");
+    assert!(sandbox.run(PORK, &["a.pc"]).failure(2).contains("pork run"));
+    assert!(!sandbox.run(PORK, &["chekc"]).failure(2).contains("pork run"));
 }
 
 #[test]

@@ -17,6 +17,14 @@ fn without_prompts(stdout: &[u8]) -> String {
 }
 
 #[test]
+fn arguments_may_start_with_a_hyphen() {
+    let sandbox = Sandbox::new();
+    let run = finish(&mut sandbox.command(PORK, &["shell", "-5", "--help"]), b"getargs()");
+    assert_eq!(without_prompts(run.success().as_bytes()), "[-5, --help]");
+    assert!(sandbox.run(PORK, &["shell", "--help"]).success().contains("Usage:"));
+}
+
+#[test]
 fn the_manuals_sessions_are_true() {
     let pages = ["docs/shell.md", "docs/tutorial.md"].map(|page| fs::read_to_string(repository().join(page)).unwrap());
     let pages = pages.concat().replace("\r\n", "\n");

@@ -74,6 +74,8 @@ fn highlight_has_the_originals_flags() {
     assert!(fragment.starts_with("<pre") && fragment.contains("&lt;"), "{fragment}");
     assert_eq!(run(&["--html", "full"], ""), "");
     assert!(sandbox.read("a.html").starts_with("<!DOCTYPE html>") && sandbox.read("a.html").contains(&fragment));
+    assert_eq!(sandbox.run(PORK, &["highlight", "--html", "a.pc", "-o", "-"]).success(), sandbox.read("a.html"));
+    sandbox.run(PORK, &["highlight", "--html"]).failure(2);
     sandbox.run(PORK, &["highlight", "a.html", "--html", "full"]).failure(2);
 }
 
