@@ -93,6 +93,7 @@ macro_rules! boxed_closure {
             type Native = Func<($($rust::Native,)*), R::Native>;
         }
 
+        #[diagnostic::do_not_recommend]
         impl<$($rust: Leave<$native> + 'static, $native: Native,)* R: Enter<NR> + 'static, NR: Native>
             Enter<Func<($($native,)*), NR>> for Box<dyn Fn($($rust),*) -> Result<R>>
         {

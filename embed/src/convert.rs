@@ -202,6 +202,7 @@ macro_rules! references {
 
 references!(&T, &mut T);
 
+#[diagnostic::do_not_recommend]
 impl<T: Enter<N>, E: Display + 'static, N> Enter<N> for Result<T, E> {
     #[inline]
     fn enter(self, at: At) -> N {
@@ -209,6 +210,7 @@ impl<T: Enter<N>, E: Display + 'static, N> Enter<N> for Result<T, E> {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl Enter<Never> for Infallible {
     fn enter(self, _: At) -> Never {
         match self {}

@@ -59,6 +59,7 @@ impl<T: Typed> Typed for Iter<T> {
     type Native = prelude::Iter<T::Native>;
 }
 
+#[diagnostic::do_not_recommend]
 impl<T: Enter<N> + 'static, N: Native> Enter<prelude::Iter<N>> for Iter<T> {
     fn enter(self, _: At) -> prelude::Iter<N> {
         iterator(self, Result::enter)

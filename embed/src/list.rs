@@ -106,6 +106,7 @@ impl<T: Data> Typed for List<T> {
     type Native = prelude::List<T::Native>;
 }
 
+#[diagnostic::do_not_recommend]
 impl<T: Data<Native = N>, N> Enter<prelude::List<N>> for List<T> {
     fn enter(self, _: At) -> prelude::List<N> {
         self.native

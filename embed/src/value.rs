@@ -70,6 +70,7 @@ impl Typed for Value {
     type Native = Any;
 }
 
+#[diagnostic::do_not_recommend]
 impl Enter<Any> for Value {
     fn enter(self, _: At) -> Any {
         self.native
