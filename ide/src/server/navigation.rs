@@ -5,7 +5,7 @@ use lsp_types::{
     Hover, HoverContents, Location, MarkupContent, MarkupKind, PrepareRenameResponse, TextEdit, WorkspaceEdit,
 };
 use porkchop_ir::{Source, Span};
-use porkchop_syntax::{Target, TokenKind, analyse, tokenize, type_name};
+use porkchop_syntax::{Target, Token, TokenKind, analyse, tokenize, type_name};
 
 use super::document::{Description, Document, mentions};
 use super::{Answer, Refusal};
@@ -66,14 +66,24 @@ impl Document {
         Ok(WorkspaceEdit::new([(self.uri.clone(), edits.collect())].into()))
     }
 
-    /// A word that the file lacks can only go wrong by joining a number before it, as `e` would in `2f 3`.
+    /// A word that is not written within reach can only go wrong by joining a number, as `e` would in `2f 3`.
     fn may_clash(&self, target: Target, name: &str) -> bool {
+        // Nothing outside a variable's scope can hide it, but any variable hides a function.
+        let reach = match target {
+            Target::Definition(index) if !self.is_function(target) => {
+                let definition = &self.facts.definitions[index];
+                definition.name.start..definition.scope.end
+            }
+            _ => 0..u32::MAX,
+        };
+        let is_rival = |token: &Token| {
+            token.kind == TokenKind::Name && reach.contains(&token.span.start) && self.text(token.span) == name
+        };
         let follows_number = |span: Span| {
             let before = self.tokens_before(span.start).find(|token| token.kind != TokenKind::Dot);
             before.is_some_and(|token| matches!(token.kind, TokenKind::Int | TokenKind::Float))
         };
-        self.tokens.iter().any(|token| token.kind == TokenKind::Name && self.text(token.span) == name)
-            || self.mentions_of(target).any(follows_number)
+        self.tokens.iter().any(is_rival) || self.mentions_of(target).any(follows_number)
     }
 
     fn renaming_changes_meaning(&self, target: Target, name: &str) -> bool {
