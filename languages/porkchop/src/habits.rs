@@ -6,14 +6,15 @@ use crate::syntax_error::Wanted;
 use crate::token::TokenKind;
 
 /// How far back the advice looks, so that a huge line costs no more than a short one.
-const MAX_WORDS: usize = 16;
+const MAX_CHARACTERS: usize = 100;
 
 /// `before` is the text up to the token that was found.
 pub(crate) fn advice(wanted: Wanted, found: TokenKind, before: &str) -> Option<&'static str> {
     use TokenKind::{CloseBracket, CloseParen, Colon, Dot, In, Int, OpenBrace, OpenParen};
-    let line = before.rsplit('\n').next().unwrap_or(before).trim();
+    let near = before.char_indices().rev().take(MAX_CHARACTERS).take_while(|&(_, character)| character != '\n');
+    let line = near.last().map_or("", |(start, _)| before[start..].trim());
     let words = || line.rsplit(|next: char| !next.is_alphanumeric() && next != '_').filter(|word| !word.is_empty());
-    let has = |word| words().take(MAX_WORDS).any(|other| other == word);
+    let has = |word| words().any(|other| other == word);
     let follows = |word| line.ends_with(word) && words().next() == Some(word);
     let follows_number = words().next().is_some_and(|word| word.bytes().all(|byte| byte.is_ascii_digit()));
     Some(match (wanted, found) {

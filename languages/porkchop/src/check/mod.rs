@@ -120,7 +120,11 @@ impl<'a> Checker<'a> {
         let result = result?;
         if environment.is_none() && !matches!(result, Type::None | Type::Int | Type::Never) {
             let span = self.frame.first_result.as_ref().map_or(tree.span, |(_, span)| *span);
-            return self.fail(span, TypeError::ProgramResult(result));
+            // An error inside that last expression is the one to read first, and its cure may change the type.
+            if !self.errors.iter().any(|(inner, _)| span.range().contains(&inner.range().start)) {
+                self.report(span, TypeError::ProgramResult(result));
+            }
+            return None;
         }
         let locals = std::mem::take(&mut self.frame.locals);
         let entry = Function { name: None, span: tree.span, locals, parameter_count, result, body: Body::Plain(code?) };

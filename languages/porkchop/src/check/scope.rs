@@ -153,7 +153,9 @@ impl<'a> Checker<'a> {
         self.names.variables.truncate(scope.variables, |entry| end_scope_of(entry.definition));
         self.names.functions.truncate(scope.functions, |entry| {
             end_scope_of(entry.definition);
-            if matches!(entry.meaning, Callee::Defined(id) if self.slots[id.index()].awaits_body) {
+            // A declaration without a type has had its error.
+            let is_undefined = |slot: &Slot| slot.awaits_body && slot.ty.is_some();
+            if matches!(entry.meaning, Callee::Defined(id) if is_undefined(&self.slots[id.index()])) {
                 undefined.push(entry.span);
             }
         });

@@ -66,6 +66,15 @@ fn a_habit_from_another_language_gets_one_error_with_advice() {
 }
 
 #[test]
+fn a_broken_last_line_is_not_blamed_for_its_type_too() {
+    for text in ["{\nfn f(): int = {\n'c'\n}\n}", "{\n'c' as float\n}"] {
+        let report = report(text);
+        assert!(report.matches("error:").count() == 1 && !report.contains("program's value"), "{report}");
+    }
+    assert!(report("{\noops\n'c'\n}").contains("program's value"));
+}
+
+#[test]
 fn a_text_that_stops_after_a_comma_lacks_its_bracket() {
     assert!(report("(1,").contains("this `(` is never closed"));
 }

@@ -59,6 +59,7 @@ fn rejected_texts_have_one_error() {
     for (text, words) in [
         ("-9223372036854775808 as float", "does not fit"),
         ("0x8000000000000000", "does not fit"),
+        ("fn f(): int; fn f(): float", "differs from its declaration"),
         ("1e-999", "too small"),
         ("0_1", "start with 0"),
         ("0x_1", "between digits"),
