@@ -147,8 +147,10 @@ impl Emitter<'_> {
 
     fn assign(&mut self, local: LocalId, value: &Expr) -> TokenStream {
         match &value.kind {
+            // With nothing to append, the join must still make a new string.
             ExprKind::Join(_, parts)
-                if parts.first().and_then(as_local) == Some(local)
+                if parts.len() > 1
+                    && as_local(&parts[0]) == Some(local)
                     && !parts[1..].iter().any(|it| mentions(it, local)) =>
             {
                 let append = |part| {
