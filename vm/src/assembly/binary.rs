@@ -108,7 +108,7 @@ fn read_tables(bytes: &[u8], origin: &Origin) -> Result<Assembly, AssemblyError>
     for function in &mut functions {
         function.offset = reader.offset();
         let length = reader.run("a function's body")?.len();
-        Reader { bytes: &bytes[..reader.at], at: reader.at - length, origin }.body(function, &labels)?;
+        Reader { bytes: &bytes[..reader.at], at: reader.at - length, origin }.body(function, &mut labels)?;
     }
     if reader.at < bytes.len() {
         return Err(origin.error(reader.offset(), "there are bytes after the last function's body"));
@@ -167,7 +167,7 @@ impl<'a> Reader<'a> {
         Ok(ty)
     }
 
-    fn body(mut self, function: &mut Function, labels: &HashMap<u64, u64>) -> Result<(), AssemblyError> {
+    fn body(mut self, function: &mut Function, labels: &mut HashMap<u64, u64>) -> Result<(), AssemblyError> {
         let mut code = Vec::new();
         while let Some(&byte) = self.bytes.get(self.at) {
             let offset = self.offset();
@@ -179,9 +179,9 @@ impl<'a> Reader<'a> {
             let number = if has_number { self.number("an instruction's operand")? } else { 0 };
             code.push(Instruction { opcode, number, ty, offset });
         }
-        // The table does not say which function a label is in. It is in the one that jumps to it.
+        // The table does not say which function a label is in. It is in the first that jumps to it, and in no other.
         for jump in code.iter().filter(|instruction| instruction.opcode.operands() == Operands::Label) {
-            if let Some(&index) = labels.get(&jump.number).filter(|&&index| index < code.len() as u64) {
+            if let Some(index) = labels.remove(&jump.number).filter(|&index| index < code.len() as u64) {
                 function.labels.insert(jump.number, index as usize);
             }
         }

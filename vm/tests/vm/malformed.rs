@@ -96,6 +96,17 @@ fn load_binary(bytes: &[u8]) -> Result<Executable, AssemblyError> {
 }
 
 #[test]
+fn a_binary_label_belongs_to_one_function() {
+    let source = porkchop_ir::Source::new("test.pc", "{ fn f(c: bool) = if c { gc() }; let c = true; if c { gc() } }");
+    let text = crate::assemble(&source, porkchop_vm::Dialect::Current).unwrap().to_text();
+    let binary =
+        |text: String| Assembly::from_text(&porkchop_ir::Source::new("file", text)).unwrap().to_binary().unwrap();
+    assert!(load_binary(&binary(text.clone())).is_ok());
+    let error = load_binary(&binary(text.replace("jmp0 L2", "jmp0 L0"))).err().unwrap();
+    assert!(error.message().contains("no label L0"), "{error}");
+}
+
+#[test]
 fn every_truncation_is_refused() {
     let case =
         files("conformance/formats", "bin-asm").into_iter().find(|path| path.ends_with("generators.bin-asm")).unwrap();
