@@ -7,8 +7,8 @@ use std::sync::atomic::AtomicBool;
 use porkchop_ir::{Source, Type};
 use porkchop_prelude::Any;
 use porkchop_prelude::types::Type as Runtime;
-use porkchop_syntax::{Environment, Form, ast};
-use porkchop_vm::{Limits, Metering};
+use porkchop_syntax::{Environment, Form};
+use porkchop_vm::{Limits, Metering, without_outer_braces};
 
 use crate::callback::function;
 use crate::context::{guarded, unlimited};
@@ -99,8 +99,9 @@ impl Engine {
             self.limits.steps.is_some() || self.limits.cancel.is_some() || self.limits.call_depth.is_some();
         let metering = if is_metered { Metering::On } else { Metering::Off };
 
-        let lines = without_outer_braces(&source);
-        let compiled = guarded(|| porkchop_vm::Script::compile(&lines, &environment, &externals, metering))?;
+        let unwrapped = without_outer_braces(&source);
+        let lines = unwrapped.as_ref().unwrap_or(&source);
+        let compiled = guarded(|| porkchop_vm::Script::compile(lines, &environment, &externals, metering))?;
         let compiled = compiled.map_err(|diagnostics| Error::rejected(&source, &diagnostics))?;
         Ok(Script::new(compiled, self.limits.clone(), self.allows_files))
     }
@@ -113,19 +114,6 @@ impl fmt::Debug for Engine {
         fields.field("functions", &functions).field("limits", &self.limits).field("allows_files", &self.allows_files);
         fields.finish()
     }
-}
-
-/// Makes the functions of a whole program those of the outermost scope. Every position stays as it is.
-fn without_outer_braces(source: &Source) -> Source {
-    let mut text = source.text().to_owned();
-    porkchop_ir::with_compiler_stack(|| {
-        let parsed = porkchop_syntax::parse(source, Form::Expression);
-        if parsed.errors.is_empty() && matches!(parsed.tree.kind, ast::ExprKind::Block(_)) {
-            let block = parsed.tree.span.range();
-            [block.start, block.end - 1].into_iter().for_each(|brace| text.replace_range(brace..=brace, " "));
-        }
-    });
-    Source::new(source.name(), text)
 }
 
 fn checked_type(ty: &Runtime) -> Type {

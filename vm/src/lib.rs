@@ -39,5 +39,5 @@ pub use eval::eval;
 pub use executable::Executable;
 pub use limits::Limits;
 pub use machine::{call, host_function};
-pub use script::{Metering, Script};
+pub use script::{Metering, Script, without_outer_braces};
 pub use shell::{EntryError, Session};

@@ -2,7 +2,7 @@
 
 use porkchop_ir::{Diagnostic, FunctionId, Source};
 use porkchop_prelude::Any;
-use porkchop_syntax::{Environment, Unit};
+use porkchop_syntax::{Environment, Form, Parsed, Unit, ast};
 
 use crate::executable::{Executable, on_compiler_stack};
 use crate::flow::Settings;
@@ -60,4 +60,19 @@ impl Script {
     pub fn function(&self, name: &str) -> Option<&Any> {
         self.functions.iter().rev().find(|(other, _)| other == name).map(|(_, value)| value)
     }
+}
+
+/// The lines of a file that is one block, each in its old place. Compiled as lines, its functions are outermost.
+pub fn without_outer_braces(file: &Source) -> Option<Source> {
+    let block = on_compiler_stack(|| {
+        let Parsed { tree, errors, .. } = porkchop_syntax::parse(file, Form::Expression);
+        (errors.is_empty() && matches!(tree.kind, ast::ExprKind::Block(_))).then(|| tree.span.range())
+    })?;
+    let mut text = file.text().to_owned();
+    if !text[block.clone()].starts_with('{') {
+        return None;
+    }
+    text.replace_range(block.start..block.start + 1, " ");
+    text.replace_range(block.end - 1..block.end, " ");
+    Some(Source::new(file.name(), text))
 }

@@ -3,8 +3,8 @@
 //! Each earlier variable becomes the one element of a list that is passed in, so a store is kept even if the entry is
 //! then interrupted. When it ends, the entry makes such a list for each variable that it has defined.
 
-use porkchop_ir::{Body, Const, Expr, ExprKind, Local, LocalId, Place, Signature, Source, Span, Type};
-use porkchop_syntax::{Form, Unit, ast};
+use porkchop_ir::{Body, Const, Expr, ExprKind, Local, LocalId, Place, Signature, Span, Type};
+use porkchop_syntax::Unit;
 
 pub(super) struct Defined {
     pub(super) variables: Vec<(String, Type)>,
@@ -79,19 +79,4 @@ fn store_in_cells(place: &mut Place, cells: &[Local], span: Span) {
 fn element(id: LocalId, cells: &[Local], span: Span) -> Option<(Box<Expr>, Box<Expr>)> {
     let cell = Expr::new(ExprKind::Local(id), cells.get(id.index())?.ty.clone(), span);
     Some((Box::new(cell), Box::new(Expr::constant(Const::Int(0), span))))
-}
-
-/// The lines of a file that is one block, each in its old place.
-pub(super) fn without_outer_braces(file: &Source) -> Option<Source> {
-    let parsed = porkchop_syntax::parse(file, Form::Expression);
-    if !parsed.errors.is_empty() || !matches!(parsed.tree.kind, ast::ExprKind::Block(_)) {
-        return None;
-    }
-    let (mut text, block) = (file.text().to_owned(), parsed.tree.span.range());
-    if !text[block.clone()].starts_with('{') {
-        return None;
-    }
-    text.replace_range(block.start..block.start + 1, " ");
-    text.replace_range(block.end - 1..block.end, " ");
-    Some(Source::new(file.name(), text))
 }

@@ -53,7 +53,7 @@ impl Session {
 
     /// Runs a file. If it is a block, what that block defines stays defined.
     pub fn load(&mut self, file: &Source) -> Result<Option<Vec<u8>>, EntryError> {
-        match on_compiler_stack(|| cells::without_outer_braces(file)) {
+        match crate::without_outer_braces(file) {
             Some(lines) => self.run_as(&lines, Form::Lines),
             None => self.run(file),
         }

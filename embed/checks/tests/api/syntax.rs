@@ -31,11 +31,12 @@ fn line_breaks_and_touching_tokens_count() {
 }
 
 #[test]
+#[rustfmt::skip]
 fn strings_keep_their_text() {
     let result = porkchop! {
         let 猪 = 'é'
         ("$猪\t${"in" + "ner"} \x41", """two
-    lines \n""", "${if true {"yes"} else {""}}")
+  lines \n""", "${if true {"yes"} else {""}}")
     };
     assert_eq!(result.unwrap(), ("é\tinner A".into(), "two\n  lines \\n".into(), "yes".into()));
 }
