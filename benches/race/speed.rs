@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use crate::process::{Bench, Job, Measured, PORK, PORK2RS, is_installed, job, repository};
 use crate::{chart, print_head, print_row};
 
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Runner {

@@ -65,13 +65,13 @@ fn looking_inside_a_cycle_is_a_stack_overflow() {
 fn the_limit_stops_growth_and_leaves_values_whole() {
     let (list, mut text, dict) = (List::<i64>::new(), Str::from("x"), Dict::<i64, i64>::new());
     heap::set_limit(1 << 20);
-    assert_eq!(catch(|| (0..).for_each(|n| list.push(n))).unwrap_err().kind, ErrorKind::OutOfMemory);
+    assert_eq!(catch(|| (0..1 << 24).for_each(|n| list.push(n))).unwrap_err().kind, ErrorKind::OutOfMemory);
     assert_eq!(list.get(list.size() - 1, At::UNKNOWN), list.size() - 1);
     drop(list);
-    assert_eq!(catch(|| (0..).for_each(|n| dict.insert(n * 77, n))).unwrap_err().kind, ErrorKind::OutOfMemory);
+    assert_eq!(catch(|| (0..1 << 24).for_each(|n| dict.insert(n * 77, n))).unwrap_err().kind, ErrorKind::OutOfMemory);
     assert_eq!(dict.iter().count() as i64, dict.size());
     drop(dict);
-    assert_eq!(catch(|| (0..).for_each(|_| text += "x")).unwrap_err().kind, ErrorKind::OutOfMemory);
+    assert_eq!(catch(|| (0..1 << 24).for_each(|_| text += "x")).unwrap_err().kind, ErrorKind::OutOfMemory);
     assert!(text.size() > 1 << 18 && text.as_bytes().iter().all(|&byte| byte == b'x'));
     drop(text);
     assert_eq!(heap::used(), 0);

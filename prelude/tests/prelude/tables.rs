@@ -73,7 +73,13 @@ proptest! {
 #[test]
 fn a_loop_may_remove_the_keys_that_it_meets() {
     let set: Set<i64> = (0..1000).collect();
-    let met: Vec<i64> = set.iter().inspect(|key| (key % 10 != 0).then(|| set.remove(key)).unwrap_or(())).collect();
+    let mut met = Vec::new();
+    for key in set.iter() {
+        met.push(key);
+        if key % 10 != 0 {
+            set.remove(&key);
+        }
+    }
     assert_eq!(met, (0..1000).rev().collect::<Vec<_>>());
     assert_eq!(set.size(), 100);
 }
