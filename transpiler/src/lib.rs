@@ -1,6 +1,6 @@
 //! Turns a checked program into Rust.
 //!
-//! The tree is first put in [normal form](normalise), then [analysed](analysis), then [emitted](emit) as tokens.
+//! The tree is put in normal form (`normalise`), analysed (`analysis`) and then written as tokens (`emit`).
 //!
 //! Invariants: nothing here fails, and nothing knows a language's syntax. If rustc rejects the output or warns about
 //! it, the bug is ours. Call these functions with [`COMPILER_STACK_BYTES`](porkchop_ir::limits) of stack.
