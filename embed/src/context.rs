@@ -5,7 +5,9 @@
 
 use std::cell::{Cell, RefCell};
 use std::ffi::OsString;
+use std::hint::black_box;
 use std::rc::Rc;
+use std::sync::Once;
 
 use porkchop_prelude::error::{self as raw, catch};
 use porkchop_prelude::io::{Streams, replace_streams};
@@ -56,8 +58,20 @@ pub(crate) fn unlimited<T>(body: impl FnOnce() -> T) -> T {
     result.unwrap_or_else(|error| panic!("{error}"))
 }
 
+/// A loop that builds and drops a table would fault every page in anew. glibc keeps up to twice the largest block that
+/// it has had back, so one untouched block prevents that. Unlike `mallopt`, this yields to the host's own settings.
+fn keep_freed_memory() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        let mut block = Vec::<u8>::new();
+        _ = block.try_reserve_exact(16 << 20);
+        drop(black_box(block));
+    });
+}
+
 impl Context {
     fn native(start: &Start) -> Rc<Self> {
+        keep_freed_memory();
         let mut context = Self { file: start.file, ..Self::default() };
         if start.reads_arguments {
             context.streams.get_mut().arguments =
