@@ -4,7 +4,7 @@
 //! | --- | --- |
 //! | `xx1` | an `int` that fits in 63 bits |
 //! | `x10` | a `float` whose exponent fits in 9 bits |
-//! | `100` | a [`Small`] kind in the low byte, and its value above |
+//! | `100` | a `Small` kind in the low byte, and its value above |
 //! | `000` | the address of an object; other scalars are boxed in one |
 
 use std::mem::{self, ManuallyDrop};
