@@ -5,6 +5,7 @@ mod assembly;
 mod cases;
 mod commands;
 mod front_end;
+mod installing;
 #[cfg(unix)]
 mod limits;
 mod native;
