@@ -9,7 +9,7 @@ use crate::token::{Piece, PieceEnd, Token, TokenKind};
 
 /// Every token of the text, spaces and comments included. Text that is no token is [`TokenKind::Invalid`].
 pub fn tokenize(text: &str) -> Vec<Token> {
-    let mut tokens = Vec::new();
+    let mut tokens = room_for_tokens(text);
     lex(text, |token| tokens.push(token));
     tokens
 }
@@ -32,9 +32,15 @@ pub fn is_incomplete(text: &str) -> bool {
     joined || !closers.is_empty()
 }
 
+/// A list that seldom has to grow, which would copy it. Dense code has two tokens in three bytes.
+pub(crate) fn room_for_tokens<T>(text: &str) -> Vec<T> {
+    const MOST_IN_ADVANCE: usize = 1 << 20;
+    Vec::with_capacity((text.len() / 3 * 2).min(MOST_IN_ADVANCE))
+}
+
 pub(crate) fn lex(text: &str, sink: impl FnMut(Token)) -> Errors {
     let mut lexer = Lexer { text, start: 0, at: 0, sink, errors: Errors::default(), interpolations: Vec::new() };
-    while let Some(first) = lexer.rest().chars().next() {
+    while let Some(&first) = text.as_bytes().get(lexer.at) {
         lexer.token(first);
     }
     lexer.errors
@@ -58,32 +64,31 @@ struct Interpolation {
 }
 
 impl<'a, Sink: FnMut(Token)> Lexer<'a, Sink> {
-    fn token(&mut self, first: char) {
+    fn token(&mut self, first: u8) {
         match first {
-            ' ' | '\t' => {
+            b' ' | b'\t' => {
                 self.skip_while(|byte| matches!(byte, b' ' | b'\t'));
                 self.emit(TokenKind::Space);
             }
-            '\u{FEFF}' if self.at == 0 => self.take(first.len_utf8(), TokenKind::Space),
-            '\n' | '\r' => self.take(1, TokenKind::LineEnd),
-            '#' => {
+            b'\n' | b'\r' => self.take(1, TokenKind::LineEnd),
+            b'#' => {
                 self.skip_line();
                 self.emit(TokenKind::Comment);
             }
-            '\\' => self.line_join(),
-            '0'..='9' => self.number(),
-            '\'' => self.character(),
-            '"' => {
+            b'\\' => self.line_join(),
+            b'0'..=b'9' => self.number(),
+            b'\'' => self.character(),
+            b'"' => {
                 self.at += if self.rest().starts_with("\"\"\"") { 3 } else { 1 };
                 self.string(self.span(), true);
             }
-            '{' => {
+            b'{' => {
                 if let Some(open) = self.interpolations.last_mut() {
                     open.braces += 1;
                 }
                 self.take(1, TokenKind::OpenBrace);
             }
-            '}' => {
+            b'}' => {
                 self.take(1, TokenKind::CloseBrace);
                 if let Some(ended) = self.interpolations.pop_if(|open| open.braces == 0) {
                     self.string(ended.quotes, false);
@@ -91,8 +96,15 @@ impl<'a, Sink: FnMut(Token)> Lexer<'a, Sink> {
                     open.braces -= 1;
                 }
             }
-            _ if starts_name(first) => self.word(),
-            _ => self.punctuation(first),
+            b'a'..=b'z' | b'A'..=b'Z' | b'_' => self.word(),
+            b'/' if self.byte(1) == b'/' => {
+                self.skip_line();
+                self.reject(SyntaxError::ForeignComment, TokenKind::Comment);
+            }
+            _ => match TokenKind::of_punctuation(&self.text.as_bytes()[self.at..]) {
+                Some((kind, length)) => self.take(length, kind),
+                None => self.other(),
+            },
         }
     }
 
@@ -105,20 +117,14 @@ impl<'a, Sink: FnMut(Token)> Lexer<'a, Sink> {
         self.emit(TokenKind::of_word(&self.text[self.start..self.at]));
     }
 
-    fn punctuation(&mut self, first: char) {
-        let continues = |byte| matches!(byte, b'=' | b'<' | b'>' | b'+' | b'-' | b'&' | b'|' | b'@' | b'[');
-        let longest = 1 + (1..4).take_while(|&ahead| continues(self.byte(ahead))).count();
-        let rest = self.rest();
-        if rest.starts_with("//") {
-            self.skip_line();
-            return self.reject(SyntaxError::ForeignComment, TokenKind::Comment);
+    /// Reads what starts with a character that is not ASCII, or that has no use.
+    #[cold]
+    fn other(&mut self) {
+        match self.rest().chars().next().expect("a token has started") {
+            mark @ '\u{FEFF}' if self.at == 0 => self.take(mark.len_utf8(), TokenKind::Space),
+            first if starts_name(first) => self.word(),
+            first => self.stray(first),
         }
-        for length in (1..=longest).rev() {
-            if let Some(kind) = rest.get(..length).and_then(TokenKind::of_punctuation) {
-                return self.take(length, kind);
-            }
-        }
-        self.stray(first);
     }
 
     /// Reports a character that starts no token. A look-alike goes on as what was meant.
@@ -146,7 +152,7 @@ impl<'a, Sink: FnMut(Token)> Lexer<'a, Sink> {
                 }
                 TokenKind::Invalid
             }
-            _ => TokenKind::of_punctuation(meant.encode_utf8(&mut [0; 4])).unwrap_or(TokenKind::Invalid),
+            _ => TokenKind::of_punctuation(&[meant as u8]).map_or(TokenKind::Invalid, |(kind, _)| kind),
         };
         self.emit(kind);
     }

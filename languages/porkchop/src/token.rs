@@ -66,7 +66,7 @@ macro_rules! token_kinds {
             pub fn spelling(self) -> Option<&'static str> {
                 match self {
                     $(Self::$keyword => Some($word),)*
-                    $(Self::$mark => Some($text),)*
+                    $(Self::$mark => str::from_utf8($text).ok(),)*
                     _ => None,
                 }
             }
@@ -78,11 +78,14 @@ macro_rules! token_kinds {
                 }
             }
 
-            pub(crate) fn of_punctuation(text: &str) -> Option<Self> {
-                match text {
-                    $($text => Some(Self::$mark),)*
+            /// The longest mark that the text starts with, and its length.
+            pub(crate) fn of_punctuation(text: &[u8]) -> Option<(Self, usize)> {
+                let continues = |byte: &&u8| matches!(byte, b'=' | b'<' | b'>' | b'+' | b'-' | b'&' | b'|' | b'@' | b'[');
+                let longest = 1 + text[1..].iter().take(3).take_while(continues).count();
+                (1..=longest).rev().find_map(|length| match &text[..length] {
+                    $($text => Some((Self::$mark, length)),)*
                     _ => None,
-                }
+                })
             }
         }
     };
@@ -95,14 +98,15 @@ token_kinds! {
         Line "__LINE__"
     }
     punctuation {
-        OpenParen "(" CloseParen ")" OpenBracket "[" OpenTable "@[" CloseBracket "]" OpenBrace "{" CloseBrace "}"
-        Comma "," Colon ":" Semicolon ";" Dot "." Dollar "$" Bang "!" Tilde "~" AtAt "@@"
-        Plus "+" Minus "-" Star "*" Slash "/" Percent "%" And "&" Or "|" Caret "^" Shl "<<" Shr ">>" Ushr ">>>"
-        Equal "=" PlusEqual "+=" MinusEqual "-=" StarEqual "*=" SlashEqual "/=" PercentEqual "%="
-        AndEqual "&=" OrEqual "|=" CaretEqual "^=" ShlEqual "<<=" ShrEqual ">>=" UshrEqual ">>>="
-        PlusPlus "++" MinusMinus "--" AndAnd "&&" OrOr "||"
-        Less "<" Greater ">" LessEqual "<=" GreaterEqual ">=" EqualEqual "==" BangEqual "!="
-        Identical "===" NotIdentical "!=="
+        OpenParen b"(" CloseParen b")" OpenBracket b"[" OpenTable b"@[" CloseBracket b"]" OpenBrace b"{" CloseBrace b"}"
+        Comma b"," Colon b":" Semicolon b";" Dot b"." Dollar b"$" Bang b"!" Tilde b"~" AtAt b"@@"
+        Plus b"+" Minus b"-" Star b"*" Slash b"/" Percent b"%"
+        And b"&" Or b"|" Caret b"^" Shl b"<<" Shr b">>" Ushr b">>>"
+        Equal b"=" PlusEqual b"+=" MinusEqual b"-=" StarEqual b"*=" SlashEqual b"/=" PercentEqual b"%="
+        AndEqual b"&=" OrEqual b"|=" CaretEqual b"^=" ShlEqual b"<<=" ShrEqual b">>=" UshrEqual b">>>="
+        PlusPlus b"++" MinusMinus b"--" AndAnd b"&&" OrOr b"||"
+        Less b"<" Greater b">" LessEqual b"<=" GreaterEqual b">=" EqualEqual b"==" BangEqual b"!="
+        Identical b"===" NotIdentical b"!=="
     }
 }
 

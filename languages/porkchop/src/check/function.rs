@@ -150,7 +150,7 @@ impl Checker<'_> {
             let name = Some(self.text(name).to_owned());
             let slot = &mut self.slots[id.index()];
             slot.is_inferring = false;
-            slot.function = checked.map(|checked| Function { name, ..checked });
+            slot.function = checked.filter(|_| self.keeps_code).map(|checked| Function { name, ..checked });
         }
         let ty = self.slots[id.index()].ty.clone()?;
         Some(Expr::new(ExprKind::Function(Callee::Defined(id)), ty, span))

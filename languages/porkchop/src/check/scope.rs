@@ -2,8 +2,7 @@
 //!
 //! Invariant: declaring, finding and forgetting a name take constant time, however many are in scope.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use porkchop_ir::{
     Body, Builtin, Callee, Const, Expr, ExprKind, Function, FunctionId, Local, LocalId, Span, Type, nearest_name,
 };
@@ -62,7 +61,7 @@ type Declared<T> = Vec<(String, T)>;
 
 impl<'a, T> Table<'a, T> {
     fn new() -> Self {
-        Self { entries: Vec::new(), newest: HashMap::new() }
+        Self { entries: Vec::new(), newest: HashMap::default() }
     }
 
     fn push(&mut self, name: &'a str, span: Span, meaning: T, definition: Option<usize>) {
