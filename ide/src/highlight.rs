@@ -3,7 +3,7 @@
 //! Invariants: any text can be highlighted, errors or not. No colour spans a line end.
 
 use porkchop_ir::{Source, Span};
-use porkchop_syntax::{DefinitionKind, Facts, NAMED_TYPES, Target, TokenKind, analyse, tokenize};
+use porkchop_syntax::{Analysis, DefinitionKind, NAMED_TYPES, Target, TokenKind, analyse};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Class {
@@ -59,7 +59,7 @@ pub fn highlight_page(source: &Source) -> String {
 }
 
 /// The tokens that have a class, in order, without line ends.
-pub(crate) fn classify(text: &str, facts: &Facts) -> Vec<(Span, Class)> {
+pub(crate) fn classify(text: &str, Analysis { tokens, facts, .. }: &Analysis) -> Vec<(Span, Class)> {
     let class_of = |index: usize| match facts.definitions[index].kind {
         DefinitionKind::Function => Class::Function,
         DefinitionKind::Parameter => Class::Parameter,
@@ -74,7 +74,7 @@ pub(crate) fn classify(text: &str, facts: &Facts) -> Vec<(Span, Class)> {
     resolved.sort_by_key(|&(start, _)| start);
     let mut resolved = resolved.into_iter().peekable();
 
-    let classified = tokenize(text).into_iter().filter_map(|token| {
+    let classified = tokens.iter().filter_map(|token| {
         let word = text[token.span.range()].trim_end_matches('\n');
         let class = match token.kind {
             _ if word.is_empty() => return None,
@@ -112,7 +112,7 @@ fn guess(name: &str, after: &str) -> Class {
 fn each_stretch(source: &Source, mut visit: impl FnMut(&str, Option<Class>)) {
     let text = source.text();
     let mut done = 0;
-    for (span, class) in classify(text, &analyse(source).facts) {
+    for (span, class) in classify(text, &analyse(source)) {
         visit(&text[done..span.start as usize], None);
         visit(&text[span.range()], Some(class));
         done = span.end as usize;

@@ -28,13 +28,6 @@ struct Block<'a> {
 }
 
 impl<'a> Printer<'a> {
-    pub(super) fn file(&mut self, program: &Expr) -> Layout<'a> {
-        let first_gap = self.take_gap();
-        let code = self.lines_before_item(&first_gap, Slot::StartOfFile) + self.expr(program, Role::Statement);
-        let last_gap = self.take_gap();
-        code + self.comments(&last_gap, Slot::Between) + self.pen.line_end()
-    }
-
     /// A block that is an expression by itself.
     pub(super) fn bare_block(&mut self, expr: &Expr, role: Role) -> Layout<'a> {
         match self.block(expr, role) {

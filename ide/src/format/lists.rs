@@ -13,8 +13,8 @@ const MAX_PACKED_WIDTH: usize = 16;
 pub(super) struct List<'a> {
     opener: Layout<'a>,
     /// Each with the gap before it.
-    items: Vec<(Gap<'a>, Layout<'a>)>,
-    last_gap: Gap<'a>,
+    items: Vec<(Gap, Layout<'a>)>,
+    last_gap: Gap,
     closer: Layout<'a>,
 }
 
@@ -47,7 +47,7 @@ impl<'a> Printer<'a> {
     }
 
     /// Drops the comma at hand, if there is one, and gives the gaps around it.
-    pub(super) fn take_comma(&mut self) -> Gap<'a> {
+    pub(super) fn take_comma(&mut self) -> Gap {
         let before = self.take_gap();
         if !self.at(TokenKind::Comma) {
             return before;
@@ -64,14 +64,15 @@ impl<'a> Printer<'a> {
         }
         let is_tall = list.has_own_lines() || list.items.iter().any(|(_, item)| item.is_tall);
         let line = |flat| if is_tall { pen.line_end() } else { pen.text(flat).or_broken(pen.line_end()) };
+        let separator = pen.text(",")
+            + if style == Style::Packed { pen.text(" ").or_broken(pen.line_end()).group() } else { line(" ") };
         let mut inside = pen.nothing();
         for (index, (gap, item)) in list.items.iter().enumerate() {
             inside += match index {
                 0 if gap.has_comments() => self.lines_before_item(gap, Slot::AfterOpener),
                 0 => line(""),
                 _ if gap.needs_lines() => pen.text(",") + self.lines_before_item(gap, Slot::Between),
-                _ if style == Style::Packed => pen.text(",") + pen.text(" ").or_broken(pen.line_end()).group(),
-                _ => pen.text(",") + line(" "),
+                _ => separator,
             } + *item;
         }
         if list.items.len() > 1 && style != Style::Fixed {
@@ -126,7 +127,7 @@ impl<'a> Printer<'a> {
 
     /// A literal that cannot fit. The groups around it break, but the code before it on its line is left in peace.
     pub(super) fn overlong(&self, literal: &Expr, layout: Layout<'a>) -> Layout<'a> {
-        layout.or_broken(self.pen.weightless(&self.text[literal.span.range()]))
+        layout.or_broken(self.pen.weightless(self.text(literal.span)))
     }
 
     fn in_line(&self, list: &List<'a>) -> Layout<'a> {

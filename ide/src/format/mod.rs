@@ -5,6 +5,7 @@
 
 mod blocks;
 mod expressions;
+mod file;
 mod layout;
 mod lists;
 mod outline;
@@ -12,27 +13,23 @@ mod tokens;
 mod types;
 
 use porkchop_ir::{Diagnostic, Source, Span};
-use porkchop_syntax::{Form, Token, parse, tokenize};
-use pretty::Arena;
+use porkchop_syntax::{Parsed, Token, parse_with_tokens, tokenize};
 
 use self::layout::Pen;
 use self::tokens::Lexeme;
+pub(crate) use self::tokens::would_merge;
 
 /// The file in the canonical style, or else its syntax errors. Type errors do not matter.
 pub fn format(source: &Source) -> Result<String, Vec<Diagnostic>> {
-    format_tokens(source, &tokenize(source.text()))
+    let (parsed, tokens) = parse_with_tokens(source);
+    format_parsed(source.text(), &parsed, &tokens)
 }
 
-/// For a caller that has the file's tokens already.
-pub(crate) fn format_tokens(source: &Source, tokens: &[Token]) -> Result<String, Vec<Diagnostic>> {
-    let parsed = parse(source, Form::Expression);
+pub(crate) fn format_parsed(text: &str, parsed: &Parsed, tokens: &[Token]) -> Result<String, Vec<Diagnostic>> {
     if !parsed.errors.is_empty() {
-        return Err(parsed.errors);
+        return Err(parsed.errors.clone());
     }
-    let (text, arena) = (source.text(), Arena::new());
-    let mut printer =
-        Printer { pen: Pen(&arena), text, lexemes: tokens::read(text, tokens), next: 0, lines_matter: true };
-    let formatted = printer.file(&parsed.tree).render();
+    let formatted = file::write(text, &parsed.tree, tokens);
     if formatted != text && outline::of(text, tokens) != outline::of(&formatted, &tokenize(&formatted)) {
         let error = Diagnostic::new("formatting would change this program, so it is left as it is", Span::default());
         return Err(vec![error.note("this is our bug, not a fault in your program; please report it")]);
@@ -41,9 +38,8 @@ pub(crate) fn format_tokens(source: &Source, tokens: &[Token]) -> Result<String,
 }
 
 struct Printer<'a> {
-    pen: Pen<'a>,
-    text: &'a str,
-    lexemes: Vec<Lexeme<'a>>,
+    pen: &'a Pen<'a>,
+    lexemes: &'a mut [Lexeme],
     next: usize,
     /// Whether a line end here would end the expression, and so needs a `\`.
     lines_matter: bool,

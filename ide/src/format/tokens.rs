@@ -8,23 +8,23 @@ use porkchop_syntax::{Token, TokenKind, tokenize};
 use super::Printer;
 use super::layout::Layout;
 
-pub(super) struct Lexeme<'a> {
+pub(super) struct Lexeme {
     kind: TokenKind,
     span: Span,
     /// Most tokens have none, and room for it would double their size.
-    gap: Option<Box<Gap<'a>>>,
+    gap: Option<Box<Gap>>,
 }
 
 /// What is kept of the text before a token.
 #[derive(Default)]
-pub(super) struct Gap<'a> {
-    comments: Vec<Comment<'a>>,
+pub(super) struct Gap {
+    comments: Vec<Comment>,
     /// Whether a blank line comes after the comments.
     ends_blank: bool,
 }
 
-struct Comment<'a> {
-    text: &'a str,
+struct Comment {
+    span: Span,
     starts_line: bool,
     follows_blank: bool,
 }
@@ -38,7 +38,7 @@ pub(super) enum Slot {
 }
 
 /// The lexemes end in [`TokenKind::End`].
-pub(super) fn read<'a>(text: &'a str, tokens: &[Token]) -> Vec<Lexeme<'a>> {
+pub(super) fn read(text: &str, tokens: &[Token]) -> Vec<Lexeme> {
     let (mut lexemes, mut gap) = (Vec::with_capacity(tokens.len() + 1), Gap::default());
     let (mut starts_line, mut line_is_empty) = (true, true);
     for token in tokens {
@@ -47,8 +47,9 @@ pub(super) fn read<'a>(text: &'a str, tokens: &[Token]) -> Vec<Lexeme<'a>> {
             TokenKind::LineEnd => (starts_line, gap.ends_blank) = (true, gap.ends_blank || line_is_empty),
             TokenKind::Semicolon | TokenKind::LineJoin => {}
             TokenKind::Comment => {
-                let text = text[token.span.range()].trim_end_matches([' ', '\t']);
-                gap.comments.push(Comment { text, starts_line, follows_blank: std::mem::take(&mut gap.ends_blank) });
+                let length = text[token.span.range()].trim_end_matches([' ', '\t']).len();
+                let span = Span::new(token.span.start, token.span.start + length as u32);
+                gap.comments.push(Comment { span, starts_line, follows_blank: std::mem::take(&mut gap.ends_blank) });
             }
             kind => {
                 let gap = gap.needs_lines().then(|| Box::new(std::mem::take(&mut gap)));
@@ -66,7 +67,7 @@ pub(super) fn read<'a>(text: &'a str, tokens: &[Token]) -> Vec<Lexeme<'a>> {
     lexemes
 }
 
-impl Gap<'_> {
+impl Gap {
     pub(super) fn has_comments(&self) -> bool {
         !self.comments.is_empty()
     }
@@ -91,17 +92,21 @@ impl<'a> Printer<'a> {
         self.lexemes[self.next].kind == kind
     }
 
+    pub(super) fn text(&self, span: Span) -> &'a str {
+        &self.pen.source[span.range()]
+    }
+
     /// The text of a token that is still to come.
     pub(super) fn peek(&self, ahead: usize) -> &'a str {
-        self.lexemes.get(self.next + ahead).map_or("", |lexeme| &self.text[lexeme.span.range()])
+        self.lexemes.get(self.next + ahead).map_or("", |lexeme| self.text(lexeme.span))
     }
 
     /// The text of the last token that was taken.
     pub(super) fn previous(&self) -> &'a str {
-        self.next.checked_sub(1).map_or("", |index| &self.text[self.lexemes[index].span.range()])
+        self.next.checked_sub(1).map_or("", |index| self.text(self.lexemes[index].span))
     }
 
-    pub(super) fn take_gap(&mut self) -> Gap<'a> {
+    pub(super) fn take_gap(&mut self) -> Gap {
         self.lexemes[self.next].gap.take().map(|gap| *gap).unwrap_or_default()
     }
 
@@ -116,7 +121,7 @@ impl<'a> Printer<'a> {
 
     /// The source of a literal, which may be many tokens.
     pub(super) fn verbatim(&mut self, span: Span) -> Layout<'a> {
-        let text = self.pen.text(&self.text[span.range()]);
+        let text = self.pen.excerpt(span);
         let gap = self.take_gap();
         while self.lexemes[self.next].span.start < span.end {
             self.next += 1;
@@ -136,7 +141,7 @@ impl<'a> Printer<'a> {
     }
 
     /// Comments in the middle of an expression, and the line end after them.
-    pub(super) fn interruption(&self, gap: &Gap<'a>) -> Layout<'a> {
+    pub(super) fn interruption(&self, gap: &Gap) -> Layout<'a> {
         let mut layout = self.pen.nothing();
         for (index, comment) in gap.comments.iter().enumerate() {
             layout += match index {
@@ -144,13 +149,14 @@ impl<'a> Printer<'a> {
                 0 => self.pen.weightless(" "),
                 _ => self.pen.line_end(),
             };
-            layout += self.pen.text(if self.lines_matter { "\\ " } else { "" }) + self.pen.weightless(comment.text);
+            layout += self.pen.text(if self.lines_matter { "\\ " } else { "" })
+                + self.pen.weightless(self.text(comment.span));
         }
         layout + self.pen.line_end()
     }
 
     /// All of a gap before a line or an item, with its last line end.
-    pub(super) fn lines_before_item(&self, gap: &Gap<'a>, slot: Slot) -> Layout<'a> {
+    pub(super) fn lines_before_item(&self, gap: &Gap, slot: Slot) -> Layout<'a> {
         if slot == Slot::StartOfFile && !gap.has_comments() {
             return self.pen.nothing();
         }
@@ -159,7 +165,7 @@ impl<'a> Printer<'a> {
     }
 
     /// The comments of a gap among lines or items, without the line end after the last.
-    pub(super) fn comments(&self, gap: &Gap<'a>, mut slot: Slot) -> Layout<'a> {
+    pub(super) fn comments(&self, gap: &Gap, mut slot: Slot) -> Layout<'a> {
         let mut layout = self.pen.nothing();
         for comment in &gap.comments {
             layout += match slot {
@@ -167,7 +173,7 @@ impl<'a> Printer<'a> {
                 Slot::StartOfFile => self.pen.nothing(),
                 _ => self.new_line(comment.follows_blank && slot == Slot::Between),
             };
-            layout += self.pen.weightless(comment.text);
+            layout += self.pen.weightless(self.text(comment.span));
             if comment.starts_line {
                 slot = Slot::Between;
             }
@@ -190,6 +196,6 @@ impl<'a> Printer<'a> {
 }
 
 /// Whether the first text would stop being a token of its own if the others touched it.
-pub(super) fn would_merge(texts: &[&str]) -> bool {
+pub(crate) fn would_merge(texts: &[&str]) -> bool {
     tokenize(&texts.concat()).first().is_some_and(|token| token.span.range().len() != texts[0].len())
 }

@@ -41,7 +41,7 @@ impl Document {
 
     /// Where the word that is being typed starts. There is none in a comment or a literal.
     fn word_start(&self, offset: u32) -> Option<u32> {
-        let before = &self.tokens[..self.tokens.partition_point(|token| token.span.start < offset)];
+        let before = &self.analysis.tokens[..self.analysis.tokens.partition_point(|token| token.span.start < offset)];
         let Some(token) = before.last() else { return Some(offset) };
         match token.kind {
             TokenKind::Comment | TokenKind::Char | TokenKind::Int | TokenKind::Float => None,
@@ -55,7 +55,7 @@ impl Document {
     fn visible_at(&self, offset: u32) -> BTreeMap<&str, Target> {
         let anchor = self.anchor(offset);
         // A function sees none of the variables around it.
-        let function_start = self.declarations.iter().rev().find_map(|declaration| match declaration.form {
+        let function_start = self.names().declarations.iter().rev().find_map(|declaration| match declaration.form {
             Form::Function { parameter_list, .. } => {
                 (parameter_list.end..=declaration.whole.end).contains(&anchor).then_some(declaration.whole.start)
             }
@@ -72,7 +72,8 @@ impl Document {
             let is_own = definition.kind == DefinitionKind::Function || Some(definition.name.start) >= function_start;
             has_begun && is_own && anchor <= definition.scope.end && definition.name.start < definition.name.end
         };
-        let mut defined: Vec<_> = self.facts.definitions.iter().enumerate().filter(|(_, it)| is_visible(it)).collect();
+        let mut defined: Vec<_> =
+            self.analysis.facts.definitions.iter().enumerate().filter(|(_, it)| is_visible(it)).collect();
         // The last of each name is kept, and a variable wins even over a nearer function.
         defined.sort_by_key(|(_, definition)| (definition.kind != DefinitionKind::Function, definition.scope.start));
         let builtins = Builtin::ALL.iter().map(|&builtin| Target::Builtin(builtin));

@@ -6,7 +6,9 @@
 mod builtins;
 mod completion;
 mod document;
+mod draft;
 mod lines;
+mod names;
 mod navigation;
 mod outline;
 mod presentation;
@@ -21,7 +23,8 @@ use lsp_types::request;
 use lsp_types::{PublishDiagnosticsParams, TextDocumentIdentifier, TextDocumentPositionParams, Uri};
 use serde_json::{Value, json};
 
-use self::document::{Document, Draft};
+use self::document::Document;
+use self::draft::Draft;
 
 /// How the client left. The protocol asks for status 1 unless it was orderly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -164,15 +167,15 @@ impl<Output: Write> Server<Output> {
     fn open(&mut self, params: lsp_types::DidOpenTextDocumentParams) -> io::Result<()> {
         self.settle()?;
         let opened = params.text_document;
-        self.draft = Some(Draft::new(opened.uri, opened.version, opened.text));
-        self.settle()
+        self.adopt(Document::new(opened.uri, opened.version, opened.text))
     }
 
     fn change(&mut self, params: lsp_types::DidChangeTextDocumentParams) -> io::Result<()> {
         let uri = params.text_document.uri;
         if self.draft.as_ref().is_none_or(|draft| draft.uri.as_str() != uri.as_str()) {
             self.settle()?;
-            self.draft = self.documents.remove(uri.as_str()).map(Document::into_draft);
+            // The old tree goes before the new one is built. Built among its remains, that would take twice as long.
+            self.draft = self.documents.remove(uri.as_str()).map(Draft::of);
         }
         if let Some(draft) = &mut self.draft {
             draft.version = params.text_document.version;
@@ -187,10 +190,12 @@ impl<Output: Write> Server<Output> {
         self.publish(params.text_document.uri, None, Vec::new())
     }
 
-    /// Analyses the draft, and publishes its errors.
     fn settle(&mut self) -> io::Result<()> {
-        let Some(draft) = self.draft.take() else { return Ok(()) };
-        let document = Document::new(draft);
+        self.draft.take().map_or(Ok(()), |draft| self.adopt(draft.finish()))
+    }
+
+    /// Publishes a document's errors, and keeps it.
+    fn adopt(&mut self, document: Document) -> io::Result<()> {
         self.publish(document.uri.clone(), Some(document.version), document.diagnostics())?;
         self.documents.insert(document.uri.as_str().to_owned(), document);
         Ok(())

@@ -31,7 +31,7 @@ pub(super) fn legend() -> SemanticTokensLegend {
 
 impl Document {
     pub(super) fn diagnostics(&self) -> Vec<lsp_types::Diagnostic> {
-        self.errors.iter().map(|error| self.diagnostic(error)).collect()
+        self.analysis.errors.iter().map(|error| self.diagnostic(error)).collect()
     }
 
     fn diagnostic(&self, error: &Diagnostic) -> lsp_types::Diagnostic {
@@ -56,10 +56,11 @@ impl Document {
     /// Named functions, with what they declare inside them, and `let` variables.
     pub(super) fn symbols(&self) -> Vec<DocumentSymbol> {
         // Going backwards, each function's children are complete when it is reached. The last list is the file's.
-        let mut children = vec![Vec::new(); self.declarations.len() + 1];
-        for (index, declaration) in self.declarations.iter().enumerate().rev() {
+        let mut children = vec![Vec::new(); self.names().declarations.len() + 1];
+        for (index, declaration) in self.names().declarations.iter().enumerate().rev() {
             let own = std::mem::take(&mut children[index]);
-            children[declaration.parent.unwrap_or(self.declarations.len())].extend(self.symbol(declaration, own));
+            children[declaration.parent.unwrap_or(self.names().declarations.len())]
+                .extend(self.symbol(declaration, own));
         }
         children.pop().into_iter().flatten().rev().collect()
     }
@@ -70,7 +71,7 @@ impl Document {
             Form::Let => SymbolKind::VARIABLE,
             _ => return None,
         };
-        let definition = &self.facts.definitions[self.defined_by(declaration)?];
+        let definition = &self.analysis.facts.definitions[self.names().defined_by(declaration)?];
         children.reverse();
         #[expect(deprecated, reason = "the struct has no constructor that leaves the old field out")]
         Some(DocumentSymbol {
@@ -89,7 +90,7 @@ impl Document {
     pub(super) fn inlay_hints(&self, range: Range) -> Vec<InlayHint> {
         let wanted = self.lines.offset(range.start)..=self.lines.offset(range.end);
         let hint = |declaration: &Declaration| {
-            let ty = self.facts.definitions[self.defined_by(declaration)?].ty.as_ref()?;
+            let ty = self.analysis.facts.definitions[self.names().defined_by(declaration)?].ty.as_ref()?;
             let (offset, ty) = match (&declaration.form, ty) {
                 (Form::Function { parameter_list, .. }, Type::Function(signature)) => {
                     (parameter_list.end, &signature.result)
@@ -107,7 +108,7 @@ impl Document {
                 data: None,
             })
         };
-        self.declarations.iter().filter(|declaration| !declaration.is_annotated).filter_map(hint).collect()
+        self.names().declarations.iter().filter(|declaration| !declaration.is_annotated).filter_map(hint).collect()
     }
 
     pub(super) fn semantic_tokens(&self) -> SemanticTokens {
@@ -125,13 +126,14 @@ impl Document {
                 token_modifiers_bitset: modifiers,
             })
         };
-        let data = classify(self.source.text(), &self.facts).into_iter().filter_map(encode).collect();
+        let data = classify(self.source.text(), &self.analysis).into_iter().filter_map(encode).collect();
         SemanticTokens { result_id: None, data }
     }
 
     /// One edit, from the first line that changes to the last. A file with a syntax error gets none.
     pub(super) fn formatting(&self) -> Option<Vec<TextEdit>> {
-        let (old, new) = (self.source.text(), crate::format::format_tokens(&self.source, &self.tokens).ok()?);
+        let old = self.source.text();
+        let new = crate::format::format_parsed(old, &self.analysis.parsed, &self.analysis.tokens).ok()?;
         if old == new {
             return Some(Vec::new());
         }

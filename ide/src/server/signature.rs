@@ -29,12 +29,15 @@ impl Document {
     /// Help for the argument after this many commas, if the bracket opens a call or a binding.
     fn call_at(&self, opener: Token, commas: u32) -> Option<SignatureHelp> {
         let opens = |form: &Form| matches!(form, Form::Function { parameter_list, .. } if parameter_list.start == opener.span.start);
-        if opener.kind != TokenKind::OpenParen || self.declarations.iter().any(|declaration| opens(&declaration.form)) {
+        if opener.kind != TokenKind::OpenParen
+            || self.names().declarations.iter().any(|declaration| opens(&declaration.form))
+        {
             return None;
         }
         let mut before = self.tokens_before(opener.span.start).skip_while(|token| token.kind == TokenKind::Dollar);
         let callee = before.next()?;
-        let target = self.mention_at(callee.span.start).filter(|&(span, _)| span == callee.span).map(|(_, it)| it);
+        let target =
+            self.names().mention_at(callee.span.start).filter(|&(span, _)| span == callee.span).map(|(_, it)| it);
         let ty = target.map_or_else(|| self.type_ending_at(callee.span.end).cloned(), |target| self.type_of(target));
         let Type::Function(signature) = ty? else { return None };
         let after_dot = target.is_some() && before.next().is_some_and(|token| token.kind == TokenKind::Dot);

@@ -129,6 +129,14 @@ fn rename_changes_every_mention_and_no_other() {
     ] {
         assert_eq!(apply(sample, &ask_with("rename", sample, "新")["changes"][URI]), expected);
     }
+    for (sample, name, expected) in [
+        ("{ let ‸a = 1; fn f(b: int) = b; f(a) }", "b", "{ let b = 1; fn f(b: int) = b; f(b) }"),
+        ("{ let b = 1; let ‸a = b; a }", "b", "{ let b = 1; let b = b; b }"),
+        ("{ fn ‸g(a: int, b: int) = a; 2g 3; 2 g 3 }", "h", "{ fn h(a: int, b: int) = a; 2h 3; 2 h 3 }"),
+        ("{ fn ‸g(a: int, b: int) = a; 2 g 3 }", "e", "{ fn e(a: int, b: int) = a; 2 e 3 }"),
+    ] {
+        assert_eq!(apply(sample, &ask_with("rename", sample, name)["changes"][URI]), expected);
+    }
     for (sample, name, reason) in [
         ("{ let a = 1; let ‸b = 2; a + b }", "a", "would change"),
         ("{ let ‸a = \"\"; print(a) }", "print", "would change"),
@@ -139,6 +147,9 @@ fn rename_changes_every_mention_and_no_other() {
         ("{ let a = 1; for ‸b in [1] { a } }", "a", "would change"),
         ("{ let a = 1; { fn ‸f() = 1; f() } }", "a", "would change"),
         ("{ let a = 1; { let ‸b = 2; a", "a", "would change"),
+        ("{ fn ‸g(a: int) = a; 0x1.g }", "f", "would change"),
+        ("{ fn f(): int; fn ‸g() = 1; fn f() = 2 }", "f", "would change"),
+        ("{ let ‸a = 1; b }", "b", "would change"),
         ("let ‸a = 1", "while", "cannot be a name"),
         ("let ‸a = 1", "a b", "cannot be a name"),
         ("let ‸a = 1", "_", "cannot be a name"),
@@ -239,6 +250,29 @@ fn diagnostics_follow_incremental_changes() {
     assert_eq!(published[0]["diagnostics"][0]["range"]["start"], json!({ "line": 1, "character": 7 }));
     assert_eq!(*published[1], json!({ "uri": URI, "version": 3, "diagnostics": [] }));
     assert_eq!(*published[2], json!({ "uri": URI, "diagnostics": [] }));
+}
+
+/// The server's text is read back through formatting, which rewrites all of a file that is one badly placed literal.
+#[test]
+fn many_changes_in_one_message_apply_in_order() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let literal = |inside: &str| format!(" \"\"\"\n{inside}\n\"\"\" ");
+    for _ in 0..50 {
+        let (mut text, mut changes) = (String::new(), Vec::new());
+        for _ in 0..20 {
+            let boundaries: Vec<_> = (0..=text.len()).filter(|&at| text.is_char_boundary(at)).collect();
+            let first = rng.usize(..boundaries.len());
+            let (start, end) = (boundaries[first], boundaries[rng.usize(first..boundaries.len().min(first + 4))]);
+            let inserted: String = (0..rng.usize(..6)).map(|_| ['a', '你', '🐷', '\n'][rng.usize(..4)]).collect();
+            let position = |at| position_after(&format!("\n{}", &text[..at]));
+            changes.push(json!({ "range": { "start": position(start), "end": position(end) }, "text": inserted }));
+            text.replace_range(start..end, &inserted);
+        }
+        let params = json!({ "textDocument": { "uri": URI, "version": 2 }, "contentChanges": changes });
+        let requests = [notification("textDocument/didChange", params), question("formatting", Value::Null, "")];
+        let answer = exchange(open(&literal("")).into_iter().chain(requests)).0.pop().unwrap();
+        assert_eq!(answer["result"][0]["newText"], format!("{}\n", literal(&text).trim()));
+    }
 }
 
 #[test]

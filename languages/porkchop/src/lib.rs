@@ -23,12 +23,12 @@ mod spelling;
 mod syntax_error;
 mod token;
 
-use porkchop_ir::{Diagnostic, FunctionId, LocalId, Program, Signature, Source, Type};
+use porkchop_ir::{Diagnostic, FunctionId, LocalId, Program, Signature, Source, Span, Type};
 
 use crate::check::Goal;
 pub use crate::facts::{Definition, DefinitionKind, Facts, Target};
 pub use crate::lexer::{is_incomplete, tokenize};
-pub use crate::parser::{Parsed, parse};
+pub use crate::parser::{Parsed, parse, parse_with_tokens};
 pub use crate::spelling::{NAMED_TYPES, type_name};
 pub use crate::token::{KEYWORDS, Piece, PieceEnd, Token, TokenKind};
 
@@ -65,10 +65,19 @@ pub struct Unit {
 /// All that is known about a file, whether or not it has errors.
 #[derive(Clone, Debug)]
 pub struct Analysis {
-    pub tree: ast::Expr,
-    /// In source order.
+    pub tokens: Vec<Token>,
+    pub parsed: Parsed,
+    /// Of syntax and of types, in source order.
     pub errors: Vec<Diagnostic>,
     pub facts: Facts,
+}
+
+/// A change of one name wherever it is written.
+#[derive(Clone, Copy, Debug)]
+pub struct Renaming<'a> {
+    /// In source order.
+    pub mentions: &'a [Span],
+    pub name: &'a str,
 }
 
 /// Checks a file. The errors are in source order.
@@ -89,10 +98,21 @@ pub fn find_errors(source: &Source, parsed: &Parsed) -> Vec<Diagnostic> {
 
 /// Checks a file, and keeps what an editor asks about.
 pub fn analyse(source: &Source) -> Analysis {
-    let parsed = parse(source, Form::Expression);
-    let mut facts = Facts::default();
+    let (parsed, tokens) = parse_with_tokens(source);
+    // About every other token ends an expression, and a list that grows is copied.
+    let mut facts = Facts { types: Vec::with_capacity(tokens.len() / 2), ..Facts::default() };
     let errors = check::check(source, &parsed, Goal::Errors(Some(&mut facts))).err().unwrap_or_default();
-    Analysis { tree: parsed.tree, errors, facts }
+    Analysis { tokens, parsed, errors, facts }
+}
+
+/// Whether every name of an analysed file would mean what it does now, with no new error.
+pub fn survives_renaming(source: &Source, before: &Analysis, renaming: Renaming<'_>) -> bool {
+    let mut after = Facts::default();
+    let errors = check::check(source, &before.parsed, Goal::Renamed(renaming, &mut after)).err().unwrap_or_default();
+    // The checker visits the same tree in the same order, so the definitions keep their numbers.
+    errors.len() <= before.errors.len()
+        && after.definitions.len() == before.facts.definitions.len()
+        && after.uses == before.facts.uses
 }
 
 /// Reads a type as it is written in a program.
@@ -103,6 +123,6 @@ pub fn parse_type(text: &str) -> Result<Type, Vec<Diagnostic>> {
 
 /// A file's syntax tree as the lines of a Mermaid graph, without the `graph` line.
 pub fn mermaid(source: &Source) -> Result<String, Vec<Diagnostic>> {
-    let Analysis { tree, errors, facts } = analyse(source);
-    if errors.is_empty() { Ok(mermaid::draw(source.text(), &tree, facts)) } else { Err(errors) }
+    let Analysis { parsed, errors, facts, .. } = analyse(source);
+    if errors.is_empty() { Ok(mermaid::draw(source.text(), &parsed.tree, facts)) } else { Err(errors) }
 }

@@ -25,7 +25,7 @@ use self::function::{Frame, FrameKind, Slot};
 use self::hint::Hint;
 use self::scope::Names;
 use crate::syntax_error::MAX_ERRORS;
-use crate::{Environment, Facts, Form, Parsed, Unit, ast};
+use crate::{Environment, Facts, Form, Parsed, Renaming, Unit, ast};
 
 /// What a check is for.
 pub(crate) enum Goal<'a> {
@@ -33,6 +33,8 @@ pub(crate) enum Goal<'a> {
     Unit(&'a Environment),
     /// The tree is not wanted, and what comes back in its place must not be used.
     Errors(Option<&'a mut Facts>),
+    /// As `Errors`, for the text that this change would make. The types of expressions are not kept.
+    Renamed(Renaming<'a>, &'a mut Facts),
 }
 
 pub(crate) fn check(source: &Source, parsed: &Parsed, goal: Goal<'_>) -> Result<Unit, Vec<Diagnostic>> {
@@ -42,6 +44,9 @@ pub(crate) fn check(source: &Source, parsed: &Parsed, goal: Goal<'_>) -> Result<
         Goal::Program => {}
         Goal::Unit(given) => environment = Some(given),
         Goal::Errors(facts) => (checker.facts, checker.keeps_code) = (facts, false),
+        Goal::Renamed(renaming, facts) => {
+            (checker.facts, checker.keeps_code, checker.renaming) = (Some(facts), false, Some(renaming));
+        }
     }
     let unit = checker.entry(&parsed.tree, environment);
     if let Some(unit) = unit.filter(|_| parsed.errors.is_empty() && checker.errors.is_empty()) {
@@ -77,8 +82,9 @@ struct Checker<'a> {
     /// Grows with each error and each value that one has spoilt, so a change shows that a tree is incomplete.
     damage: usize,
     facts: Option<&'a mut Facts>,
-    /// Without it, a line's tree is dropped as soon as no rule needs it, which halves the memory used.
+    /// Without it, the tree of a line or a named function is dropped as soon as no rule needs it.
     keeps_code: bool,
+    renaming: Option<Renaming<'a>>,
 }
 
 impl<'a> Checker<'a> {
@@ -94,6 +100,7 @@ impl<'a> Checker<'a> {
             damage: 0,
             facts: None,
             keeps_code: true,
+            renaming: None,
         }
     }
 
@@ -243,13 +250,16 @@ impl<'a> Checker<'a> {
     }
 
     fn record_type(&mut self, span: Span, ty: &Type) {
-        if let Some(facts) = &mut self.facts {
+        if let (Some(facts), None) = (&mut self.facts, self.renaming) {
             facts.types.push((span, ty.clone()));
         }
     }
 
     fn text(&self, span: Span) -> &'a str {
-        &self.text[span.range()]
+        match self.renaming {
+            Some(Renaming { mentions, name }) if mentions.binary_search(&span).is_ok() => name,
+            _ => &self.text[span.range()],
+        }
     }
 }
 

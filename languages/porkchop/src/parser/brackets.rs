@@ -4,7 +4,7 @@
 
 use porkchop_ir::Span;
 
-use crate::lexer::lex;
+use crate::lexer::{lex, room_for_tokens};
 use crate::syntax_error::Errors;
 use crate::token::{Token, TokenKind};
 
@@ -27,15 +27,20 @@ impl Lexeme {
     }
 }
 
-/// The lexemes end in [`TokenKind::End`].
-pub(super) fn prepare(text: &str) -> (Vec<Lexeme>, Errors) {
-    let mut lexemes: Vec<Lexeme> = Vec::new();
+/// The lexemes end in [`TokenKind::End`]. `watch` is shown every token, spacing too.
+pub(super) fn prepare(text: &str, mut watch: impl FnMut(Token)) -> (Vec<Lexeme>, Errors) {
+    let mut lexemes: Vec<Lexeme> = room_for_tokens(text);
     let (mut starts_line, mut joined) = (false, false);
-    let errors = lex(text, |Token { kind, span }| match kind {
-        TokenKind::Space | TokenKind::Comment => {}
-        TokenKind::LineJoin => joined = true,
-        TokenKind::LineEnd => starts_line |= !std::mem::take(&mut joined),
-        _ => lexemes.push(Lexeme { kind, span, starts_line: std::mem::take(&mut starts_line), partner: NO_PARTNER }),
+    let errors = lex(text, |token @ Token { kind, span }| {
+        watch(token);
+        match kind {
+            TokenKind::Space | TokenKind::Comment => {}
+            TokenKind::LineJoin => joined = true,
+            TokenKind::LineEnd => starts_line |= !std::mem::take(&mut joined),
+            _ => {
+                lexemes.push(Lexeme { kind, span, starts_line: std::mem::take(&mut starts_line), partner: NO_PARTNER })
+            }
+        }
     });
     let end = lexemes.last().map_or(0, |last| last.span.end);
     lexemes.push(Lexeme { kind: TokenKind::End, span: Span::new(end, end), starts_line: false, partner: NO_PARTNER });

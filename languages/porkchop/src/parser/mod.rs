@@ -16,8 +16,9 @@ use porkchop_ir::{Diagnostic, Source, Span};
 use self::brackets::Lexeme;
 use crate::Form;
 use crate::ast::{Body, Expr, ExprKind, TypeExpr};
+use crate::lexer::room_for_tokens;
 use crate::syntax_error::{Errors, SyntaxError, Wanted};
-use crate::token::{Piece, PieceEnd, TokenKind};
+use crate::token::{Piece, PieceEnd, Token, TokenKind};
 
 /// A tree, and the errors that were met on the way to it.
 #[derive(Clone, Debug)]
@@ -33,11 +34,21 @@ pub struct Parsed {
 
 /// Parses a text. The tree of [`Form::Lines`] is a block.
 pub fn parse(source: &Source, form: Form) -> Parsed {
+    parse_watching(source, form, drop)
+}
+
+/// Parses a file, and keeps its tokens as [`crate::tokenize`] gives them. A text that is too large has none.
+pub fn parse_with_tokens(source: &Source) -> (Parsed, Vec<Token>) {
+    let mut tokens = room_for_tokens(source.text());
+    (parse_watching(source, Form::Expression, |token| tokens.push(token)), tokens)
+}
+
+fn parse_watching(source: &Source, form: Form, watch: impl FnMut(Token)) -> Parsed {
     if source.text().len() > MAX_SOURCE_BYTES {
         let (tree, errors) = (broken(Vec::new(), Span::default()), vec![Diagnostic::source_too_large()]);
         return Parsed { tree, errors, trustworthy: false, skipped_names: HashSet::new() };
     }
-    Parser::new(source).whole(|parser| parser.program(form))
+    Parser::new(source, watch).whole(|parser| parser.program(form))
 }
 
 /// Parses a text that is one type.
@@ -45,7 +56,7 @@ pub(crate) fn parse_type(source: &Source) -> Result<TypeExpr, Vec<Diagnostic>> {
     if source.text().len() > MAX_SOURCE_BYTES {
         return Err(vec![Diagnostic::source_too_large()]);
     }
-    let mut parser = Parser::new(source);
+    let mut parser = Parser::new(source, drop);
     parser.lines_matter = false;
     let ty = parser.type_expr();
     if !parser.at(TokenKind::End) {
@@ -85,8 +96,8 @@ struct Bracketed<T> {
 }
 
 impl<'a> Parser<'a> {
-    fn new(source: &'a Source) -> Self {
-        let (lexemes, errors) = brackets::prepare(source.text());
+    fn new(source: &'a Source, watch: impl FnMut(Token)) -> Self {
+        let (lexemes, errors) = brackets::prepare(source.text(), watch);
         let lost_brackets = errors.0.iter().any(|(_, error)| {
             matches!(
                 error,
