@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use lsp_types::{CompletionItem, CompletionItemKind, Documentation};
 use porkchop_ir::{Builtin, Span, Type};
-use porkchop_syntax::{Definition, DefinitionKind, KEYWORDS, NAMED_TYPES, PieceEnd, Target, TokenKind};
+use porkchop_syntax::{Definition, DefinitionKind, KEYWORDS, NAMED_TYPES, Target, TokenKind};
 
 use super::document::{Description, Document};
 use super::outline::Form;
@@ -17,19 +17,24 @@ impl Document {
             |kind| move |label: &str| CompletionItem { label: label.into(), kind: Some(kind), ..Default::default() };
         let types =
             NAMED_TYPES.iter().map(|&(name, _)| name).chain(TYPE_OPERATORS).map(word(CompletionItemKind::STRUCT));
-        let visible = self.visible_at(start).into_values();
+        let in_scope = self.visible_at(start);
+        let visible = in_scope.values().copied();
 
-        let mut before = self.tokens_before(start);
-        match before.next().map(|token| token.kind) {
+        let mut before = self.tokens_before(start).filter(|token| token.kind != TokenKind::LineEnd);
+        match self.tokens_before(start).next().map(|token| token.kind) {
             Some(TokenKind::Dot) => {
-                let receiver = before.find(|token| token.kind != TokenKind::LineEnd);
-                let receiver = receiver.and_then(|token| self.type_ending_at(token.span.end));
-                visible.filter(|&target| self.takes_first(target, receiver)).map(|target| self.item(target)).collect()
+                // In text that could not be parsed, a name still has its declared type.
+                let receiver = before.nth(1).and_then(|token| {
+                    let declared = || self.type_of(*in_scope.get(self.text(token.span))?);
+                    self.type_ending_at(token.span.end).cloned().or_else(declared)
+                });
+                visible.filter(|&target| self.takes_first(target, receiver.as_ref())).map(|it| self.item(it)).collect()
             }
             Some(TokenKind::As | TokenKind::Is) => types.collect(),
+            Some(TokenKind::Colon) if !self.is_in_table(start) => types.collect(),
             // A new name is being made up.
             Some(TokenKind::Let | TokenKind::Fn | TokenKind::For) => Vec::new(),
-            Some(TokenKind::String(piece)) if piece.end == PieceEnd::Dollar => {
+            Some(TokenKind::String(_)) if self.source.text()[..start as usize].ends_with('$') => {
                 visible.map(|it| self.item(it)).collect()
             }
             _ => {
@@ -39,16 +44,30 @@ impl Document {
         }
     }
 
-    /// Where the word that is being typed starts. There is none in a comment or a literal.
+    /// Where the word that is being typed starts. There is none in a comment, a literal or the middle of a mark.
     fn word_start(&self, offset: u32) -> Option<u32> {
-        let before = &self.analysis.tokens[..self.analysis.tokens.partition_point(|token| token.span.start < offset)];
-        let Some(token) = before.last() else { return Some(offset) };
+        let Some(token) = self.all_tokens_before(offset).last() else { return Some(offset) };
         match token.kind {
-            TokenKind::Comment | TokenKind::Char | TokenKind::Int | TokenKind::Float => None,
-            TokenKind::String(piece) => (piece.end == PieceEnd::Dollar && offset == token.span.end).then_some(offset),
+            TokenKind::Comment | TokenKind::Char | TokenKind::Int | TokenKind::Float | TokenKind::Invalid => None,
+            TokenKind::String(piece) => {
+                let before_dollar = self.text(Span::new(token.span.start, offset)).strip_suffix('$')?;
+                let backslashes = before_dollar.bytes().rev().take_while(|&byte| byte == b'\\').count();
+                (piece.raw || backslashes % 2 == 0).then_some(offset)
+            }
+            TokenKind::Space => Some(offset),
             kind if kind == TokenKind::Name || kind.is_keyword() => Some(token.span.start),
-            _ => Some(offset),
+            _ => (offset == token.span.end).then_some(offset),
         }
+    }
+
+    /// Only directly inside `@[` can a value follow a `:`.
+    fn is_in_table(&self, offset: u32) -> bool {
+        let mut depth = 0;
+        let opener = self.tokens_before(offset).find(|token| {
+            depth += i32::from(token.kind.is_closer()) - i32::from(token.kind.closer().is_some());
+            depth < 0
+        });
+        opener.is_some_and(|opener| opener.kind == TokenKind::OpenTable)
     }
 
     /// What each name would mean if it were written here.
@@ -65,7 +84,7 @@ impl Document {
             let has_begun = match definition.kind {
                 // A `let` on this line is still being written.
                 DefinitionKind::Variable if definition.scope.start == anchor => {
-                    self.text(Span::new(anchor, offset)).contains('\n')
+                    self.text(Span::new(anchor.min(offset), offset)).contains('\n')
                 }
                 _ => definition.scope.start <= offset,
             };
@@ -81,7 +100,7 @@ impl Document {
         targets.map(|target| (self.name_of(target), target)).collect()
     }
 
-    /// The place whose scopes count. An unfinished line or block ends at its last token, before the cursor.
+    /// The place whose scopes count. An unfinished line or block ends with its last token, which may hold the cursor.
     fn anchor(&self, offset: u32) -> u32 {
         let is_at_end = self.source.text()[offset as usize..].trim().is_empty();
         let previous = self.tokens_before(offset).find(|token| token.kind != TokenKind::LineEnd || !is_at_end);
@@ -89,6 +108,10 @@ impl Document {
             token.span.start == offset && (token.kind == TokenKind::Name || token.kind.is_keyword())
         });
         match previous {
+            // A block that is not closed ends here too, so only in a whole file is it certain that a scope has.
+            Some(token) if token.kind == TokenKind::CloseBrace && self.analysis.parsed.errors.is_empty() => {
+                offset.max(token.span.end + 1)
+            }
             Some(token) if !has_word && !matches!(token.kind, TokenKind::LineEnd | TokenKind::Semicolon) => {
                 token.span.end
             }

@@ -49,12 +49,16 @@ impl Document {
         Location::new(self.uri.clone(), self.lines.range(span))
     }
 
+    pub(super) fn all_tokens_before(&self, offset: u32) -> &[Token] {
+        let tokens = &self.analysis.tokens;
+        &tokens[..tokens.partition_point(|token| token.span.start < offset)]
+    }
+
     /// The tokens that start before an offset, last first, without spaces and comments.
     pub(super) fn tokens_before(&self, offset: u32) -> impl Iterator<Item = Token> + Clone {
-        let before = &self.analysis.tokens[..self.analysis.tokens.partition_point(|token| token.span.start < offset)];
         let is_code =
             |token: &Token| !matches!(token.kind, TokenKind::Space | TokenKind::Comment | TokenKind::LineJoin);
-        before.iter().rev().copied().filter(is_code)
+        self.all_tokens_before(offset).iter().rev().copied().filter(is_code)
     }
 
     /// The type of the longest expression that ends here.
@@ -138,8 +142,8 @@ impl Document {
 
     /// The lines of comment that stand directly above what starts a line here.
     fn comment_above(&self, offset: u32) -> String {
-        let before = &self.analysis.tokens[..self.analysis.tokens.partition_point(|token| token.span.start < offset)];
-        let mut tokens = before.iter().rev().filter(|token| token.kind != TokenKind::Space).peekable();
+        let mut tokens =
+            self.all_tokens_before(offset).iter().rev().filter(|token| token.kind != TokenKind::Space).peekable();
         let mut lines = Vec::new();
         while tokens.next_if(|token| token.kind == TokenKind::LineEnd).is_some()
             && let Some(comment) = tokens.next_if(|token| token.kind == TokenKind::Comment)

@@ -174,6 +174,14 @@ fn completion_offers_what_is_in_scope_and_fits() {
         ("{ let a = 1; let b = ‸\n }", "a", "b"),
         ("{ for x in [1] {\n let y = x\n ‸", "x y", ""),
         ("{ let a = 1; \"$‸a\" }", "a", "while"),
+        ("{ let a = 1; let s = \"x $‸ y\" }", "a", "while s"),
+        ("{ let a = 1; \"\\$‸\" }", "", "a"),
+        ("{ F; let s = \"\"; println(\"${s.‸\n}", "shout", "twice"),
+        ("{ let a = 1; for i in [1] { let q = 1 }‸\n a }", "a", "i q"),
+        ("{ let a = 1; let cs = ['a‸]\n}", "", "a"),
+        ("{ let a = 1; let b = a+‸+ }", "", "a"),
+        ("{ let a = 1; let b: ‸ }", "float typeof", "a while"),
+        ("{ let a = 1; @[(1, 2): ‸] }", "a", ""),
         ("1 as ‸", "float", "print"),
         ("{ \"a ‸\" # b\n }", "", "print"),
         ("‸", "print", ""),
@@ -297,20 +305,43 @@ fn wrong_messages_get_errors_and_the_server_goes_on() {
     assert!(String::from_utf8(output).unwrap().contains("window/logMessage"));
 }
 
+/// The cursor goes everywhere, also into marks and broken literals, as each line is typed inside a block.
+#[test]
+fn every_request_is_answered_at_every_place() {
+    for line in [
+        "let c = ['a', '.', @[i: i++][0]]",
+        "let s = “你好” + \"$i \\$ ${i.f$(1)}\" # 🐷",
+        "fn f(a: int): *int; let g = $ i (b) yield { 0x1.f >>>= 1e3 }",
+    ] {
+        let places = |text: &str| (0..=text.len()).filter(|&at| text.is_char_boundary(at)).collect::<Vec<_>>();
+        for (typed, tail) in places(line).into_iter().flat_map(|typed| [(typed, ""), (typed, "]\n}")]) {
+            let head = format!("{{ let i = 0\n{}", &line[..typed]);
+            let cursors = places(&head).into_iter().rev().take(4).map(|at| position_after(&head[..at]));
+            assert_all_answered(&(head.clone() + tail), cursors);
+        }
+    }
+}
+
 /// Each case is cut off, and has a piece cut out, as if it were being typed.
 #[test]
 fn every_request_is_answered_in_broken_files() {
-    let methods = "hover definition references rename completion signatureHelp documentSymbol inlayHint semanticTokens/full formatting";
     let mut rng = fastrand::Rng::with_seed(7);
     for case in crate::cases() {
         let characters: Vec<_> = case.text().chars().collect();
         let cut = rng.usize(..=characters.len());
         let head: String = characters[..cut].iter().collect();
         for tail in [String::new(), characters.iter().skip(cut + rng.usize(..12)).collect()] {
-            let questions = methods.split(' ').map(|method| question(method, position_after(&head), "renamed"));
-            let (messages, _) = exchange(open(&format!("{head}{tail}")).into_iter().chain(questions));
-            let is_answer = |message: &&Value| message.get("result").is_some() || message["error"]["code"] == -32803;
-            assert_eq!(messages.iter().filter(is_answer).count(), 11, "{}", case.name());
+            assert_all_answered(&format!("{head}{tail}"), [position_after(&head)]);
         }
     }
+}
+
+fn assert_all_answered(text: &str, cursors: impl IntoIterator<Item = Value>) {
+    let methods = "hover definition references rename completion signatureHelp documentSymbol inlayHint semanticTokens/full formatting";
+    let ask_all = |cursor: Value| methods.split(' ').map(move |method| question(method, cursor.clone(), "renamed"));
+    let questions: Vec<_> = cursors.into_iter().flat_map(ask_all).collect();
+    let expected = 1 + questions.len();
+    let (messages, _) = exchange(open(text).into_iter().chain(questions));
+    let is_answer = |message: &&Value| message.get("result").is_some() || message["error"]["code"] == -32803;
+    assert_eq!(messages.iter().filter(is_answer).count(), expected, "{text}");
 }
