@@ -11,6 +11,7 @@
 mod format;
 mod highlight;
 mod server;
+mod touching;
 
 pub use format::format;
 pub use highlight::{highlight_ansi, highlight_html, highlight_page};

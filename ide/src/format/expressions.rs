@@ -7,7 +7,7 @@ use super::Printer;
 use super::blocks::Role;
 use super::layout::{INDENT, Layout, MAX_RIGID_WIDTH};
 use super::lists::{Style, is_literal};
-use super::tokens::would_merge;
+use crate::touching::would_merge;
 
 /// With this many `.f` steps, a run that does not fit gets a line for each.
 const MIN_STEPS_TO_STACK: usize = 3;

@@ -17,7 +17,6 @@ use porkchop_syntax::{Parsed, Token, parse_with_tokens, tokenize};
 
 use self::layout::Pen;
 use self::tokens::Lexeme;
-pub(crate) use self::tokens::would_merge;
 
 /// The file in the canonical style, or else its syntax errors. Type errors do not matter.
 pub fn format(source: &Source) -> Result<String, Vec<Diagnostic>> {

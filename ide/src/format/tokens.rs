@@ -3,7 +3,7 @@
 //! Invariant: a token's gap is written exactly once, before the token or one place to its left, so no comment is lost.
 
 use porkchop_ir::Span;
-use porkchop_syntax::{Token, TokenKind, tokenize};
+use porkchop_syntax::{Token, TokenKind};
 
 use super::Printer;
 use super::layout::Layout;
@@ -193,9 +193,4 @@ impl<'a> Printer<'a> {
         self.lines_matter = outer;
         written
     }
-}
-
-/// Whether the first text would stop being a token of its own if the others touched it.
-pub(crate) fn would_merge(texts: &[&str]) -> bool {
-    tokenize(&texts.concat()).first().is_some_and(|token| token.span.range().len() != texts[0].len())
 }

@@ -11,7 +11,7 @@ use porkchop_syntax::{Analysis, DefinitionKind, Target, Token, TokenKind, analys
 use super::builtins;
 use super::lines::Lines;
 use super::names::Names;
-use super::outline::{Declaration, Form};
+use super::outline::Form;
 
 pub(super) struct Document {
     pub(super) uri: Uri,
@@ -117,11 +117,7 @@ impl Document {
         let (kind, prose) = match target {
             Target::Builtin(builtin) => (DefinitionKind::Function, builtins::describe(builtin).1.to_owned()),
             Target::Definition(index) => {
-                let above = |declaration: &Declaration| self.comment_above(declaration.whole.start);
-                (
-                    self.analysis.facts.definitions[index].kind,
-                    self.names().declaration(index).map(above).unwrap_or_default(),
-                )
+                (self.analysis.facts.definitions[index].kind, self.documentation(index).unwrap_or_default())
             }
         };
         let keyword = match kind {
@@ -140,6 +136,16 @@ impl Document {
         Description { heading, prose }
     }
 
+    /// The comment on a declaration, or else on where its function is declared ahead.
+    fn documentation(&self, definition: usize) -> Option<String> {
+        let own = self.comment_above(self.names().declaration(definition)?.whole.start);
+        if !own.is_empty() {
+            return Some(own);
+        }
+        let keyword = self.tokens_before(self.analysis.facts.definitions[definition].name.start).next()?;
+        (keyword.kind == TokenKind::Fn).then(|| self.comment_above(keyword.span.start))
+    }
+
     /// The lines of comment that stand directly above what starts a line here.
     fn comment_above(&self, offset: u32) -> String {
         let mut tokens =
@@ -148,6 +154,7 @@ impl Document {
         while tokens.next_if(|token| token.kind == TokenKind::LineEnd).is_some()
             && let Some(comment) = tokens.next_if(|token| token.kind == TokenKind::Comment)
             && tokens.peek().is_none_or(|token| token.kind == TokenKind::LineEnd)
+            && !(comment.span.start == 0 && self.text(comment.span).starts_with("#!"))
         {
             lines.push(self.text(comment.span).trim_start_matches('#').trim());
         }

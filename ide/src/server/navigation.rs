@@ -1,5 +1,7 @@
 //! Hover, definition, references and rename.
 
+use std::collections::HashSet;
+
 use lsp_server::ErrorCode;
 use lsp_types::{
     Hover, HoverContents, Location, MarkupContent, MarkupKind, PrepareRenameResponse, TextEdit, WorkspaceEdit,
@@ -9,7 +11,7 @@ use porkchop_syntax::{Renaming, Target, TokenKind, survives_renaming, tokenize, 
 
 use super::document::{Description, Document};
 use super::{Answer, Refusal};
-use crate::format::would_merge;
+use crate::touching::would_merge;
 
 impl Document {
     pub(super) fn hover(&self, offset: u32) -> Option<Hover> {
@@ -28,8 +30,7 @@ impl Document {
                 (*span, Description { heading: type_name(ty), prose: String::new() })
             }
         };
-        // A comment is text, so none of it may become a tag or a link.
-        let prose = prose.replace('\\', "\\\\").replace('<', "\\<").replace('[', "\\[");
+        let prose: String = prose.split_inclusive('\n').map(as_markdown).collect();
         let value = format!("```porkchop\n{heading}\n```\n{prose}").trim_end().to_owned();
         let contents = HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value });
         Some(Hover { contents, range: Some(self.lines.range(span)) })
@@ -63,13 +64,25 @@ impl Document {
             return Err(refuse(format!("`{name}` cannot be a name")));
         }
         let mentions: Vec<_> = self.names().mentions_of(target).collect();
-        if mentions.iter().any(|&span| self.would_join_number(span, name))
-            || !survives_renaming(&self.source, &self.analysis, Renaming { mentions: &mentions, name })
-        {
+        if mentions.iter().any(|&span| self.would_join_number(span, name)) {
+            return Err(refuse(format!("`{name}` would become part of a number that stands before it")));
+        }
+        if self.is_declared_beside(&mentions, name) {
+            return Err(refuse(format!("`{name}` is already declared in the same list")));
+        }
+        if !survives_renaming(&self.source, &self.analysis, Renaming { mentions: &mentions, name }) {
             return Err(refuse(format!("renaming this to `{name}` would change what another name means")));
         }
         let edits = mentions.into_iter().map(|span| TextEdit::new(self.lines.range(span), name.to_owned()));
         Ok(WorkspaceEdit::new([(self.uri.clone(), edits.collect())].into()))
+    }
+
+    /// The names of one pattern, or of one function's head, come into scope at the same place.
+    fn is_declared_beside(&self, mentions: &[Span], name: &str) -> bool {
+        let definitions = self.analysis.facts.definitions.iter();
+        let (own, others): (Vec<_>, Vec<_>) = definitions.partition(|it| mentions.binary_search(&it.name).is_ok());
+        let starts: HashSet<_> = own.iter().map(|it| it.scope.start).collect();
+        others.iter().any(|it| self.text(it.name) == name && starts.contains(&it.scope.start))
     }
 
     /// As `e` would in the place of `f` in `2f 3`.
@@ -87,6 +100,21 @@ impl Document {
             None => Err(refuse("there is no variable or function here".into())),
         }
     }
+}
+
+/// A line of a comment is text, so none of it may become markup, except plain `code spans`.
+fn as_markdown(line: &str) -> String {
+    let has_spans = line.matches('`').count().is_multiple_of(2) && !line.contains("``");
+    let (mut markdown, mut in_span) = (String::new(), false);
+    for character in line.chars() {
+        if character == '`' && has_spans {
+            in_span = !in_span;
+        } else if !in_span && "\\`*_~<>[&#|".contains(character) {
+            markdown.push('\\');
+        }
+        markdown.push(character);
+    }
+    markdown
 }
 
 fn refuse(reason: String) -> Refusal {

@@ -78,7 +78,7 @@ macro_rules! token_kinds {
                 }
             }
 
-            /// The longest mark that the text starts with, and its length.
+            /// The longest mark that a text starts with, and its length. The text is not empty.
             pub(crate) fn of_punctuation(text: &[u8]) -> Option<(Self, usize)> {
                 let continues = |byte: &&u8| matches!(byte, b'=' | b'<' | b'>' | b'+' | b'-' | b'&' | b'|' | b'@' | b'[');
                 let longest = 1 + text[1..].iter().take(3).take_while(continues).count();

@@ -137,7 +137,13 @@ impl Checker<'_> {
             id
         };
 
-        if !matches!(function.body, ast::Body::Absent) {
+        if matches!(function.body, ast::Body::Absent) {
+            for (name, ty, kind) in &head.variables {
+                if !matches!(self.text(*name), "" | "_") {
+                    self.record_definition(*name, *kind, ty.as_ref(), function.parameter_span.start);
+                }
+            }
+        } else {
             self.slots[id.index()].awaits_body = false;
             let (checked, result) = self.body(function, &head, FrameKind::Named, span);
             if matches!(head.result, Hint::None) {

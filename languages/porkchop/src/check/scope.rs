@@ -294,7 +294,14 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn record_definition(&mut self, name: Span, kind: DefinitionKind, ty: Option<&Type>, from: u32) -> Option<usize> {
+    /// Its scope is empty until one that holds it closes.
+    pub(super) fn record_definition(
+        &mut self,
+        name: Span,
+        kind: DefinitionKind,
+        ty: Option<&Type>,
+        from: u32,
+    ) -> Option<usize> {
         let definitions = &mut self.facts.as_mut()?.definitions;
         definitions.push(Definition { name, kind, ty: ty.cloned(), scope: Span::new(from, from) });
         Some(definitions.len() - 1)
