@@ -100,11 +100,13 @@ impl<'a> Printer<'a> {
             Head::Named(_) => layout += self.spaced_token(),
             Head::Lambda { captures } if captures.is_empty() => {}
             Head::Lambda { captures } => {
+                let line = self.pen.text(" ").or_broken(self.continuation()).group();
                 layout += self.space();
                 for remaining in (0..captures.len()).rev() {
                     layout += self.token() + self.pen.text(if remaining > 0 { "," } else { "" });
                     let gap = self.take_comma();
-                    layout += if gap.has_comments() { self.interruption(&gap).indent() } else { self.pen.text(" ") };
+                    let space = if remaining > 0 { line.indent() } else { self.pen.text(" ") };
+                    layout += if gap.has_comments() { self.interruption(&gap).indent() } else { space };
                 }
             }
         }

@@ -39,7 +39,7 @@ impl<'a> Printer<'a> {
             }
             Block(_) => self.bare_block(expr, role),
             Prefix { op, operand, .. } => self.prefix(*op, operand),
-            Chain { first, links } => self.chain(first, links, INDENT),
+            Chain { .. } => self.operand_with_indent(expr, INDENT),
             Assign { place, value, .. } => self.operand(place) + self.spaced_token() + self.value(value, Role::Operand),
             Postfix { .. } | Call { .. } | Bind { .. } | Dot { .. } | Index { .. } | As { .. } | Is { .. } => {
                 self.postfix_run(expr)
@@ -67,7 +67,10 @@ impl<'a> Printer<'a> {
     /// As [`Self::operand`], with this indentation for the lines that its operators start.
     pub(super) fn operand_with_indent(&mut self, expr: &Expr, indent: usize) -> Layout<'a> {
         match &expr.kind {
-            ExprKind::Chain { first, links } => self.chain(first, links, indent),
+            ExprKind::Chain { first, links } => {
+                let first = self.operand_with_indent(first, indent);
+                self.chain(first, links, indent)
+            }
             ExprKind::Group(inner) => self.tight(&**inner, |printer, inner| printer.operand_with_indent(inner, indent)),
             _ => self.operand(expr),
         }
@@ -77,7 +80,13 @@ impl<'a> Printer<'a> {
     pub(super) fn value(&mut self, value: &Expr, role: Role) -> Layout<'a> {
         use ExprKind::*;
         let gap = self.take_gap();
-        let layout = self.expr(value, role);
+        let (first_operand, layout) = match &value.kind {
+            Chain { first, links } => {
+                let first = self.operand_with_indent(first, INDENT);
+                (Some(first), self.chain(first, links, INDENT))
+            }
+            _ => (None, self.expr(value, role)),
+        };
         if gap.has_comments() {
             return (self.interruption(&gap) + layout).indent();
         }
@@ -90,7 +99,13 @@ impl<'a> Printer<'a> {
         if breaks_well || layout.is_tall {
             return space + layout;
         }
-        let in_place = space + if is_literal(value) { self.overlong(value, layout) } else { layout };
+        let mut in_place = space + if is_literal(value) { self.overlong(value, layout) } else { layout };
+        if let Some(first) = first_operand {
+            // Operators that fit no line break in place, unless just their first operand needs the next line.
+            let room = first.width + " \\".len();
+            let below = (self.continuation() + layout).indent().if_room_below(room, in_place);
+            in_place = in_place.if_room_here(space.width + room, below);
+        }
         (space.or_broken(self.continuation()) + layout).indent().group().if_room_below(layout.width, in_place)
     }
 
@@ -107,8 +122,7 @@ impl<'a> Printer<'a> {
     }
 
     /// Operators start the further lines. `&&` and `||` all break together; others fill each line.
-    fn chain(&mut self, first: &Expr, links: &[Link], indent: usize) -> Layout<'a> {
-        let first = self.operand_with_indent(first, indent);
+    fn chain(&mut self, first: Layout<'a>, links: &[Link], indent: usize) -> Layout<'a> {
         let space = self.pen.text(" ");
         let mut steps = Vec::new();
         for link in links {
