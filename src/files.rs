@@ -109,6 +109,8 @@ fn replace(path: &Path, bytes: &[u8], kind: FileKind) -> io::Result<()> {
         return File::options().append(true).open(path)?.write_all(bytes);
     }
     let path = follow_links(path);
+    // Unlike the temporary file's, this error keeps the system's words for a missing folder.
+    fs::metadata(folder_of(&path))?;
     let mut builder = tempfile::Builder::new();
     platform::create_as_usual(&mut builder, kind);
     let mut file = builder.prefix(".pork-").tempfile_in(folder_of(&path)).map_err(without_path)?;

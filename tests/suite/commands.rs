@@ -86,6 +86,15 @@ fn an_output_is_replaced_whole_or_not_at_all() {
 }
 
 #[test]
+fn a_missing_output_folder_is_reported_in_the_systems_words() {
+    let sandbox = Sandbox::new();
+    sandbox.write("good.pc", "{}");
+    let cause = fs::metadata(sandbox.path("absent")).unwrap_err().to_string();
+    let message = sandbox.run(PORK2RS, &["good.pc", "-o", "absent/out.rs"]).failure(73);
+    assert!(message.contains(cause.split(" (os error").next().unwrap()), "{message}");
+}
+
+#[test]
 fn a_built_executable_stands_alone_and_names_its_source() {
     let sandbox = Sandbox::new();
     sandbox.write("src/pick.pc", "{\n    print(getargs()[1])\n}");
