@@ -8,6 +8,7 @@ mod decode;
 mod diagnostic;
 pub mod limits;
 mod location;
+pub mod meter;
 mod near_name;
 mod primitive;
 mod program;

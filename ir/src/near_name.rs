@@ -1,5 +1,7 @@
 //! Finds the name that was probably meant.
 
+use crate::meter;
+
 /// Longer names are not compared, which bounds the cost of one comparison.
 const MAX_LENGTH: usize = 64;
 
@@ -9,6 +11,7 @@ pub fn nearest_name<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str
     let wanted = folded(name, &mut wanted)?;
     let allowed = (wanted.len() + 1) / 3;
     let scored = candidates.into_iter().filter(|&candidate| candidate != name).filter_map(|candidate| {
+        meter::charge(candidate.len());
         let other = folded(candidate, &mut other)?;
         let distance = distance(wanted, other, allowed)?;
         // Replacing half of a name makes another name, not a slip.

@@ -2,7 +2,7 @@
 //!
 //! Invariant: it never recurses and never gives up. Bad text becomes an error, and a token that stands in for it.
 
-use porkchop_ir::Span;
+use porkchop_ir::{Span, meter};
 
 use crate::syntax_error::{Errors, SyntaxError};
 use crate::token::{Piece, PieceEnd, Token, TokenKind};
@@ -35,7 +35,7 @@ pub fn is_incomplete(text: &str) -> bool {
 /// A list that seldom has to grow, which would copy it. Dense code has two tokens in three bytes.
 pub(crate) fn room_for_tokens<T>(text: &str) -> Vec<T> {
     const MOST_IN_ADVANCE: usize = 1 << 20;
-    Vec::with_capacity((text.len() / 3 * 2).min(MOST_IN_ADVANCE))
+    if meter::is_on() { Vec::new() } else { Vec::with_capacity((text.len() / 3 * 2).min(MOST_IN_ADVANCE)) }
 }
 
 pub(crate) fn lex(text: &str, sink: impl FnMut(Token)) -> Errors {
@@ -293,6 +293,7 @@ impl<'a, Sink: FnMut(Token)> Lexer<'a, Sink> {
     }
 
     fn emit(&mut self, kind: TokenKind) {
+        meter::charge(1);
         let span = self.span();
         (self.sink)(Token { kind, span });
         self.start = self.at;

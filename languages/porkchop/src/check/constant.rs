@@ -4,7 +4,7 @@
 
 use std::cmp::Ordering;
 
-use porkchop_ir::{ArithOp, CompareOp, Const, Expr, ExprKind, LogicOp, Type, UnaryOp};
+use porkchop_ir::{ArithOp, CompareOp, Const, Expr, ExprKind, LogicOp, Type, UnaryOp, meter};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Fault {
@@ -15,6 +15,7 @@ pub(super) enum Fault {
 
 pub(super) fn evaluate(expr: &Expr) -> Result<Const, Fault> {
     use Const::{Bool, Byte, Char, Float, Int};
+    meter::charge(1);
     Ok(match &expr.kind {
         ExprKind::Const(value) => *value,
         ExprKind::Unary(op, operand) => match (op, evaluate(operand)?) {

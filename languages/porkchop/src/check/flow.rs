@@ -2,7 +2,7 @@
 //!
 //! It walks the checked tree, which has the order of evaluation and lacks the operands that are never evaluated.
 
-use porkchop_ir::{Expr, ExprKind, LocalId, LogicOp, Place, Span, UnaryOp};
+use porkchop_ir::{Expr, ExprKind, LocalId, LogicOp, Place, Span, UnaryOp, meter};
 
 use super::Checker;
 use super::error::TypeError;
@@ -48,6 +48,7 @@ struct Implied {
 
 impl Flow {
     fn visit(&mut self, expr: &mut Expr) {
+        meter::charge(1);
         match &mut expr.kind {
             ExprKind::Local(local) => self.read(*local, expr.span),
             ExprKind::Let { value, pattern } => {
@@ -138,6 +139,7 @@ impl Flow {
     }
 
     fn set(&mut self, local: LocalId) {
+        meter::charge(1);
         self.is_set[local.index()] = true;
         self.trail.push(local);
     }

@@ -1,6 +1,6 @@
 //! The type that a context expects. It gives `[]` and `@[]` their types, and decides nothing else.
 
-use porkchop_ir::Type;
+use porkchop_ir::{Type, meter};
 
 use crate::ast::{Expr, ExprKind};
 
@@ -38,6 +38,7 @@ impl Hint {
 
 /// Whether an expression holds an empty literal that has no other source for its type.
 pub(super) fn needs_hint(expr: &Expr) -> bool {
+    meter::charge(1);
     match &expr.kind {
         ExprKind::List(items) | ExprKind::Set(items) => items.first().is_none_or(needs_hint),
         ExprKind::Dict(entries) => entries.first().is_some_and(|(key, value)| needs_hint(key) || needs_hint(value)),

@@ -18,7 +18,7 @@ mod value;
 
 use std::collections::HashSet;
 
-use porkchop_ir::{Body, Diagnostic, Expr, ExprKind, Function, Program, Source, Span, Type};
+use porkchop_ir::{Body, Diagnostic, Expr, ExprKind, Function, Program, Source, Span, Type, meter};
 
 use self::error::{Role, TypeError};
 use self::function::{Frame, FrameKind, Slot};
@@ -142,6 +142,7 @@ impl<'a> Checker<'a> {
     /// Checks an expression of any type, `never` included.
     fn expr(&mut self, expr: &ast::Expr, hint: &Hint) -> Option<Expr> {
         use ast::ExprKind as Syntax;
+        meter::charge(1);
         let span = expr.span;
         let checked = match &expr.kind {
             Syntax::Error(saved) => {
@@ -246,10 +247,13 @@ impl<'a> Checker<'a> {
     }
 
     fn diagnostics(&self) -> impl Iterator<Item = Diagnostic> {
-        self.errors.iter().map(|(span, error)| error.diagnostic(*span, self.text))
+        let diagnostics = self.errors.iter().map(|(span, error)| error.diagnostic(*span, self.text));
+        diagnostics.inspect(|diagnostic| meter::charge(diagnostic.message.len()))
     }
 
     fn record_type(&mut self, span: Span, ty: &Type) {
+        // Every type comes by here, and what is then done with it costs as much as it has parts.
+        meter::charge_with(|| types::size(ty));
         if let (Some(facts), None) = (&mut self.facts, self.renaming) {
             facts.types.push((span, ty.clone()));
         }

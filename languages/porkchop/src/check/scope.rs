@@ -4,7 +4,7 @@
 
 use foldhash::HashMap;
 use porkchop_ir::{
-    Body, Builtin, Callee, Const, Expr, ExprKind, Function, FunctionId, Local, LocalId, Span, Type, nearest_name,
+    Body, Builtin, Callee, Const, Expr, ExprKind, Function, FunctionId, Local, LocalId, Span, Type, meter, nearest_name,
 };
 
 use super::Checker;
@@ -73,6 +73,7 @@ impl<'a, T> Table<'a, T> {
     fn find(&self, name: &str, used_at: Span) -> Option<&Entry<'a, T>> {
         let mut entry = &self.entries[*self.newest.get(name)?];
         while entry.span.start > used_at.start {
+            meter::charge(1);
             entry = &self.entries[entry.hides?];
         }
         Some(entry)
@@ -174,6 +175,7 @@ impl<'a> Checker<'a> {
         kind: DefinitionKind,
         from: u32,
     ) -> LocalId {
+        meter::charge(1);
         let name = Some(self.text(span)).filter(|name| !matches!(*name, "" | "_"));
         let local = self.frame.add_local(name, ty.clone().unwrap_or(Type::None), span);
         if let Some(ty) = &ty {

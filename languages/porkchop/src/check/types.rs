@@ -109,6 +109,13 @@ impl From<Excess> for TypeError {
     }
 }
 
+/// How many parts a type has when written out, up to the limit.
+pub(super) fn size(ty: &Type) -> usize {
+    let mut size = 0;
+    _ = measure(ty, 0, &mut size);
+    size
+}
+
 /// Stops at a limit, so a type that shares its parts costs no more than the largest legal one.
 fn measure(ty: &Type, depth: usize, size: &mut usize) -> Result<(), Excess> {
     *size += 1;

@@ -11,7 +11,7 @@ mod types;
 use std::collections::HashSet;
 
 use porkchop_ir::limits::{MAX_NESTING, MAX_SOURCE_BYTES};
-use porkchop_ir::{Diagnostic, Source, Span};
+use porkchop_ir::{Diagnostic, Source, Span, meter};
 
 use self::brackets::Lexeme;
 use crate::Form;
@@ -137,7 +137,8 @@ impl<'a> Parser<'a> {
             later.0 == *span
                 && matches!((error, &later.1), (SyntaxError::LookAlike { .. }, SyntaxError::Expected { .. }))
         });
-        self.errors.0.iter().map(|(span, error)| error.diagnostic(*span, self.source.text())).collect()
+        let diagnostics = self.errors.0.iter().map(|(span, error)| error.diagnostic(*span, self.source.text()));
+        diagnostics.inspect(|diagnostic| meter::charge(diagnostic.message.len())).collect()
     }
 
     fn program(&mut self, form: Form) -> Expr {
@@ -211,6 +212,7 @@ impl<'a> Parser<'a> {
     fn skip_block_comment(&mut self) {
         let mut at = self.next + 2;
         while let Some(lexeme) = self.lexemes.get(at) {
+            meter::charge(1);
             match lexeme.partner() {
                 Some(partner) if partner < at => return,
                 Some(partner) => at = partner + 1,
@@ -225,6 +227,7 @@ impl<'a> Parser<'a> {
 
     fn skip_to(&mut self, end: usize) {
         for index in self.next..end {
+            meter::charge(1);
             let Lexeme { kind, span, .. } = self.lexemes[index];
             if kind == TokenKind::Name && !self.skipped_names.contains(self.text(span)) {
                 self.skipped_names.insert(self.text(span).to_owned());
@@ -357,6 +360,7 @@ impl<'a> Parser<'a> {
     }
 
     fn bump(&mut self) -> Span {
+        meter::charge(1);
         let span = self.span();
         self.next = (self.next + 1).min(self.lexemes.len() - 1);
         span
@@ -405,7 +409,9 @@ impl<'a> Parser<'a> {
 
     fn indent(&self, on_line: Span) -> usize {
         let line = &self.source.text()[self.source.line_around(on_line.start)];
-        line.bytes().take_while(|byte| matches!(byte, b' ' | b'\t')).count()
+        let width = line.bytes().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
+        meter::charge(width);
+        width
     }
 
     fn expected(&mut self, wanted: Wanted) {

@@ -3,6 +3,7 @@
 mod diagnostics;
 mod hosts;
 mod limits;
+mod meter;
 mod rules;
 
 use porkchop_ir::{Diagnostic, Source, with_compiler_stack};
