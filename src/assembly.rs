@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, Args};
 use porkchop_ir::limits::MAX_SOURCE_BYTES;
-use porkchop_ir::{Diagnostic, with_compiler_stack};
+use porkchop_ir::{Diagnostic, Memory, with_compiler_stack};
 use porkchop_vm::{Assembly, AssemblyError, Dialect, Executable};
 
 use crate::failure::{Failure, Outcome};
 use crate::files::{self, Destination};
-use crate::script::{LanguageChoice, Memory, Script, decode, reject};
+use crate::script::{LanguageChoice, Script, decode, reject};
 use crate::terminal;
 
 // As in the original, the last of several formats or outputs counts.

@@ -4,6 +4,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use porkchop_languages::path_name;
+
 use crate::terminal;
 
 pub(crate) type Outcome<T = ExitCode> = Result<T, Failure>;
@@ -18,17 +20,17 @@ pub(crate) enum Failure {
     Usage(&'static str),
     #[error("`pork {command}` is for Porkchop only, and `{name}` is in another language")]
     PorkchopOnly { command: &'static str, name: String },
-    #[error("the output `{}` is the input; choose another with `-o`", .0.display())]
+    #[error("the output `{}` is the input; choose another with `-o`", path_name(.0))]
     OutputIsInput(PathBuf),
-    #[error("`{}` is not empty, and `pork2rs --crate` did not write it", .0.display())]
+    #[error("`{}` is not empty, and `pork2rs --crate` did not write it", path_name(.0))]
     ForeignFolder(PathBuf),
-    #[error("cannot read `{}`: {cause}", path.display())]
+    #[error("cannot read `{}`: {cause}", path_name(path))]
     Unreadable { path: PathBuf, cause: io::Error },
-    #[error("cannot write `{}`: {cause}", path.display())]
+    #[error("cannot write `{}`: {cause}", path_name(path))]
     Unwritable { path: PathBuf, cause: io::Error },
     #[error("cannot use the standard streams: {0}")]
     Console(io::Error),
-    #[error("cannot start `{}`: {cause}", path.display())]
+    #[error("cannot start `{}`: {cause}", path_name(path))]
     Unstartable { path: PathBuf, cause: io::Error },
     /// The cause is worded to stand alone, since a caller that has another way to run shows it as a note.
     #[error("{0}\nhelp: install Rust from https://rustup.rs, or use `pork run --vm`, which needs no toolchain")]

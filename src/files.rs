@@ -8,9 +8,11 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 use porkchop_ir::limits::MAX_SOURCE_BYTES;
+use porkchop_languages::path_name;
 
 use crate::failure::{Failure, Outcome};
 use crate::platform;
+use crate::streams::{self, Patient};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum FileKind {
@@ -24,7 +26,7 @@ pub(crate) fn is_standard_stream(path: &Path) -> bool {
 
 /// What errors call an input.
 pub(crate) fn input_name(path: &Path) -> String {
-    if is_standard_stream(path) { "<stdin>".into() } else { path.to_string_lossy().into() }
+    if is_standard_stream(path) { "<stdin>".into() } else { path_name(path) }
 }
 
 /// Reads a file, or stdin for `-`. It stops one byte past the size limit, so an endless input ends too.
@@ -32,11 +34,11 @@ pub(crate) fn read(path: &Path) -> Outcome<Vec<u8>> {
     let limit = MAX_SOURCE_BYTES as u64 + 1;
     let mut bytes = Vec::new();
     let read = if is_standard_stream(path) {
-        io::stdin().take(limit).read_to_end(&mut bytes)
+        streams::stdin().take(limit).read_to_end(&mut bytes)
     } else {
         File::open(path).and_then(|file| {
             bytes.reserve(file.metadata()?.len().min(limit) as usize + 1);
-            file.take(limit).read_to_end(&mut bytes)
+            Patient(file).take(limit).read_to_end(&mut bytes)
         })
     };
     read.map(|_| bytes).map_err(|cause| Failure::Unreadable { path: path.to_owned(), cause })
@@ -88,7 +90,7 @@ impl Destination {
 
 /// Writes to stdout. A reader that has gone is no error.
 pub(crate) fn print(bytes: &[u8]) -> Outcome<()> {
-    let mut stdout = io::stdout().lock();
+    let mut stdout = streams::stdout();
     match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
             Err(Failure::Unwritable { path: "<stdout>".into(), cause })
@@ -106,7 +108,7 @@ fn replace(path: &Path, bytes: &[u8], kind: FileKind) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|existing| !existing.is_file()) || platform::names_open_stream(path) {
         // A device, a pipe or a stream is written to, not replaced.
-        return File::options().append(true).open(path)?.write_all(bytes);
+        return Patient(File::options().append(true).open(path)?).write_all(bytes);
     }
     let path = follow_links(path);
     // Unlike the temporary file's, this error keeps the system's words for a missing folder.

@@ -6,15 +6,18 @@
 mod assembly;
 mod failure;
 mod files;
+mod original;
 mod platform;
 mod pork;
 mod project;
 mod runner;
 mod script;
 mod shell;
+mod streams;
 mod terminal;
 mod tooling;
 mod translate;
+mod usage;
 
 use std::process::ExitCode;
 
@@ -27,5 +30,5 @@ pub fn pork() -> ExitCode {
 
 pub fn pork2rs() -> ExitCode {
     platform::tune_allocator();
-    failure::conclude(translate::Arguments::parse().run())
+    failure::conclude(translate::Arguments::try_parse().unwrap_or_else(|error| usage::exit(error)).run())
 }

@@ -5,6 +5,12 @@ pub(crate) use self::portable::*;
 #[cfg(unix)]
 pub(crate) use self::unix::*;
 
+#[derive(Clone, Copy)]
+pub(crate) enum Readiness {
+    Readable,
+    Writable,
+}
+
 /// glibc grows a second thread's heap one page at a time, each with a system call. The compiler runs on such a thread
 /// while the first one waits, so they may as well share a heap.
 pub(crate) fn tune_allocator() {
@@ -39,6 +45,7 @@ pub(crate) fn expect_heap_growth(bytes: usize) {
 mod unix {
     use std::fs::{self, DirBuilder, File, Metadata, Permissions};
     use std::io;
+    pub(crate) use std::os::fd::AsFd as Stream;
     use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt};
     use std::os::unix::process::CommandExt;
     use std::path::Path;
@@ -46,9 +53,11 @@ mod unix {
     use std::sync::atomic::{AtomicBool, Ordering};
     use std::sync::{Arc, OnceLock};
 
-    use rustix::fs::{FlockOperation, flock};
+    use rustix::event::{PollFd, PollFlags, poll};
+    use rustix::fs::{FlockOperation, OFlags, fcntl_getfl, fcntl_setfl, flock};
     use rustix::process::geteuid;
 
+    use super::Readiness;
     use crate::files::FileKind;
 
     const OTHERS_WRITE: u32 = 0o002;
@@ -58,6 +67,21 @@ mod unix {
     /// Becomes the program, so its signals and exit status are its own. It returns only if that fails.
     pub(crate) fn hand_over(command: &mut Command, name: &str) -> io::Result<ExitCode> {
         Err(command.arg0(name).exec())
+    }
+
+    pub(crate) fn wait_for(stream: &impl Stream, readiness: Readiness) -> io::Result<()> {
+        let event = match readiness {
+            Readiness::Readable => PollFlags::IN,
+            Readiness::Writable => PollFlags::OUT,
+        };
+        Ok(poll(&mut [PollFd::new(stream, event)], None).map(drop)?)
+    }
+
+    /// The line editor cannot wait for a terminal that an earlier program left non-blocking. Other shells mend that too.
+    pub(crate) fn make_terminal_block() {
+        for stream in [io::stdin().as_fd(), io::stdout().as_fd()] {
+            _ = fcntl_getfl(stream).and_then(|flags| fcntl_setfl(stream, flags - OFlags::NONBLOCK));
+        }
     }
 
     /// Keeps the terminal's signals from this thread, so that they reach the one that calls [`watch_terminal`].
@@ -153,11 +177,23 @@ mod portable {
     use std::sync::Arc;
     use std::sync::atomic::AtomicBool;
 
+    use super::Readiness;
     use crate::files::FileKind;
 
     pub(crate) fn hand_over(command: &mut Command, _name: &str) -> io::Result<ExitCode> {
         Ok(command.status()?.code().map_or(ExitCode::FAILURE, |code| ExitCode::from(code as u8)))
     }
+
+    pub(crate) trait Stream {}
+
+    impl<T> Stream for T {}
+
+    pub(crate) fn wait_for(_stream: &impl Stream, _readiness: Readiness) -> io::Result<()> {
+        std::thread::sleep(std::time::Duration::from_millis(1));
+        Ok(())
+    }
+
+    pub(crate) fn make_terminal_block() {}
 
     pub(crate) fn leave_terminal_to_another_thread() {}
 

@@ -7,17 +7,19 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::error::{ContextKind, ContextValue};
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
+use porkchop_ir::Memory;
 use porkchop_vm::Executable;
 
 use crate::assembly::{Compile, Exec};
 use crate::failure::{Failure, Outcome};
 use crate::files::{self, FileKind};
+use crate::original::Original;
 use crate::runner::{self, Cache};
-use crate::script::{LanguageChoice, Memory, Script, reject};
+use crate::script::{LanguageChoice, Script, reject};
 use crate::tooling::{self, Format, Highlight};
 use crate::translate::Optimisation;
-use crate::{shell, terminal};
+use crate::{shell, terminal, usage};
 
 /// Runs, builds and checks Porkchop programs. With no command, it starts the shell.
 #[derive(Parser)]
@@ -115,12 +117,14 @@ enum CacheAction {
 impl Arguments {
     /// Ends the process if the command line is wrong.
     pub(crate) fn read() -> Self {
-        Self::try_parse().unwrap_or_else(|mut error| {
+        let mut line: Vec<_> = std::env::args_os().collect();
+        let pork = Original::take_from(&mut line).map_or_else(Self::command, |it| it.rename_in(Self::command()));
+        pork.try_get_matches_from(line).and_then(|mut matches| Self::from_arg_matches_mut(&mut matches)).unwrap_or_else(|mut error| {
             if matches!(error.get(ContextKind::InvalidSubcommand), Some(ContextValue::String(word)) if Path::new(word).is_file()) {
                 error.remove(ContextKind::SuggestedSubcommand);
                 error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec!["to run a file, use `pork run FILE`".into()]));
             }
-            error.exit()
+            usage::exit(error)
         })
     }
 

@@ -2,8 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueEnum};
-use porkchop_ir::{Diagnostic, Program, Source, with_compiler_stack};
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use porkchop_ir::{Compiled, Diagnostic, Language, Loader, Memory, Program, Source, with_compiler_stack};
+use porkchop_languages::{Files, LANGUAGES};
+use porkchop_syntax::Porkchop;
 
 use crate::failure::{Failure, Outcome};
 use crate::{files, platform, terminal};
@@ -11,57 +14,37 @@ use crate::{files, platform, terminal};
 /// About what the tokens and the tree of dense code take.
 const HEAP_PER_SOURCE_BYTE: usize = 32;
 
+/// A program's first file.
 pub(crate) struct Script {
     /// As the user gave it. `-` is stdin.
     pub(crate) path: PathBuf,
     pub(crate) bytes: Vec<u8>,
-    pub(crate) language: Language,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Language {
-    Porkchop,
-    Pine,
+    pub(crate) language: &'static dyn Language,
 }
 
 #[derive(Args, Clone, Copy, Default)]
 pub(crate) struct LanguageChoice {
-    /// The program's language [default: by the file's extension]
-    #[arg(long = "lang", value_name = "LANGUAGE")]
-    given: Option<Language>,
+    /// The program's language [default: by the file's extension, or its `#!` line]
+    #[arg(long = "lang", value_name = "LANGUAGE", value_parser = language_parser())]
+    given: Option<&'static dyn Language>,
 }
 
-/// Freeing a large tree takes a fifth of a check, which is wasted just before the process ends.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Memory {
-    Free,
-    LeaveForExit,
-}
-
-impl Language {
-    fn of_file(path: &Path) -> Self {
-        let is_pine = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("pine"));
-        if is_pine { Self::Pine } else { Self::Porkchop }
-    }
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Porkchop => "porkchop",
-            Self::Pine => "pine",
-        }
-    }
+fn language_parser() -> impl TypedValueParser<Value = &'static dyn Language> {
+    PossibleValuesParser::new(LANGUAGES.0.iter().map(|language| language.name()))
+        .map(|name| LANGUAGES.named(&name).expect("clap accepts only these names"))
 }
 
 impl Script {
     pub(crate) fn read(path: &Path, language: LanguageChoice) -> Outcome<Self> {
-        let language = language.given.unwrap_or_else(|| Language::of_file(path));
-        Ok(Self { path: path.to_owned(), bytes: files::read(path)?, language })
+        let bytes = files::read(path)?;
+        let language = language.given.unwrap_or_else(|| LANGUAGES.of_file(path, &bytes));
+        Ok(Self { path: path.to_owned(), bytes, language })
     }
 
     /// For a subcommand that has no meaning in the other languages.
     pub(crate) fn read_porkchop(path: &Path, language: LanguageChoice, command: &'static str) -> Outcome<Self> {
         let script = Self::read(path, language)?;
-        let is_porkchop = script.language == Language::Porkchop;
+        let is_porkchop = script.language.name() == Porkchop.name();
         if is_porkchop { Ok(script) } else { Err(Failure::PorkchopOnly { command, name: script.name() }) }
     }
 
@@ -69,39 +52,35 @@ impl Script {
         files::input_name(&self.path)
     }
 
+    /// The text of this file alone.
     pub(crate) fn source(&self) -> Outcome<Source> {
-        decode(self.name(), &self.bytes)
+        self.language.decode(&self.name(), &self.bytes).map_err(|failed| reject(&[failed.1], &failed.0))
+    }
+
+    pub(crate) fn loader(&self) -> Files {
+        Files::beside(&self.path)
     }
 
     pub(crate) fn check(&self, memory: Memory) -> Outcome<()> {
-        if self.language != Language::Porkchop {
-            return self.compile(|_, _| Ok(()));
-        }
-        let source = self.source()?;
         platform::expect_heap_growth(self.bytes.len().min(8 << 20) * HEAP_PER_SOURCE_BYTE);
-        let errors = with_compiler_stack(|| {
-            let parsed = porkchop_syntax::parse(&source, porkchop_syntax::Form::Expression);
-            let errors = porkchop_syntax::find_errors(&source, &parsed);
-            if memory == Memory::LeaveForExit {
-                std::mem::forget(parsed);
-            }
-            errors
-        });
-        if errors.is_empty() { Ok(()) } else { Err(reject(&errors, &source)) }
+        let Compiled { source, result } =
+            with_compiler_stack(|| self.language.check(&self.name(), &self.bytes, &mut self.loader(), memory));
+        result.map_err(|errors| reject(&errors, &source))
     }
 
     /// Checks the script and hands it to `next`, which runs on the compiler's stack.
     pub(crate) fn compile<T: Send>(&self, next: impl FnOnce(&Program, &Source) -> Outcome<T> + Send) -> Outcome<T> {
+        self.compile_with(&mut self.loader(), next)
+    }
+
+    pub(crate) fn compile_with<T: Send>(
+        &self,
+        loader: &mut (impl Loader + Send),
+        next: impl FnOnce(&Program, &Source) -> Outcome<T> + Send,
+    ) -> Outcome<T> {
         with_compiler_stack(|| {
-            let (source, program) = match self.language {
-                Language::Porkchop => {
-                    let source = self.source()?;
-                    let program = porkchop_syntax::compile(&source);
-                    (source, program)
-                }
-                Language::Pine => porkchop_pine::compile(&self.name(), &self.bytes),
-            };
-            next(&program.map_err(|errors| reject(&errors, &source))?, &source)
+            let Compiled { source, result } = self.language.compile(&self.name(), &self.bytes, loader);
+            next(&result.map_err(|errors| reject(&errors, &source))?, &source)
         })
     }
 }

@@ -7,6 +7,9 @@ use std::io::{self, IsTerminal, Write};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use porkchop_ir::visible_lines;
+
+use crate::streams;
 
 pub(crate) fn wants_colour() -> bool {
     is_capable(&io::stderr()) && !is_colour_refused()
@@ -22,12 +25,12 @@ pub(crate) fn is_colour_refused() -> bool {
 }
 
 pub(crate) fn show(text: &str) {
-    _ = io::stderr().write_all(text.as_bytes());
+    _ = streams::stderr().write_all(text.as_bytes());
 }
 
 pub(crate) fn show_error(message: &str) {
     let word = if wants_colour() { "\x1b[1m\x1b[91merror\x1b[0m" } else { "error" };
-    show(&format!("{word}: {message}\n"));
+    show(&format!("{word}: {}\n", visible_lines(message)));
 }
 
 /// Shows a spinner until the result is dropped.

@@ -1,9 +1,9 @@
 //! The subcommands for editors and readers.
 
 use std::ffi::OsString;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::{fs, io};
 
 use clap::Args;
 use porkchop_ide::Ending;
@@ -12,7 +12,7 @@ use porkchop_ir::with_compiler_stack;
 use crate::failure::{Failure, Outcome};
 use crate::files::{self, Destination, FileKind};
 use crate::script::{LanguageChoice, Script, reject};
-use crate::{platform, terminal};
+use crate::{platform, streams, terminal};
 
 #[derive(Args)]
 pub(crate) struct Format {
@@ -38,6 +38,8 @@ pub(crate) struct Highlight {
     /// A file, `<stdout>`, `-` or `<null>` [default: stdout, or for HTML the program's name with `.html`]
     #[arg(short, long, value_name = "OUT")]
     output: Option<Destination>,
+    #[command(flatten)]
+    language: LanguageChoice,
 }
 
 impl Format {
@@ -62,7 +64,9 @@ impl Format {
         let formatted = porkchop_ide::format(&source).map_err(|errors| reject(&errors, &source))?;
         let changes = formatted.as_bytes() != script.bytes;
         if self.check && changes {
-            return files::print(format!("{}\n", script.name()).as_bytes()).map(|()| 1);
+            // Other commands read this list, so a name is written as it is.
+            let name = if files::is_standard_stream(path) { script.name().into() } else { path.as_os_str().to_owned() };
+            return files::print(&[name.as_encoded_bytes(), b"\n"].concat()).map(|()| 1);
         }
         if !self.check && (changes || files::is_standard_stream(path)) {
             files::write(path, formatted.as_bytes(), FileKind::Data)?;
@@ -91,7 +95,7 @@ fn entries_to_format(folder: &Path) -> Outcome<Vec<PathBuf>> {
 pub(crate) fn serve() -> Outcome {
     // Each change frees one analysis and builds another, which is quicker in memory that was kept.
     platform::expect_heap_growth(64 << 20);
-    let ending = with_compiler_stack(|| porkchop_ide::serve(io::stdin().lock(), io::stdout().lock()));
+    let ending = with_compiler_stack(|| porkchop_ide::serve(streams::stdin(), streams::stdout()));
     Ok(if ending.map_err(Failure::Console)? == Ending::Orderly { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
@@ -100,12 +104,13 @@ impl Highlight {
         // In `--html prog.pc`, the word after the flag is the file.
         let file = self.file.take().or_else(|| self.html.as_mut()?.take().map(PathBuf::from));
         let file = file.ok_or(Failure::Usage("name the FILE to highlight"))?;
-        let source = Script::read_porkchop(&file, LanguageChoice::default(), "highlight")?.source()?;
+        let script = Script::read(&file, self.language)?;
+        let (language, source) = (script.language, script.source()?);
         let text = with_compiler_stack(|| match &self.html {
-            Some(Some(kind)) if kind == "headless" => porkchop_ide::highlight_html(&source),
-            Some(_) => porkchop_ide::highlight_page(&source),
+            Some(Some(kind)) if kind == "headless" => porkchop_ide::highlight_html(language, &source),
+            Some(_) => porkchop_ide::highlight_page(language, &source),
             None if terminal::is_colour_refused() && !self.console => source.text().to_owned(),
-            None => porkchop_ide::highlight_ansi(&source),
+            None => porkchop_ide::highlight_ansi(language, &source),
         });
         let usual = if self.html.is_some() { Destination::beside(&file, "html") } else { Destination::stdout() };
         self.output.unwrap_or(usual).write(text.as_bytes(), &file)

@@ -1,7 +1,9 @@
 //! A compile error as data. The commands, the shell, the language server and the macro each show it their own way.
+//!
+//! Invariant: the methods that take words escape what cannot be seen in them, so words may quote any text.
 
-use crate::Span;
 use crate::limits::MAX_SOURCE_BYTES;
+use crate::{Span, visible_lines};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
@@ -24,7 +26,7 @@ pub struct Label {
 impl Diagnostic {
     pub fn new(message: impl Into<String>, span: Span) -> Self {
         let primary = Label { span, text: String::new() };
-        Self { message: message.into(), primary, related: Vec::new(), notes: Vec::new(), help: None }
+        Self { message: visible_lines(&message.into()), primary, related: Vec::new(), notes: Vec::new(), help: None }
     }
 
     /// For a text that is longer than [`MAX_SOURCE_BYTES`].
@@ -35,25 +37,25 @@ impl Diagnostic {
     /// Sets the words beside the primary marker.
     #[must_use]
     pub fn label(mut self, text: impl Into<String>) -> Self {
-        self.primary.text = text.into();
+        self.primary.text = visible_lines(&text.into());
         self
     }
 
     #[must_use]
     pub fn related(mut self, span: Span, text: impl Into<String>) -> Self {
-        self.related.push(Label { span, text: text.into() });
+        self.related.push(Label { span, text: visible_lines(&text.into()) });
         self
     }
 
     #[must_use]
     pub fn note(mut self, text: impl Into<String>) -> Self {
-        self.notes.push(text.into());
+        self.notes.push(visible_lines(&text.into()));
         self
     }
 
     #[must_use]
     pub fn help(mut self, text: impl Into<String>) -> Self {
-        self.help = Some(text.into());
+        self.help = Some(visible_lines(&text.into()));
         self
     }
 }

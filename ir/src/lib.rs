@@ -6,7 +6,9 @@ pub mod build;
 mod builtin;
 mod decode;
 mod diagnostic;
+mod language;
 pub mod limits;
+mod loader;
 mod location;
 pub mod meter;
 mod near_name;
@@ -18,18 +20,22 @@ mod source;
 mod stack;
 mod tree;
 mod types;
+mod visible;
 mod walk;
 
 pub use builtin::Builtin;
 pub use diagnostic::{Diagnostic, Label};
+pub use language::{Compiled, Environment, Form, Language, Memory, TokenClass, Unit};
+pub use loader::{Import, Loaded, Loader, NoFiles};
 pub use location::PACKAGE_FOLDER;
 pub use near_name::nearest_name;
 pub use primitive::Primitive;
 pub use program::{Body, Function, FunctionId, Local, LocalId, Program};
-pub use source::{Position, Source, Span};
+pub use source::{Position, Source, SourceFile, Span};
 pub use stack::with_compiler_stack;
 pub use tree::{
     ArithOp, Arm, Callee, CompareOp, Const, Expr, ExprKind, Global, GlobalId, JoinStyle, LogicOp, LoopId, Operation,
     Place, StepResult, UnaryOp, UpdateOp,
 };
 pub use types::{Signature, Type};
+pub use visible::{visible, visible_lines};

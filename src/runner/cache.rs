@@ -6,12 +6,14 @@
 use std::cmp::Reverse;
 use std::fmt::Write;
 use std::fs::{self, File};
-use std::path::{self, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 use std::{env, io};
 
 use etcetera::BaseStrategy;
+use porkchop_languages::path_name;
 
+use super::toolchain::absolute;
 use crate::failure::{Failure, Outcome};
 use crate::{files, platform};
 
@@ -20,6 +22,14 @@ const LAYOUT: &str = "v1";
 
 /// The file in each entry that holds the hash of the others. Its time is the entry's last use.
 const CHECKSUM: &str = "checksum";
+
+/// Has a file for each program of several files, with the paths that it read.
+const INPUTS: &str = "inputs";
+
+const FOLDERS: [&str; 5] = [Shelf::Programs.name(), Shelf::Runtimes.name(), INPUTS, "drafts", "locks"];
+
+/// The oldest of more lists go. To do without one costs a run of the front end, and no build.
+const MAX_LISTS_OF_INPUTS: usize = 1000;
 
 const DEFAULT_LIMIT_MIB: u64 = 256;
 
@@ -43,6 +53,7 @@ pub(super) enum Shelf {
     Runtimes,
 }
 
+#[derive(Clone)]
 pub(super) struct Key(String);
 
 pub(super) struct Entry {
@@ -72,10 +83,14 @@ impl Key {
         }
         Self(hasher.finalize().to_hex()[..32].to_owned())
     }
+
+    pub(super) fn as_bytes(&self) -> &[u8] {
+        self.0.as_bytes()
+    }
 }
 
 impl Shelf {
-    fn name(self) -> &'static str {
+    const fn name(self) -> &'static str {
         match self {
             Self::Programs => "programs",
             Self::Runtimes => "runtimes",
@@ -88,9 +103,14 @@ impl Cache {
     pub(super) fn candidates() -> Vec<Self> {
         let chosen = env::var_os("PORK_CACHE_DIR").filter(|folder| !folder.is_empty()).map(PathBuf::from);
         let usual = || Some(etcetera::base_strategy::choose_native_strategy().ok()?.cache_dir().join("pork"));
-        let spare = env::temp_dir().join(format!("pork-{}-{LAYOUT}", platform::user_tag()));
+        let temporary = Some(absolute(&env::temp_dir())).filter(|folder| !cfg!(unix) || suits_rustc(folder));
+        let spare = temporary.unwrap_or("/tmp".into()).join(format!("pork-{}-{LAYOUT}", platform::user_tag()));
         let roots = chosen.or_else(usual).map(|folder| folder.join(LAYOUT)).into_iter().chain([spare]);
-        roots.map(|root| Self { root: path::absolute(&root).unwrap_or(root) }).collect()
+        roots.map(|root| Self::at(&root)).collect()
+    }
+
+    pub(super) fn at(root: &Path) -> Self {
+        Self { root: absolute(root) }
     }
 
     /// The first that can take new entries.
@@ -144,6 +164,20 @@ impl Cache {
         Ok(Entry { folder, checksum })
     }
 
+    pub(super) fn list_of_inputs(&self, key: &Key) -> Option<String> {
+        platform::is_private(&self.root).then(|| fs::read_to_string(self.root.join(INPUTS).join(&key.0)).ok())?
+    }
+
+    /// A list only saves work, so a failure is ignored.
+    pub(super) fn keep_list_of_inputs(&self, key: &Key, list: &str) {
+        _ = fs::write(self.root.join(INPUTS).join(&key.0), list);
+        let mut lists: Vec<_> = children(&self.root.join(INPUTS)).collect();
+        if lists.len() > MAX_LISTS_OF_INPUTS {
+            lists.sort_by_cached_key(|list| Reverse(modified(list)));
+            lists[MAX_LISTS_OF_INPUTS..].iter().for_each(|list| drop(remove(list)));
+        }
+    }
+
     /// What `pork cache` prints.
     pub(crate) fn summary() -> String {
         let mut text = String::new();
@@ -151,7 +185,7 @@ impl Cache {
             if index > 0 && !platform::is_private(&cache.root) {
                 continue;
             }
-            _ = writeln!(text, "{}", cache.root.display());
+            _ = writeln!(text, "{}", path_name(&cache.root));
             for shelf in [Shelf::Programs, Shelf::Runtimes] {
                 let entries = cache.list(shelf);
                 let mib = entries.iter().map(|entry| entry.bytes).sum::<u64>() as f64 / f64::from(1 << 20);
@@ -163,7 +197,7 @@ impl Cache {
 
     pub(crate) fn clean() -> Outcome<()> {
         for Self { root } in Self::candidates().into_iter().filter(|cache| platform::is_private(&cache.root)) {
-            for name in [Shelf::Programs.name(), Shelf::Runtimes.name(), "drafts", "locks"] {
+            for name in FOLDERS {
                 remove(&root.join(name)).map_err(Failure::unwritable(&root))?;
             }
             _ = fs::remove_dir(&root);
@@ -172,11 +206,14 @@ impl Cache {
     }
 
     fn prepare(&self) -> io::Result<()> {
+        if !suits_rustc(&self.root) {
+            return Err(io::Error::other("rustc cannot take a path that is not UTF-8, or that has a line end"));
+        }
         platform::create_private_folder(&self.root)?;
         if !platform::is_private(&self.root) {
             return Err(io::Error::other("other users can change it"));
         }
-        for name in [Shelf::Programs.name(), Shelf::Runtimes.name(), "drafts", "locks"] {
+        for name in FOLDERS {
             let folder = self.root.join(name);
             if !folder.is_dir() {
                 _ = fs::remove_file(&folder);
@@ -232,6 +269,11 @@ fn checksum(folder: &Path) -> io::Result<String> {
         hasher.update(name.as_encoded_bytes()).update(&[0, is_executable.into()]).update(content.as_bytes());
     }
     Ok(hasher.finalize().to_string())
+}
+
+/// Its arguments are UTF-8, and a file of them has one on each line.
+fn suits_rustc(path: &Path) -> bool {
+    path.to_str().is_some_and(|path| !path.contains(['\n', '\r']))
 }
 
 fn limit_bytes() -> u64 {

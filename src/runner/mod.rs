@@ -4,7 +4,10 @@
 
 mod bundle;
 mod cache;
+mod inputs;
 mod runtime;
+#[cfg(test)]
+mod tests;
 mod toolchain;
 
 use std::env::consts::EXE_SUFFIX;
@@ -18,6 +21,7 @@ use porkchop_transpiler::{Options, ProgramName, Shape, transpile, uses_eval};
 pub(crate) use self::bundle::{Crate, PRELUDE, VM};
 pub(crate) use self::cache::Cache;
 use self::cache::{Key, Shelf};
+use self::inputs::Inputs;
 use self::runtime::Runtime;
 use self::toolchain::Toolchain;
 use crate::failure::{Failure, Outcome};
@@ -66,15 +70,21 @@ struct Job<'a> {
 
 impl Job<'_> {
     fn executable(&self, caches: &[Cache]) -> Outcome<PathBuf> {
-        let key = self.key();
-        let entry = match caches.iter().find_map(|cache| cache.find(Shelf::Programs, &key)) {
+        let first_key = self.key();
+        let find = |key: &Key| caches.iter().find_map(|cache| cache.find(Shelf::Programs, key));
+        let find_with_inputs = || {
+            let list = caches.iter().find_map(|cache| cache.list_of_inputs(&first_key))?;
+            find(Inputs::new(self.script, &first_key).repeat(&list).key())
+        };
+        let entry = match find(&first_key).or_else(find_with_inputs) {
             Some(entry) => entry,
-            None => self.build(caches, &key)?,
+            None => self.build(caches, &first_key)?,
         };
         Ok(entry.folder.join(format!("program{EXE_SUFFIX}")))
     }
 
-    /// Covers all that shapes the executable. The version of rustc does not: any gives the same behaviour.
+    /// With [`Inputs`], it covers all that shapes the executable. The version of rustc does not: any gives the same
+    /// behaviour.
     fn key(&self) -> Key {
         let name = if matches!(self.name, ProgramName::Fixed) { self.script.name() } else { String::new() };
         Key::of([
@@ -86,16 +96,20 @@ impl Job<'_> {
         ])
     }
 
-    fn build(&self, caches: &[Cache], key: &Key) -> Outcome<cache::Entry> {
-        let (rust, needs_vm) = self.script.compile(|program, source| {
+    fn build(&self, caches: &[Cache], first_key: &Key) -> Outcome<cache::Entry> {
+        let mut inputs = Inputs::new(self.script, first_key);
+        let (rust, needs_vm) = self.script.compile_with(&mut inputs, |program, source| {
             let options = Options { shape: Shape::Linked, name: self.name, passes: self.optimisation.passes() };
             Ok((transpile(program, source, &options), uses_eval(program)))
         })?;
         let toolchain = Toolchain::find()?;
         let cache = Cache::writable(caches)?;
+        if let Some(list) = inputs.list() {
+            cache.keep_list_of_inputs(first_key, &list);
+        }
         let runtime = Runtime::obtain(&cache, &toolchain, needs_vm)?;
         let _progress = terminal::progress("building the program");
-        cache.obtain(Shelf::Programs, key, |draft| {
+        cache.obtain(Shelf::Programs, inputs.key(), |draft| {
             let main = draft.scratch.join("main.rs");
             fs::write(&main, rust).map_err(Failure::unwritable(&main))?;
             let mut rustc = toolchain.command(&draft.scratch);

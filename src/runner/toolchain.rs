@@ -8,12 +8,19 @@ use std::ffi::OsString;
 use std::path::{self, Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use porkchop_languages::path_name;
+
 use crate::failure::{Failure, Outcome};
+use crate::platform;
 
 const OLDEST: &str = env!("CARGO_PKG_RUST_VERSION");
 
 /// Settings that would change what rustc builds or prints.
 const HIDDEN_VARIABLES: [&str; 5] = ["CARGO_MAKEFLAGS", "MAKEFLAGS", "MFLAGS", "RUSTC_BOOTSTRAP", "RUSTC_LOG"];
+
+/// Folders, and lists of them, that rustc, rustup and the linker look in. A relative one starts from the user's folder.
+const FOLDER_VARIABLES: [&str; 2] = ["CARGO_HOME", "RUSTUP_HOME"];
+const SEARCH_VARIABLES: [&str; 5] = ["PATH", "COMPILER_PATH", "DYLD_LIBRARY_PATH", "LD_LIBRARY_PATH", "LIBRARY_PATH"];
 
 /// How much of rustc's complaint is shown.
 const MAX_COMPLAINT_LINES: usize = 40;
@@ -29,8 +36,8 @@ impl Toolchain {
     pub(super) fn find() -> Outcome<Self> {
         let name = PathBuf::from(env::var_os("RUSTC").filter(|name| !name.is_empty()).unwrap_or("rustc".into()));
         let is_path = name.components().count() > 1;
-        let rustc = if is_path { path::absolute(&name).unwrap_or(name) } else { name };
-        let shown = rustc.display();
+        let shown = path_name(&name);
+        let rustc = if is_path { absolute(&name) } else { search(&name).unwrap_or(name) };
         let answer = isolated(&rustc).arg("-vV").output();
         let answer = answer.map_err(|cause| Failure::NoToolchain(format!("cannot run `{shown}`: {cause}")))?;
         let version = String::from_utf8_lossy(&answer.stdout).into_owned();
@@ -83,7 +90,28 @@ fn isolated(rustc: &Path) -> Command {
     for name in HIDDEN_VARIABLES {
         command.env_remove(name);
     }
+    for name in FOLDER_VARIABLES {
+        command.envs(env::var_os(name).filter(|value| !value.is_empty()).map(|value| (name, absolute(value.as_ref()))));
+    }
+    for name in SEARCH_VARIABLES {
+        let Some(list) = env::var_os(name).filter(|list| name == "PATH" || !list.is_empty()) else { continue };
+        // A folder with the separator in its name cannot be listed.
+        let folders = env::split_paths(&list).map(|it| absolute(&it)).filter(|it| env::join_paths([it]).is_ok());
+        command.envs(env::join_paths(folders).map(|list| (name, list)));
+    }
     command
+}
+
+/// Finds a command on the path, as a shell in the user's folder would.
+fn search(name: &Path) -> Option<PathBuf> {
+    let path = env::var_os("PATH")?;
+    let is_command = |file: &PathBuf| file.metadata().is_ok_and(|it| it.is_file() && platform::is_executable(&it));
+    env::split_paths(&path).map(|folder| absolute(&folder).join(name)).find(is_command)
+}
+
+/// An empty path is the current folder.
+pub(super) fn absolute(path: &Path) -> PathBuf {
+    path::absolute(Path::new(".").join(path)).unwrap_or_else(|_| path.to_owned())
 }
 
 fn numbers(release: &str) -> Vec<u32> {

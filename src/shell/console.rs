@@ -13,7 +13,7 @@ use porkchop_ir::limits::MAX_SOURCE_BYTES;
 use porkchop_prelude::io::{Streams, replace_streams};
 
 use super::editor::Editor;
-use crate::terminal;
+use crate::{streams, terminal};
 
 /// The longest unfinished line of output that the editor is asked to redraw.
 const MAX_QUESTION_BYTES: usize = 72;
@@ -83,7 +83,7 @@ impl Console {
 
     /// Takes what stdin has ready, but nothing past a line end. Ctrl-C is an error.
     fn read_plain(&self, line: &mut Vec<u8>) -> io::Result<usize> {
-        let mut stdin = io::stdin().lock();
+        let mut stdin = streams::stdin();
         while !self.was_interrupted() {
             match stdin.fill_buf() {
                 Ok(ready) => {
@@ -158,7 +158,7 @@ impl Console {
 
 impl Write for Console {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let mut stdout = io::stdout().lock();
+        let mut stdout = streams::stdout();
         stdout.write_all(bytes).and_then(|()| stdout.flush())?;
         let mut open_line = self.0.open_line.borrow_mut();
         let last_end = bytes.iter().rposition(|&byte| byte == b'\n');

@@ -7,7 +7,7 @@ use std::{env, io};
 
 use etcetera::BaseStrategy;
 use porkchop_ir::Source;
-use porkchop_syntax::{KEYWORDS, NAMED_TYPES};
+use porkchop_syntax::{KEYWORDS, NAMED_TYPES, Porkchop};
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter};
@@ -79,6 +79,7 @@ impl Editor {
         if let Some(line) = self.unread.pop_front() {
             return Ok(Line::Text(line));
         }
+        platform::make_terminal_block();
         match self.inner.readline(prompt) {
             Ok(text) => {
                 self.unread.extend(text.lines().map(Vec::from));
@@ -152,7 +153,7 @@ impl Highlighter for Assistant {
         let Some(code) = commands::code_in(&entry).filter(|code| !code.contains('\r')) else { return line.into() };
         let command = &line[..line.len().saturating_sub(code.len())];
         // Colours never span a line end, so the earlier lines can be cut off again.
-        let coloured = porkchop_ide::highlight_ansi(&Source::new("", code));
+        let coloured = porkchop_ide::highlight_ansi(&Porkchop, &Source::new("", code));
         let earlier_lines = pending.matches('\n').count();
         format!("{command}{}", coloured.splitn(earlier_lines + 1, '\n').last().unwrap_or_default()).into()
     }

@@ -2,6 +2,7 @@
 
 use std::env::consts::EXE_SUFFIX;
 use std::fs;
+use std::path::Path;
 
 use crate::sandbox::{PORK, PORK2RS, Sandbox, finish};
 
@@ -15,7 +16,49 @@ fn help_and_version_go_to_stdout() {
         assert_eq!(sandbox.run(command, &["--version"]).success(), format!("{name} {}\n", env!("CARGO_PKG_VERSION")));
         assert!(sandbox.run(command, &["--help"]).success().contains("Usage:"));
     }
-    assert!(sandbox.run(env!("CARGO_BIN_EXE_Porkchop"), &["--version"]).success().contains(env!("CARGO_PKG_VERSION")));
+}
+
+#[test]
+fn the_originals_commands_give_their_own_names() {
+    let sandbox = Sandbox::new();
+    for name in ["Porkchop", "PorkchopRuntime", "PorkchopInterpreter", "PorkchopShell", "PorkchopHighlight"] {
+        let command = Path::new(PORK).with_file_name(format!("{name}{EXE_SUFFIX}"));
+        assert_eq!(sandbox.run(&command, &["--version"]).success(), format!("{name} {}\n", env!("CARGO_PKG_VERSION")));
+        let help = sandbox.run(&command, &["--help"]).success();
+        assert!(
+            help.contains(&format!("Usage: {name} ")) && !help.contains("pork ") && !help.contains("--vm"),
+            "{help}"
+        );
+        if name != "PorkchopShell" {
+            let complaint = sandbox.run(&command, &["--frobnicate"]).failure(2);
+            assert!(complaint.contains(&format!("Usage: {name} ")) && !complaint.contains("pork "), "{complaint}");
+        }
+    }
+    let mut shell = sandbox.command(env!("CARGO_BIN_EXE_PorkchopShell"), &["--help", "-x"]);
+    assert!(finish(&mut shell, b"getargs()").success().contains("[--help, -x]"));
+}
+
+#[test]
+fn what_cannot_be_seen_is_escaped_in_every_message() {
+    let sandbox = Sandbox::new();
+    sandbox.write("bad\u{200B}.pc", "oops");
+    sandbox.write("bad.text-asm", "\u{200B}func");
+    sandbox.write("good.pc", "{}");
+    for (command, arguments, status) in [
+        (PORK, &["ru\u{200B}n"][..], 2),
+        (PORK, &["run", "--v\u{200B}m", "good.pc"], 2),
+        (PORK, &["check", "--lang", "pine\u{200B}", "good.pc"], 2),
+        (PORK2RS, &["good.pc", "\u{200B}"], 2),
+        (PORK, &["check", "good.pc\u{200B}"], 66),
+        (PORK, &["check", "bad\u{200B}.pc"], 65),
+        (PORK, &["exec", "-t", "bad.text-asm"], 65),
+        (PORK2RS, &["good.pc", "-o", "\u{200B}/out.rs"], 73),
+    ] {
+        let stderr = sandbox.run(command, arguments).failure(status);
+        assert!(stderr.contains(r"\u{200B}") && !stderr.contains('\u{200B}'), "{arguments:?}: {stderr}");
+    }
+    let stderr = finish(&mut sandbox.command(PORK, &["shell"]), "/lets\u{200B}\n/drop \u{200B}".as_bytes()).stderr;
+    assert_eq!(stderr.matches(r"\u{200B}").count(), 2, "{stderr}");
 }
 
 #[test]

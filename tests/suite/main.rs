@@ -14,6 +14,8 @@ mod pine;
 mod runner;
 mod sandbox;
 mod shell;
+#[cfg(target_os = "linux")]
+mod streams;
 #[cfg(unix)]
 mod terminal;
 mod tooling;

@@ -36,6 +36,17 @@ fn every_command_takes_it() {
 }
 
 #[test]
+fn it_is_highlighted_by_its_own_tokens() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.pine", b"/* caf\xe9\r\n*/ fn f(n: int) 'a' 1.5 # // end");
+    let expected = "<90>/* caf?<0>\n<90>*/<0> <35>fn<0> <34>f<0>(n: <36>int<0>) <32>'a'<0> <33>1.5<0> # <90>// end<0>";
+    let expected = expected.replace('<', "\x1b[").replace('>', "m");
+    assert_eq!(sandbox.run(PORK, &["highlight", "--console", "a.pine"]).success(), expected);
+    let mut command = sandbox.command(PORK, &["highlight", "--lang", "pine", "--html", "headless", "-"]);
+    assert!(finish(&mut command, b"void").success().contains("<span class=\"identifier type\">void</span>"));
+}
+
+#[test]
 fn assembly_is_for_porkchop_only() {
     let sandbox = Sandbox::new();
     sandbox.write("double.pine", DOUBLE);

@@ -1,7 +1,9 @@
 //! `pork run` and its cache, on a machine where things go wrong.
 
+use std::ffi::OsStr;
 use std::fs::{self, File, Permissions};
 use std::io::{BufRead, BufReader};
+use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
@@ -159,6 +161,71 @@ fn a_cache_that_is_unwritable_or_open_to_others_is_passed_over() {
     machine.0.write("other.pc", "print(\"other\")");
     assert_eq!(machine.run("other.pc"), "other");
     assert_eq!(machine.entries("").len(), 0);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_cache_or_temporary_folder_that_rustc_cannot_name_is_passed_over() {
+    let machine = Machine::new();
+    for (index, name) in [&b"caf\xe9"[..], b"two\nlines"].into_iter().enumerate() {
+        let folder = machine.0.folder().join(OsStr::from_bytes(name));
+        fs::create_dir(&folder).unwrap();
+        machine.0.write("new.pc", format!("print(\"{index}\")"));
+        let mut command = machine.command(PORK, &["run", "--native", "new.pc"]);
+        assert_eq!(finish(command.env("PORK_CACHE_DIR", &folder), b"").success(), index.to_string());
+
+        machine.0.write("new.pc", format!("print(\"temporary {index}\")"));
+        let mut command = machine.0.command(PORK, &["run", "--native", "new.pc"]);
+        assert_eq!(finish(command.env("TMPDIR", &folder), b"").success(), format!("temporary {index}"));
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn scripts_outputs_and_the_current_folder_need_not_be_utf8() {
+    let sandbox = Sandbox::new();
+    let name = OsStr::from_bytes(b"caf\xe9");
+    let folder = sandbox.folder().join(name);
+    let script = Path::new(name).with_extension("pc");
+    fs::create_dir(&folder).and_then(|()| fs::write(folder.join(&script), "1/ sizeof getargs()")).unwrap();
+    let run =
+        |program: &str, words: &[&str]| finish(sandbox.command(program, words).arg(&script).current_dir(&folder), b"");
+    for back_end in ["--vm", "--native"] {
+        assert!(run(PORK, &["run", back_end]).failure(1).contains(r" caf\xE9.pc:1:2"));
+    }
+    assert_eq!(run(PORK, &["fmt", "--check"]).stdout, b"caf\xe9.pc\n");
+    for words in [&["build"][..], &["compile", "-t"], &["highlight", "--html", "page"], &["fmt"]] {
+        run(PORK, words).success();
+    }
+    assert!(sandbox.run(folder.join(name), &[]).failure(1).contains(r" caf\xE9.pc:1:2"));
+    assert!(["text-asm", "html"].iter().all(|extension| folder.join(script.with_extension(extension)).is_file()));
+    run(PORK2RS, &["--crate", "project"]).success();
+    assert!(folder.join("project/src/main.rs").is_file());
+}
+
+#[test]
+fn relative_and_empty_entries_of_the_path_start_from_the_current_folder() {
+    let machine = Machine::new();
+    let path = env::var("PATH").unwrap();
+    machine.install("relative-rustc", &format!("#!/bin/sh\nrelative-linker && PATH={path:?} exec rustc \"$@\"\n"));
+    machine.install("relative-linker", "#!/bin/sh\n");
+    fs::create_dir(machine.0.path("tools")).unwrap();
+    symlink("../relative-rustc", machine.0.path("tools/rustc")).unwrap();
+    for (index, (path, rustc)) in [("tools:.", ""), ("./tools/:", "rustc"), ("", "relative-rustc")].iter().enumerate() {
+        machine.0.write("new.pc", format!("print(\"{index}\")"));
+        let mut command = machine.0.command(PORK, &["run", "--native", "new.pc"]);
+        assert_eq!(finish(command.env("PATH", path).env("RUSTC", rustc), b"").success(), index.to_string());
+    }
+}
+
+#[test]
+fn a_script_in_any_language_can_start_itself() {
+    let machine = Machine::new();
+    machine.install("script", "#!/usr/bin/env -S pork run --lang pine\nfn main() -> void { output `\"ran\"`; }");
+    let path = format!("{}:{}", Path::new(PORK).parent().unwrap().display(), env::var("PATH").unwrap());
+    assert_eq!(finish(machine.0.command(machine.0.path("script"), &[]).env("PATH", path), b"").success(), "ran");
+    assert_eq!(machine.0.run(PORK, &["run", "--vm", "script"]).success(), "ran");
+    assert_eq!(machine.0.run(PORK, &["check", "script"]).success(), "");
 }
 
 #[test]

@@ -8,6 +8,7 @@ use std::sync::mpsc::{Receiver, channel};
 use std::thread;
 use std::time::Duration;
 
+use rustix::fs::{Mode, OFlags, open};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use rustix::termios::{Winsize, tcsetwinsize};
 
@@ -31,11 +32,15 @@ struct Terminal {
 
 impl Terminal {
     fn open(sandbox: &Sandbox, no_color: &str) -> Self {
+        Self::open_with(sandbox, no_color, OFlags::empty())
+    }
+
+    fn open_with(sandbox: &Sandbox, no_color: &str, flags: OFlags) -> Self {
         let keys = File::from(openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap());
         grantpt(&keys).and_then(|()| unlockpt(&keys)).unwrap();
         tcsetwinsize(&keys, Winsize { ws_row: 24, ws_col: 80, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
         let name = ptsname(&keys, Vec::new()).unwrap().into_string().unwrap();
-        let end = || File::options().read(true).write(true).open(&name).unwrap();
+        let end = || File::from(open(&name, OFlags::RDWR | OFlags::CLOEXEC | flags, Mode::empty()).unwrap());
         let mut command = sandbox.command(PORK, &["shell"]);
         command.stdin(end()).stdout(end()).stderr(end());
         command.env("TERM", "xterm").env("NO_COLOR", no_color).env("PORK_HISTORY", sandbox.path("state/history"));
@@ -149,5 +154,13 @@ fn read_line_gets_what_was_typed_ahead_and_open_lines_are_kept() {
     let mut terminal = Terminal::open(&sandbox, "1");
     terminal.enter("parseInt(readLine()) + 1\r41\r", "\n42");
     terminal.enter("print(\"open\" + 1)\r", "\nopen1");
+    terminal.leave();
+}
+
+#[test]
+fn a_terminal_that_was_left_non_blocking_works() {
+    let sandbox = Sandbox::new();
+    let mut terminal = Terminal::open_with(&sandbox, "1", OFlags::NONBLOCK);
+    terminal.enter("6 * 7\r", "42");
     terminal.leave();
 }

@@ -4,11 +4,10 @@ use std::collections::BTreeMap;
 
 use lsp_types::{CompletionItem, CompletionItemKind, Documentation};
 use porkchop_ir::{Builtin, Span, Type};
-use porkchop_syntax::{Definition, DefinitionKind, KEYWORDS, NAMED_TYPES, Target, TokenKind};
+use porkchop_syntax::{Definition, DefinitionKind, KEYWORDS, NAMED_TYPES, TYPE_OPERATORS, Target, TokenKind};
 
 use super::document::{Description, Document};
 use super::outline::Form;
-use crate::highlight::TYPE_OPERATORS;
 
 impl Document {
     pub(super) fn completions(&self, offset: u32) -> Vec<CompletionItem> {

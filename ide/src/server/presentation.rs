@@ -5,12 +5,11 @@ use lsp_types::{
     SemanticToken, SemanticTokenModifier, SemanticTokenType, SemanticTokens, SemanticTokensLegend, SymbolKind,
     TextEdit,
 };
-use porkchop_ir::{Diagnostic, Label, Span, Type};
-use porkchop_syntax::type_name;
+use porkchop_ir::{Diagnostic, Label, Span, TokenClass as Class, Type};
+use porkchop_syntax::{classify, type_name};
 
 use super::document::Document;
 use super::outline::{Declaration, Form};
-use crate::highlight::{Class, classify};
 
 /// A class's number in the protocol is its index here. Built-ins are functions with the legend's one modifier.
 const TOKEN_TYPES: [(Class, SemanticTokenType); 8] = [

@@ -33,6 +33,8 @@ pub(crate) enum ErrorKind {
     Unexpected { expected: Expected, found: TokenKind, after: Option<Symbol> },
     ListLiteral,
     TooDeep,
+    NestedFunction,
+    TradingView,
 
     UnknownVariable { name: String, nearest: Option<String> },
     UnknownFunction { name: String, nearest: Option<String> },
@@ -74,7 +76,7 @@ impl Error {
             StrayByte(byte) => error(format!("stray byte 0x{byte:02X}"))
                 .note("only strings and comments may hold bytes that are not ASCII; is the file in a legacy encoding?"),
             StrayCharacter(c) => {
-                let stray = error(format!("stray character `{}`", c.escape_debug()));
+                let stray = error(format!("stray character `{}`", porkchop_ir::visible(&c.to_string())));
                 match u32::from(*c) {
                     code @ 0xFF01..=0xFF5E => {
                         stray.help(format!("this is a full-width form; type `{}`", char::from((code - 0xFEE0) as u8)))
@@ -95,6 +97,11 @@ impl Error {
             ListLiteral => error("an array cannot be written as a list of elements".into())
                 .help("write `[element; size]`, and then assign to the elements"),
             TooDeep => error(format!("this is nested more than {MAX_NESTING} deep")),
+            NestedFunction => error("a function cannot be defined inside another".into())
+                .help("functions stand at the top level; move it there, and pass it the variables that it needs"),
+            TradingView => error("this script is in TradingView's Pine Script, and ours is another language".into())
+                .note("the two share only their name; ours is a small Rust-like language whose programs start at `fn main`")
+                .help("run this script in TradingView's Pine Editor"),
 
             UnknownVariable { name, nearest } => {
                 suggesting(error(format!("cannot find the variable `{name}`")), nearest)

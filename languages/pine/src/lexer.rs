@@ -1,6 +1,6 @@
 //! Turns bytes into tokens. After an error it goes on, so that the parser still sees the rest.
 
-use porkchop_ir::Span;
+use porkchop_ir::{Span, meter};
 
 use crate::error::{Error, ErrorKind};
 use crate::text::Text;
@@ -11,6 +11,16 @@ pub(crate) struct Token {
     pub(crate) span: Span,
 }
 
+impl Token {
+    pub(crate) fn brace_balance(&self) -> isize {
+        match self.kind {
+            TokenKind::Symbol(Symbol::OpenBrace) => 1,
+            TokenKind::Symbol(Symbol::CloseBrace) => -1,
+            _ => 0,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum TokenKind {
     Symbol(Symbol),
@@ -19,6 +29,8 @@ pub(crate) enum TokenKind {
     Float(f32),
     Char(u8),
     String(Vec<u8>),
+    /// Only [`scan`] gives these.
+    Comment,
     /// Has been reported.
     Invalid,
     End,
@@ -60,21 +72,29 @@ symbols! {
     Assign "=" PlusAssign "+=" MinusAssign "-=" StarAssign "*=" SlashAssign "/=" PercentAssign "%="
 }
 
+/// The tokens for the parser, which end in [`TokenKind::End`].
 pub(crate) fn tokenize(text: &Text, errors: &mut Vec<Error>) -> Vec<Token> {
-    // A file with no line feed at all may end its lines in CR.
-    let line_end = if text.bytes.contains(&b'\n') { b'\n' } else { b'\r' };
-    let mut lexer = Lexer { text, bytes: &text.bytes, at: 0, line_end, errors };
+    let mut lexer = Lexer::new(text, errors);
     let mut tokens = Vec::new();
     loop {
-        lexer.skip_blanks();
-        let start = lexer.at;
-        let kind = lexer.token();
-        let is_last = kind == TokenKind::End || lexer.errors.len() > crate::error::MOST_ERRORS;
-        tokens.push(Token { kind: if is_last { TokenKind::End } else { kind }, span: text.span(start, lexer.at) });
-        if is_last {
+        let token = lexer.next();
+        if token.kind == TokenKind::End || lexer.errors.len() > crate::error::MOST_ERRORS {
+            tokens.push(Token { kind: TokenKind::End, ..token });
             return tokens;
         }
+        tokens.extend((token.kind != TokenKind::Comment).then_some(token));
     }
+}
+
+/// Every token and comment, however many errors there are.
+pub(crate) fn scan(text: &Text) -> Vec<Token> {
+    let mut errors = Vec::new();
+    let mut lexer = Lexer::new(text, &mut errors);
+    let next = || {
+        lexer.errors.clear();
+        Some(lexer.next()).filter(|token| token.kind != TokenKind::End)
+    };
+    std::iter::from_fn(next).collect()
 }
 
 struct Lexer<'a> {
@@ -85,27 +105,42 @@ struct Lexer<'a> {
     errors: &'a mut Vec<Error>,
 }
 
-impl Lexer<'_> {
-    fn skip_blanks(&mut self) {
-        loop {
-            match &self.bytes[self.at..] {
-                [b' ' | b'\t' | b'\r' | b'\n' | b'\x0C', ..] | [b'\\', b'\n', ..] | [b'\\', b'\r', b'\n', ..] => {
-                    self.at += 1
-                }
-                [b'/', b'/', ..] => {
-                    let line_end = self.line_end;
-                    self.skip_while(|byte| byte != line_end);
-                }
-                [b'/', b'*', rest @ ..] => match rest.windows(2).position(|pair| pair == b"*/") {
-                    Some(length) => self.at += length + 4,
-                    None => {
-                        self.report(self.at, self.at + 2, ErrorKind::Unclosed("comment"));
-                        self.at = self.bytes.len();
-                    }
-                },
-                _ => return,
-            }
+impl<'a> Lexer<'a> {
+    fn new(text: &'a Text<'a>, errors: &'a mut Vec<Error>) -> Self {
+        // A file with no line feed at all may end its lines in CR.
+        let line_end = if text.bytes.contains(&b'\n') { b'\n' } else { b'\r' };
+        Self { text, bytes: &text.bytes, at: 0, line_end, errors }
+    }
+
+    fn next(&mut self) -> Token {
+        meter::charge(1);
+        while let [b' ' | b'\t' | b'\r' | b'\n' | b'\x0C', ..] | [b'\\', b'\n', ..] | [b'\\', b'\r', b'\n', ..] =
+            &self.bytes[self.at..]
+        {
+            self.at += 1;
         }
+        let start = self.at;
+        let kind = if self.skip_comment() { TokenKind::Comment } else { self.token() };
+        Token { kind, span: self.text.span(start, self.at) }
+    }
+
+    /// Tells whether there was one. A `#!` line counts, at the start of the file.
+    fn skip_comment(&mut self) -> bool {
+        match (self.at, &self.bytes[self.at..]) {
+            (_, [b'/', b'/', ..]) | (0, [b'#', b'!', ..]) => {
+                let line_end = self.line_end;
+                self.skip_while(|byte| byte != line_end);
+            }
+            (_, [b'/', b'*', rest @ ..]) => match rest.windows(2).position(|pair| pair == b"*/") {
+                Some(length) => self.at += length + 4,
+                None => {
+                    self.report(self.at, self.at + 2, ErrorKind::Unclosed("comment"));
+                    self.at = self.bytes.len();
+                }
+            },
+            _ => return false,
+        }
+        true
     }
 
     fn token(&mut self) -> TokenKind {

@@ -25,7 +25,8 @@ struct Failed;
 type Parsed<T> = Result<T, Failed>;
 
 pub(crate) fn parse(tokens: Vec<Token>, errors: &mut Vec<Error>) -> Vec<Item> {
-    let mut parser = Parser { tokens, at: 0, depth: 0, deepest: 0, errors };
+    let open_braces = tokens.iter().map(Token::brace_balance).sum::<isize>();
+    let mut parser = Parser { has_open_brace: open_braces > 0, tokens, at: 0, depth: 0, deepest: 0, errors };
     let mut items = Vec::new();
     while !parser.is_done() {
         match parser.item() {
@@ -38,6 +39,8 @@ pub(crate) fn parse(tokens: Vec<Token>, errors: &mut Vec<Error>) -> Vec<Item> {
 
 struct Parser<'a> {
     tokens: Vec<Token>,
+    /// Whether the file lacks a `}`, which is then the likelier cause of a `fn` inside a block.
+    has_open_brace: bool,
     at: usize,
     /// How many constructs are open.
     depth: usize,
@@ -99,7 +102,7 @@ impl Parser<'_> {
     fn block(&mut self) -> Parsed<(Vec<Statement>, Span)> {
         let (open, mut statements) = (self.expect(OpenBrace)?, Vec::new());
         while self.symbol() != Some(CloseBrace) {
-            if self.is_done() || self.symbol() == Some(Fn) {
+            if self.is_done() || self.symbol() == Some(Fn) && self.has_open_brace {
                 let is_first_error = self.errors.is_empty();
                 return Err(if is_first_error { self.fail(open, ErrorKind::Unclosed("block")) } else { Failed });
             }
@@ -116,6 +119,10 @@ impl Parser<'_> {
         let statement = match self.symbol() {
             Some(OpenBrace) => return self.nested(|parser| Ok(Statement::Block(parser.block()?.0))),
             Some(Let) => return Ok(Statement::Let(self.declaration()?)),
+            Some(Fn) if !self.has_open_brace => {
+                self.fail(span, ErrorKind::NestedFunction);
+                return self.nested(Self::function).map(|_| Statement::Block(Vec::new()));
+            }
             Some(If) => return self.branches(),
             Some(While) => {
                 let (condition, body) = self.guarded(While)?;
@@ -351,8 +358,11 @@ impl Parser<'_> {
 
     fn skip_statement(&mut self) {
         let mut open = 0_usize;
-        while !self.is_done() && self.symbol() != Some(Fn) && (open > 0 || self.symbol() != Some(CloseBrace)) {
+        while !self.is_done() && (open > 0 || self.symbol() != Some(CloseBrace)) {
             let symbol = self.symbol();
+            if symbol == Some(Fn) && self.has_open_brace {
+                return;
+            }
             self.at += 1;
             match symbol {
                 Some(OpenBrace) => open += 1,

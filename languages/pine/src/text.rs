@@ -16,8 +16,7 @@ impl<'a> Text<'a> {
     pub(crate) fn new(name: &str, bytes: &'a [u8]) -> Result<Self, Box<(Source, Diagnostic)>> {
         let is_wide = matches!(bytes, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [0, ..] | [_, 0, _, 0, ..]);
         if is_wide || bytes.len() > MAX_SOURCE_BYTES {
-            let source = Source::decode(name, bytes)?;
-            return Ok(Self { bytes: source.text().as_bytes().to_vec().into(), source, dropped: Vec::new() });
+            return Source::decode(name, bytes).map(Self::of);
         }
         let bytes = bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(bytes);
         // A byte that is not UTF-8 is shown as one `?`, which keeps the offsets.
@@ -28,6 +27,10 @@ impl<'a> Text<'a> {
         }
         let dropped = shown.match_indices("\r\n").map(|(offset, _)| offset).collect();
         Ok(Self { bytes: bytes.into(), source: Source::new(name, shown), dropped })
+    }
+
+    pub(crate) fn of(source: Source) -> Self {
+        Self { bytes: source.text().as_bytes().to_vec().into(), source, dropped: Vec::new() }
     }
 
     /// The span in the source of a range of the bytes, widened to whole characters.

@@ -103,3 +103,59 @@ fn every_prefix_of_a_program_is_answered() {
     }
     assert_eq!(check(program), None);
 }
+
+/// The place of each error.
+fn places(report: &str) -> Vec<&str> {
+    report.lines().filter_map(|line| line.trim().strip_prefix("--> test.pine:")).collect()
+}
+
+#[test]
+fn only_the_first_line_may_start_the_program() {
+    for end in ["\n", "\r\n", "\r"] {
+        assert_eq!(check(format!("#!/usr/bin/env -S pork run --lang pine{end}fn main() -> void {{}}")), None);
+    }
+    assert_eq!(places(&check("#!pork\nfn main() -> void { x; }").unwrap()), ["2:21"]);
+    assert!(check("\n#!pork\nfn main() -> void {}").unwrap().contains("stray character `#`"));
+}
+
+#[test]
+fn a_tradingview_script_gets_one_message() {
+    for (script, place) in [
+        ("//@version=5\nindicator(\"Chop\", overlay = true)\nspan = input.int(9, \"Span\")\nplot(span)\n", "1:1"),
+        ("// © Someone\r\n// @version = 6\r\nstrategy('Long and short')\r\nx := a ? #FF0000 : b\r\n", "2:1"),
+        ("study(title='Old', shorttitle=\"O\")\nf(x) => x * 2\n", "1:1"),
+        ("fn = close > open\nplot(fn ? 1 : 0)", "2:1"),
+        ("//@version=5\n", "1:1"),
+    ] {
+        let report = check(script).unwrap();
+        assert!(report.contains("TradingView's") && report.contains("another language"), "{report}");
+        assert_eq!(places(&report), [place], "{report}");
+    }
+    let ours = "//@version=5\nfn plot(n: int) -> void {}\nfn main() -> void { plot(1); }\n";
+    assert_eq!(check(ours), None);
+    assert!(!check(format!("{ours}plot(2);")).unwrap().contains("TradingView"));
+}
+
+#[test]
+fn a_nested_function_is_reported_where_it_is() {
+    let twice = "fn twice(n: int) -> int {\n return 2 * n;\n }";
+    for (body, expected) in [
+        (format!("let n = 20;\n{twice}\noutput `twice(n)`;"), &["3:1"][..]),
+        (format!("while (true) {{\n{twice}\n}}"), &["3:1"]),
+        (format!("if (true)\n{twice}"), &["3:1"]),
+        (format!("{twice}\n{twice}"), &["2:1", "5:1"]),
+    ] {
+        let report = check(format!("fn main() -> void {{\n{body}\n}}\nfn other() -> void {{}}")).unwrap();
+        assert!(report.contains("functions stand at the top level"), "{report}");
+        assert_eq!(places(&report), expected, "{report}");
+    }
+    let report = check(format!("fn main() -> void {{\n{twice}")).unwrap();
+    assert!(report.contains("never closed") && places(&report) == ["1:19"], "{report}");
+    assert!(check(format!("{}{}", "fn f() -> void {".repeat(100_000), "}".repeat(100_000))).is_some());
+}
+
+#[test]
+fn what_cannot_be_seen_is_escaped() {
+    let report = in_main("1\u{200B};").unwrap();
+    assert!(report.contains(r"stray character `\u{200B}`") && report.contains(r"1\u{200B};"), "{report}");
+}

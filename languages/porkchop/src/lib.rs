@@ -13,8 +13,10 @@
 
 pub mod ast;
 mod check;
+mod classes;
 mod facts;
 mod habits;
+mod language;
 mod lexer;
 mod literal;
 mod mermaid;
@@ -23,44 +25,17 @@ mod spelling;
 mod syntax_error;
 mod token;
 
-use porkchop_ir::{Diagnostic, FunctionId, LocalId, Program, Signature, Source, Span, Type};
+use porkchop_ir::{Diagnostic, Program, Source, Span, Type};
+pub use porkchop_ir::{Environment, Form, Unit};
 
 use crate::check::Goal;
+pub use crate::classes::{TYPE_OPERATORS, classify};
 pub use crate::facts::{Definition, DefinitionKind, Facts, Target};
+pub use crate::language::Porkchop;
 pub use crate::lexer::{is_incomplete, tokenize};
 pub use crate::parser::{Parsed, parse, parse_with_tokens};
 pub use crate::spelling::{NAMED_TYPES, type_name};
 pub use crate::token::{KEYWORDS, Piece, PieceEnd, Token, TokenKind};
-
-/// What a host offers to a piece of code, and what it wants back.
-#[derive(Clone, Debug, Default)]
-pub struct Environment {
-    /// The entry's parameters, in order. Of two equal names the later wins.
-    pub variables: Vec<(String, Type)>,
-    /// These become the program's first functions, with external bodies. Of two equal names the later wins.
-    pub functions: Vec<(String, Signature)>,
-    pub form: Form,
-    /// Acts as the entry's written result type. Without one the result is inferred, and may be any type.
-    pub result: Option<Type>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Form {
-    /// Exactly one expression.
-    #[default]
-    Expression,
-    /// A block's lines, without the braces.
-    Lines,
-}
-
-/// Code that was compiled in an [`Environment`], and what its outermost scope defined, in order.
-#[derive(Clone, Debug)]
-pub struct Unit {
-    pub program: Program,
-    /// Only those that are certainly set when the entry returns.
-    pub variables: Vec<(String, LocalId)>,
-    pub functions: Vec<(String, FunctionId)>,
-}
 
 /// All that is known about a file, whether or not it has errors.
 #[derive(Clone, Debug)]

@@ -7,12 +7,12 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::{Command, ExitCode};
 
-/// Runs the `pork` beside this executable, or else the one on the path, with `words` before the caller's arguments.
-pub(crate) fn pork(words: &[&str]) -> ExitCode {
+/// Runs the `pork` beside this executable, or else the one on the path, as the command of this name.
+pub(crate) fn pork(command: &str) -> ExitCode {
     let name = PathBuf::from(format!("pork{}", env::consts::EXE_SUFFIX));
     let beside = env::current_exe().and_then(|own| own.canonicalize()).map(|own| own.with_file_name(&name));
     let pork = beside.ok().filter(|path| path.is_file()).unwrap_or(name);
-    hand_over(Command::new(&pork).args(words).args(env::args_os().skip(1))).unwrap_or_else(|cause| {
+    hand_over(Command::new(&pork).args(["--called", command]).args(env::args_os().skip(1))).unwrap_or_else(|cause| {
         _ = writeln!(io::stderr(), "error: cannot start `{}`, which does this command's work: {cause}", pork.display());
         71.into()
     })

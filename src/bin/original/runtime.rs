@@ -3,5 +3,5 @@
 mod launcher;
 
 fn main() -> std::process::ExitCode {
-    launcher::pork(&["exec"])
+    launcher::pork(env!("CARGO_BIN_NAME"))
 }

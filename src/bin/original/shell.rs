@@ -3,5 +3,5 @@
 mod launcher;
 
 fn main() -> std::process::ExitCode {
-    launcher::pork(&["shell", "--"])
+    launcher::pork(env!("CARGO_BIN_NAME"))
 }

@@ -91,3 +91,22 @@ fn other_encodings_are_named() {
         [b"{\r\n\r\nprint(\"\xC4\xE3\xBA\xC3\")\r\n}", &utf16, b"\xFF\xFE\0\0{\0\0\0", b"\xFF\xFE{\0\n\0\x00\xD8}\0"];
     insta::assert_snapshot!(cases.map(report).join("\n"));
 }
+
+#[test]
+fn an_empty_file_is_laid_out_like_a_blank_one() {
+    assert_eq!(report(""), report("\n"));
+    assert!(report("").contains("\n --> test.pc:1:1\n  |\n1 |\n  | ^\n"));
+}
+
+#[test]
+fn what_cannot_be_seen_is_escaped_and_columns_stay_true() {
+    for (text, words, place) in [
+        ("{ let ab = 1; a\u{200D}b }", r"`a\u{200D}b`", "1:15"),
+        ("{ let a\u{3164} = 1; fn f() = a\u{3164} }", r"`a\u{3164}`", "1:24"),
+        ("{ \"\u{9B}\"; 1\u{FEFF} }", r#"{ "\u{9B}"; 1\u{FEFF} }"#, "1:9"),
+    ] {
+        let report = report(text);
+        assert!(report.contains(words) && report.contains(&format!("test.pc:{place}\n")), "{report}");
+        assert!(!report.contains(['\u{200D}', '\u{3164}', '\u{9B}', '\u{FEFF}']), "{report}");
+    }
+}
