@@ -1,6 +1,8 @@
-//! Lists the conformance cases and the manuals, for macros that need their names. Outside the repository there are none.
+//! Lists the conformance cases, the manuals and the lints, for macros that need their names. Outside the repository
+//! there are no cases or manuals.
 
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::{env, fs, io};
 
 fn main() -> io::Result<()> {
@@ -9,6 +11,10 @@ fn main() -> io::Result<()> {
 
     let cases = files(&root.join("tests/conformance/run"), "pc").into_iter().map(|path| format!("{path:?}, "));
     fs::write(out.join("cases.rs"), format!("cases!({})", cases.collect::<String>()))?;
+
+    let lints = lints()?.join(", ");
+    let body = format!("#[allow(unknown_lints, unused_attributes)] #[forbid({lints})] #[no_implicit_prelude] $module");
+    fs::write(out.join("lints.rs"), format!("macro_rules! under_every_lint {{ ($module:item) => {{ {body} }} }}"))?;
 
     let mut pages = files(&root.join("docs"), "md");
     pages.push(root.join("README.md"));
@@ -19,6 +25,24 @@ fn main() -> io::Result<()> {
         modules += &format!("#[doc = {:?}]\nmod {name}_md {{}}\n", rust_blocks(&fs::read_to_string(page)?));
     }
     fs::write(out.join("manuals.rs"), modules)
+}
+
+/// Each lint that this rustc has, and under `cargo clippy` each of clippy's.
+fn lints() -> io::Result<Vec<String>> {
+    // These would report the list itself, or the few lines around each macro.
+    const LEFT_OUT: &str = "unknown_lints unused_attributes warnings allow_attributes allow_attributes_without_reason \
+        implicit_return pub_with_shorthand redundant_pub_crate single_call_fn";
+    let mut words =
+        ["RUSTC_WORKSPACE_WRAPPER", "RUSTC"].into_iter().filter_map(env::var_os).filter(|it| !it.is_empty());
+    let help = Command::new(words.next().unwrap_or_default()).args(words).arg("-Whelp").output()?.stdout;
+    let lint = |row: &str| match row.split_whitespace().collect::<Vec<_>>()[..] {
+        [name, "allow" | "warn" | "deny", ..] => Some(name.replace('-', "_")),
+        _ => None,
+    };
+    let mut lints: Vec<_> = String::from_utf8_lossy(&help).lines().filter_map(lint).collect();
+    assert!(lints.iter().any(|lint| lint == "dead_code"), "`rustc -Whelp` lists its lints in some other way");
+    lints.retain(|lint| !LEFT_OUT.split(' ').any(|name| name == lint.trim_start_matches("clippy::")));
+    Ok(lints)
 }
 
 fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {

@@ -1,6 +1,7 @@
 //! Functions that cross: Rust closures as function values, and function values as Rust closures.
 
 use std::fmt::Display;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use porkchop_prelude::cycles::Tracer;
@@ -46,11 +47,32 @@ pub fn settle<T>(outcome: impl Outcome<T>, at: At) -> T {
     outcome.settle(at)
 }
 
+/// Tells the functions of one use of a macro from those of all others, which have the same numbers.
+#[derive(Default)]
+pub struct ProgramId(OnceLock<u64>);
+
+impl ProgramId {
+    pub const fn new() -> Self {
+        Self(OnceLock::new())
+    }
+
+    /// The id of the function with this number. That is never 0, the number of every Rust closure.
+    #[inline]
+    pub fn function(&self, number: u32) -> u64 {
+        static NEXT: AtomicU32 = AtomicU32::new(0);
+        self.0.get_or_init(|| high_half(&NEXT)) | u64::from(number)
+    }
+}
+
+/// The machine numbers its programs upwards from 1, in the same half of an id.
+fn high_half(counter: &AtomicU32) -> u64 {
+    u64::from(counter.fetch_add(1, Ordering::Relaxed) | 1 << 31) << 32
+}
+
 /// A function value that runs a Rust closure. It equals only itself.
 pub fn function<A: Parts, R: Native>(run: impl Fn(A, At) -> R + 'static) -> Func<A, R> {
-    /// The machine numbers its programs upwards from 1, in the same half of an id.
     static NEXT: AtomicU32 = AtomicU32::new(0);
-    let id = u64::from(NEXT.fetch_add(1, Ordering::Relaxed) | 1 << 31) << 32;
+    let id = high_half(&NEXT);
 
     let class =
         &const { function_class(Class::of::<Hosted<A, R>>(<Func<A, R> as Native>::TYPE), Hosted::<A, R>::call) };

@@ -10,10 +10,8 @@ use porkchop_prelude::types::Type as Runtime;
 use porkchop_syntax::{Environment, Form};
 use porkchop_vm::{Limits, Metering, without_outer_braces};
 
-use crate::callback::function;
 use crate::context::{guarded, unlimited};
-use crate::convert::for_each_arity;
-use crate::{Error, FromValue, IntoValue, Result, Script};
+use crate::{Error, HostFunction, Result, Script};
 
 /// Compiles scripts at run time. It holds the Rust functions that they may call, and the limits that they run within.
 ///
@@ -139,28 +137,3 @@ fn checked_type(ty: &Runtime) -> Type {
         }
     }
 }
-
-/// A Rust function or closure that a script can call: up to 12 [`FromValue`] parameters, and an [`IntoValue`] result.
-///
-/// This trait is sealed.
-pub trait HostFunction<Parameters>: IntoFunction<Parameters> {}
-
-impl<F: IntoFunction<Parameters>, Parameters> HostFunction<Parameters> for F {}
-
-pub trait IntoFunction<Parameters> {
-    fn into_function(self) -> Any;
-}
-
-macro_rules! host_function {
-    ($($value:ident $rust:ident $native:ident),*) => {
-        impl<Run: Fn($($rust),*) -> R + 'static, $($rust: FromValue,)* R: IntoValue> IntoFunction<($($rust,)*)> for Run {
-            fn into_function(self) -> Any {
-                Any::new(function::<($($rust::Native,)*), R::Native>(move |($($value,)*), at| {
-                    self($($rust::leave($value, at)),*).enter(at)
-                }))
-            }
-        }
-    };
-}
-
-for_each_arity!(host_function);

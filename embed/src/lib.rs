@@ -15,6 +15,9 @@ mod convert;
 #[cfg(feature = "engine")]
 mod engine;
 mod error;
+#[cfg(feature = "engine")]
+mod host_function;
+mod integers;
 mod iter;
 mod list;
 #[cfg(feature = "macros")]
@@ -26,8 +29,10 @@ mod value;
 pub use callback::Outcome;
 pub use convert::{Data, FromValue, IntoValue};
 #[cfg(feature = "engine")]
-pub use engine::{Engine, HostFunction};
+pub use engine::Engine;
 pub use error::{Error, ErrorKind, Position, Result};
+#[cfg(feature = "engine")]
+pub use host_function::HostFunction;
 pub use iter::Iter;
 pub use list::List;
 #[cfg(feature = "engine")]
@@ -43,7 +48,10 @@ pub mod __private {
     #[cfg(feature = "eval")]
     pub use porkchop_vm::eval;
 
-    pub use crate::callback::{function, settle};
+    // The host may have no `std`, or something else under that name.
+    pub use std;
+
+    pub use crate::callback::{ProgramId, function, settle};
     pub use crate::context::{Start, run};
     pub use crate::convert::{Enter, Leave, Lend, Typed, enter, leave};
     pub use crate::error::exit;

@@ -1,20 +1,18 @@
 //! The Rust type that stands for each Porkchop type, and the code that converts between them.
-//!
-//! Invariant: the expansion's own variables start with `__porkchop`, since hygiene does not keep the user's constants
-//! from being taken for patterns.
 
 use porkchop_ir::{FunctionId, Signature, Type};
 use porkchop_transpiler::Embedded;
-use proc_macro2::{Ident, Span, TokenStream, TokenTree};
-use quote::{format_ident, quote};
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
 
 use crate::header::Import;
+use crate::names::Names;
 
 /// The conversions are implemented for tuples and closures up to this size.
 const WIDEST: usize = 12;
 
 pub(crate) struct Boundary<'a> {
-    krate: &'a TokenTree,
+    names: &'a Names,
     pub(crate) embedded: Embedded,
     shares_lists: bool,
 }
@@ -29,41 +27,41 @@ pub(crate) enum Given {
 }
 
 impl<'a> Boundary<'a> {
-    pub(crate) fn new(krate: &'a TokenTree, embedded: Embedded, shares_lists: bool) -> Self {
-        Self { krate, embedded, shares_lists }
+    pub(crate) fn new(names: &'a Names, embedded: Embedded, shares_lists: bool) -> Self {
+        Self { names, embedded, shares_lists }
     }
 
     /// The type of a value that comes out.
     pub(crate) fn rust_type(&self, ty: &Type) -> TokenStream {
-        let krate = self.krate;
+        let Names { krate, std, .. } = self.names;
         let of = |ty| self.rust_type(ty);
         let generic = |name: TokenStream, parts: &[TokenStream]| quote!(#name<#(#parts),*>);
-        let vec = |element| generic(quote!(::std::vec::Vec), &[element]);
+        let vec = |element| generic(quote!(#std::vec::Vec), &[element]);
         let tuple = |parts: Vec<TokenStream>| quote!((#(#parts),*));
         match ty {
-            Type::Never => quote!(::core::convert::Infallible),
-            Type::String => quote!(::std::string::String),
+            Type::Never => quote!(#std::convert::Infallible),
+            Type::String => quote!(#std::string::String),
             Type::Any => quote!(#krate::Value),
             Type::Tuple(parts) => tuple(parts.iter().map(of).collect()),
             Type::List(element) if self.is_shared(ty) => generic(quote!(#krate::List), &[of(element)]),
-            Type::Set(key) if self.is_hashable(key) => generic(quote!(::std::collections::HashSet), &[of(key)]),
+            Type::Set(key) if self.is_hashable(key) => generic(quote!(#std::collections::HashSet), &[of(key)]),
             Type::List(element) | Type::Set(element) => vec(of(element)),
             Type::Dict(entry) if self.is_hashable(&entry.0) => {
-                generic(quote!(::std::collections::HashMap), &[of(&entry.0), of(&entry.1)])
+                generic(quote!(#std::collections::HashMap), &[of(&entry.0), of(&entry.1)])
             }
             Type::Dict(entry) => vec(tuple(vec![of(&entry.0), of(&entry.1)])),
             Type::Iterator(item) => generic(quote!(#krate::Iter), &[of(item)]),
             Type::Function(signature) => {
                 let closure = self.closure_trait(signature, generic(quote!(#krate::Result), &[of(&signature.result)]));
-                quote!(::std::boxed::Box<dyn #closure>)
+                quote!(#std::boxed::Box<dyn #closure>)
             }
             _ => self.embedded.rust_type(ty),
         }
     }
 
     pub(crate) fn closure_trait(&self, signature: &Signature, result: TokenStream) -> TokenStream {
-        let parameters = signature.parameters.iter().map(|ty| self.rust_type(ty));
-        quote!(::core::ops::Fn(#(#parameters),*) -> #result)
+        let (std, parameters) = (&self.names.std, signature.parameters.iter().map(|ty| self.rust_type(ty)));
+        quote!(#std::ops::Fn(#(#parameters),*) -> #result)
     }
 
     /// The handle needs elements whose Rust type implies their Porkchop type, which a `Vec` for a table does not.
@@ -95,19 +93,19 @@ impl<'a> Boundary<'a> {
 
     fn expect_closure(&self, signature: &Signature, value: &TokenStream, lifetime: TokenStream) -> TokenStream {
         let closure = self.closure_trait(signature, quote!(R));
+        let (expect, given) = (self.names.own("expect"), self.names.own("closure"));
         quote!(({
-            fn __porkchop_expect<R, F: #closure #lifetime>(__porkchop_closure: F) -> F { __porkchop_closure }
-            __porkchop_expect
+            fn #expect<R, F: #closure #lifetime>(#given: F) -> F { #given }
+            #expect
         })(#value))
     }
 
-    /// Converts a variable's Rust value, where `__porkchop_at` is in scope.
+    /// Converts a variable's Rust value, where the variable of [`Self::at`] is in scope.
     pub(crate) fn enter(&self, ty: &Type, variable: &Ident, given: Given) -> TokenStream {
-        let krate = self.krate;
-        let part = local("part", 0, variable.span());
+        let (private, at, part) = (&self.names.private, self.at(), self.names.own_at("part", variable.span()));
         let enter_part = |ty: &Type| {
             let (rust, entered) = (self.rust_type(ty), self.enter_plainly(ty, &part));
-            let settle = quote!(let #part = #krate::__private::settle::<#rust>(#part, __porkchop_at););
+            let settle = quote!(let #part = #private::settle::<#rust>(#part, #at););
             let settle = (given == Given::AsParameter).then_some(settle);
             quote!(#settle #entered)
         };
@@ -115,55 +113,64 @@ impl<'a> Boundary<'a> {
             Type::Function(signature) => {
                 let (names, arguments) = self.parameters(signature);
                 let result = enter_part(&signature.result);
-                let native = self.embedded.rust_type(ty);
+                let (native, function) = (self.embedded.rust_type(ty), self.names.own("function"));
                 quote!({
-                    let __porkchop_function: #native = #krate::__private::function(move |(#(#names,)*), __porkchop_at| {
+                    let #function: #native = #private::function(move |(#(#names,)*), #at| {
                         let #part = #variable(#(#arguments),*);
                         #result
                     });
-                    __porkchop_function
+                    #function
                 })
             }
             Type::Iterator(item) => {
                 let item = enter_part(item);
-                quote!(#krate::__private::iterator(#variable, |#part, __porkchop_at| { #item }))
+                quote!(#private::iterator(#variable, |#part, #at| { #item }))
             }
             _ => self.enter_plainly(ty, variable),
         }
     }
 
+    /// The variable that holds the position of the Porkchop code that wants a conversion.
+    fn at(&self) -> Ident {
+        self.names.own("at")
+    }
+
     fn enter_plainly(&self, ty: &Type, variable: &Ident) -> TokenStream {
-        let (krate, native) = (self.krate, self.embedded.rust_type(ty));
-        quote!(#krate::__private::enter::<#native>(#variable, __porkchop_at))
+        let (private, at, native) = (&self.names.private, self.at(), self.embedded.rust_type(ty));
+        quote!(#private::enter::<#native>(#variable, #at))
     }
 
     fn leave(&self, ty: &Type, native: &TokenStream) -> TokenStream {
-        let (krate, rust, form) = (self.krate, self.rust_type(ty), self.embedded.rust_type(ty));
-        quote!(#krate::__private::leave::<#rust, #form>(#native, __porkchop_at))
+        let (private, at) = (&self.names.private, self.at());
+        let (rust, form) = (self.rust_type(ty), self.embedded.rust_type(ty));
+        quote!(#private::leave::<#rust, #form>(#native, #at))
     }
 
     /// Names for a function's native arguments, and those arguments as Rust values.
     fn parameters(&self, signature: &Signature) -> (Vec<Ident>, Vec<TokenStream>) {
         let names: Vec<_> =
-            (0..signature.parameters.len()).map(|at| local("argument", at, Span::call_site())).collect();
+            (0..signature.parameters.len()).map(|index| self.names.own(&format!("argument_{index}"))).collect();
         let arguments = signature.parameters.iter().zip(&names).map(|(ty, name)| self.leave(ty, &quote!(#name)));
         (names.clone(), arguments.collect())
     }
 
     /// The method through which the program calls a `use fn`.
     pub(crate) fn host_method(&self, id: FunctionId, import: &Import<Signature>) -> TokenStream {
-        let (krate, name, result) = (self.krate, self.embedded.name(id), &import.ty.result);
+        let (private, at) = (&self.names.private, self.at());
+        let (name, result) = (self.embedded.name(id), &import.ty.result);
         let (names, arguments) = self.parameters(&import.ty);
         let natives = import.ty.parameters.iter().map(|ty| self.embedded.rust_type(ty));
         let function = self.expect_closure(&import.ty, &import.value, quote!());
-        let given = local("result", 0, import.name.span());
+        let given = self.names.own_at("result", import.name.span());
         let entered = self.enter_plainly(result, &given);
         let (result, entered) = match result {
-            Type::Never => (quote!(!), quote!(#entered.diverge())),
+            Type::Never => (quote!(!), quote!(#private::prelude::Never::diverge(#entered))),
             _ => (self.embedded.rust_type(result), entered),
         };
+        let names = self.embedded.packed(names.iter().chain([&at]).map(|name| quote!(#name)).collect());
+        let natives = self.embedded.packed(natives.chain([quote!(#private::prelude::At)]).collect());
         quote! {
-            fn #name(#(#names: #natives,)* __porkchop_at: #krate::__private::prelude::At) -> #result {
+            fn #name(#(#names: #natives),*) -> #result {
                 let #given = #function(#(#arguments),*);
                 #entered
             }
@@ -178,19 +185,15 @@ impl<'a> Boundary<'a> {
         arguments: &[TokenStream],
         result: &Type,
     ) -> TokenStream {
-        let (krate, call) = (self.krate, quote!(#function(#(#arguments),*)));
+        let arguments = self.embedded.packed(arguments.to_vec());
+        let (private, at, call) = (&self.names.private, self.at(), quote!(#function(#(#arguments),*)));
         let value = if *result == Type::Never { call } else { self.leave(result, &call) };
         let rust = self.rust_type(result);
-        quote!(#krate::__private::run::<#rust>(#start, move || {
-            let __porkchop_at = #krate::__private::prelude::At::UNKNOWN;
+        quote!(#private::run::<#rust>(#start, move || {
+            let #at = #private::prelude::At::UNKNOWN;
             #value
         }))
     }
-}
-
-/// A variable of the expansion's own. Errors about its type point at `place`.
-pub(crate) fn local(role: &str, index: usize, place: Span) -> Ident {
-    format_ident!("__porkchop_{role}_{index}", span = place)
 }
 
 /// Whether a value can be copied from a reference.

@@ -68,16 +68,16 @@ impl Code {
     }
 
     /// An expression for the name that run-time errors show.
-    pub(crate) fn file_name(&self) -> TokenStream {
+    pub(crate) fn file_name(&self, std: &TokenStream) -> TokenStream {
         let name = self.source.name();
-        if matches!(self.origin, Origin::File { .. }) { quote!(#name) } else { quote!(::core::file!()) }
+        if matches!(self.origin, Origin::File { .. }) { quote!(#name) } else { quote!(#std::file!()) }
     }
 
     /// An item that makes cargo build again when the file changes.
-    pub(crate) fn dependency(&self) -> Option<TokenStream> {
+    pub(crate) fn dependency(&self, std: &TokenStream) -> Option<TokenStream> {
         let Origin::File { path, .. } = &self.origin else { return None };
         Some(quote!(
-            const _: &[u8] = ::core::include_bytes!(#path);
+            const _: &[#std::primitive::u8] = #std::include_bytes!(#path);
         ))
     }
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use porkchop_ir::{Diagnostic, Function, FunctionId, Source, Span, Type};
 use porkchop_syntax::{Form, ast};
-use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
 use crate::Library;
@@ -13,6 +13,7 @@ use crate::code::Code;
 use crate::failure::{Failure, Result};
 use crate::header::Header;
 use crate::layout::{after_hash_comment, inside, is_mark, is_word};
+use crate::names::{Names, rust_name, shown_at};
 use crate::program::{Translation, check, translate};
 
 /// What Rust wants before a function's `fn`.
@@ -23,7 +24,7 @@ struct Prefix {
 }
 
 pub(crate) fn expand(library: &Library, tokens: &[TokenTree]) -> Result<TokenStream> {
-    let krate = &library.path;
+    let own = &library.names;
     let (header, tokens) = Header::parse(tokens)?;
     if let Some(variable) = header.variables.first() {
         let message = "functions cannot see variables\nhelp: make it a parameter, or a `use fn`";
@@ -39,11 +40,13 @@ pub(crate) fn expand(library: &Library, tokens: &[TokenTree]) -> Result<TokenStr
     // Of two equal names the later wins. One that is only defined inside a line is not exported.
     let latest: HashMap<_, _> = unit.functions.into_iter().collect();
     let exports: BTreeMap<FunctionId, _> = names.iter().map(|(name, span)| (latest[name], (name, *span))).collect();
-    let Some((first, _)) = exports.values().next() else { return Ok(code.dependency().unwrap_or_default()) };
-    let module = format_ident!("__porkchop_{}", first.escape_default().to_string().replace(['\\', '{', '}'], "_"));
+    if exports.is_empty() {
+        return Ok(code.dependency(&own.std).unwrap_or_default());
+    }
+    let module = own.own("code");
     let ids: Vec<_> = exports.keys().copied().collect();
     let Translation { boundary, items, start, .. } =
-        translate(krate, &module, &header, &code, unit.program.clone(), &ids)?;
+        translate(own, &module, &header, &code, unit.program.clone(), &ids)?;
 
     let functions = exports.iter().map(|(&id, &(name, span))| {
         let Prefix { attributes, visibility } = match is_quoted {
@@ -52,48 +55,55 @@ pub(crate) fn expand(library: &Library, tokens: &[TokenTree]) -> Result<TokenStr
         };
         let comment = if is_quoted { comment_above(&code.source, span) } else { Vec::new() };
         let (inner, function) = (boundary.embedded.name(id), unit.program.function(id));
-        let wrapper = wrapper(krate, &boundary, &start, &quote!(#module::#inner), function);
-        let name = rust_name(name, code.spans(span).0);
+        let wrapper = wrapper(own, &boundary, &start, &quote!(#module::#inner), function);
+        let name = rust_name(name, shown_at(code.spans(span).0));
+        // No Rust function with this signature could do without.
+        let many_parameters = (function.parameter_count > 7).then(|| quote!(#[allow(clippy::too_many_arguments)]));
         quote! {
             #(#[doc = #comment])*
             #attributes
-            #[allow(dead_code, non_snake_case, clippy::too_many_arguments, clippy::type_complexity, clippy::ptr_arg)]
+            #many_parameters
             #visibility fn #name #wrapper
         }
     });
     let functions: TokenStream = functions.collect();
-    Ok(quote!(#[allow(non_snake_case)] #items #functions))
+    Ok(quote!(#items #functions))
 }
 
 /// A function from its generics on.
 fn wrapper(
-    krate: &TokenTree,
+    names: &Names,
     boundary: &Boundary,
     start: &TokenStream,
     inner: &TokenStream,
     function: &Function,
 ) -> TokenStream {
     let (mut generics, mut parameters, mut arguments) = (Vec::new(), Vec::new(), Vec::new());
+    let Names { krate, std, .. } = names;
     let mut taken = HashSet::new();
     for (index, local) in function.parameters().iter().enumerate() {
-        let site = proc_macro2::Span::mixed_site();
-        let name =
-            local.name.as_deref().map(|name| rust_name(name, site)).filter(|name| taken.insert(name.to_string()));
-        let name = name.unwrap_or_else(|| crate::boundary::local("parameter", index, site));
+        let name = names.own(&format!("parameter_{index}"));
+        // The documentation shows the user's name, unless it looks like a constant's or a type's.
+        let shown = local.name.as_deref().filter(|name| !name.starts_with(char::is_uppercase));
+        let shown = shown.map(|it| rust_name(it, proc_macro2::Span::call_site())).filter(|it| taken.insert(it.clone()));
         let rust = boundary.rust_type(&local.ty);
-        let ty = match &local.ty {
+        let bound = match &local.ty {
             Type::Function(signature) => {
                 let (outcome, result) = (format_ident!("R{index}"), boundary.rust_type(&signature.result));
                 generics.push(quote!(#outcome: #krate::Outcome<#result>));
                 let closure = boundary.closure_trait(signature, quote!(#outcome));
-                quote!(impl #closure + 'static)
+                Some(quote!(#closure + 'static))
             }
             Type::Iterator(item) => {
                 let item = boundary.rust_type(item);
-                quote!(impl ::core::iter::IntoIterator<Item: #krate::Outcome<#item>, IntoIter: 'static>)
+                Some(quote!(#std::iter::IntoIterator<Item: #krate::Outcome<#item>, IntoIter: 'static>))
             }
+            _ => None,
+        };
+        let ty = match &local.ty {
+            Type::Function(_) | Type::Iterator(_) => quote!(impl #bound),
             ty if ty.is_scalar() || !is_data(ty) || matches!(ty, Type::Tuple(_)) => rust,
-            Type::String => quote!(&str),
+            Type::String => quote!(&#std::primitive::str),
             Type::List(element) if !boundary.is_shared(&local.ty) => {
                 let element = boundary.rust_type(element);
                 quote!(&[#element])
@@ -101,7 +111,16 @@ fn wrapper(
             _ => quote!(&#rust),
         };
         arguments.push(boundary.enter(&local.ty, &name, Given::AsParameter));
-        parameters.push(quote!(#name: #ty));
+        let shown = shown.unwrap_or_else(|| name.clone());
+        // `impl` spares callers a type argument, but a host may forbid `clippy::impl_trait_in_params`.
+        let generic = format_ident!("P{index}");
+        let linted = if bound.is_some() { quote!(#generic) } else { ty.clone() };
+        generics.extend(bound.map(|bound| quote!(#[cfg(clippy)] #generic: #bound)));
+        parameters.push(quote! {
+            #[cfg(clippy)] #name: #linted,
+            #[cfg(all(doc, not(clippy)))] #shown: #ty,
+            #[cfg(not(any(doc, clippy)))] #name: #ty
+        });
     }
     let (result, run) =
         (boundary.rust_type(&function.result), boundary.run(start, inner, &arguments, &function.result));
@@ -192,15 +211,4 @@ fn comment_above(source: &Source, span: Span) -> Vec<String> {
     let mut lines: Vec<_> = comment.map(|line| line.trim_start_matches('#').to_owned()).collect();
     lines.reverse();
     lines
-}
-
-/// A keyword becomes a raw identifier, or where Rust allows none, ends in `_`.
-fn rust_name(name: &str, span: proc_macro2::Span) -> Ident {
-    match name {
-        "self" | "Self" | "super" | "crate" | "_" | "Some" | "None" | "Ok" | "Err" => {
-            format_ident!("{name}_", span = span)
-        }
-        _ if name == "gen" || syn::parse_str::<Ident>(name).is_err() => Ident::new_raw(name, span),
-        _ => Ident::new(name, span),
-    }
 }

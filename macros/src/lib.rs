@@ -11,18 +11,20 @@ mod failure;
 mod header;
 mod items;
 mod layout;
+mod names;
 mod program;
 
 use porkchop_ir::limits::COMPILER_STACK_BYTES;
 use proc_macro2::{Span, TokenStream, TokenTree};
 
 use crate::failure::Failure;
+use crate::names::Names;
 
 #[doc(hidden)]
 #[proc_macro]
 pub fn block(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     expand(input, |library, tokens| {
-        block::expand(library, tokens).unwrap_or_else(|failure| failure.into_expression(&library.path))
+        block::expand(library, tokens).unwrap_or_else(|failure| failure.into_expression(&library.names.krate))
     })
 }
 
@@ -34,7 +36,7 @@ pub fn functions(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 
 /// What the `porkchop` crate says about itself, in the first two tokens.
 struct Library {
-    path: TokenTree,
+    names: Names,
     has_eval: bool,
 }
 
@@ -42,7 +44,8 @@ fn expand(input: proc_macro::TokenStream, form: fn(&Library, &[TokenTree]) -> To
     // Tokens cannot leave this thread, so it is the stack that moves.
     stacker::grow(COMPILER_STACK_BYTES, || match &layout::trees(input.into())[..] {
         [path, eval, tokens @ ..] => {
-            form(&Library { path: path.clone(), has_eval: layout::is_word(eval, "with_eval") }, tokens).into()
+            form(&Library { names: Names::new(path, tokens), has_eval: layout::is_word(eval, "with_eval") }, tokens)
+                .into()
         }
         _ => Failure::new(Span::call_site(), "use this macro through `porkchop-lang`").into_items().into(),
     })

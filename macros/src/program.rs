@@ -6,7 +6,7 @@ use porkchop_ir::{
 };
 use porkchop_syntax::{Environment, Form, Unit};
 use porkchop_transpiler::{Embedded, Embedding, Passes};
-use proc_macro2::{Ident, TokenStream, TokenTree};
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use crate::Library;
@@ -14,6 +14,7 @@ use crate::boundary::{self, Boundary};
 use crate::code::Code;
 use crate::failure::{Failure, Result};
 use crate::header::Header;
+use crate::names::Names;
 
 /// A program as Rust.
 pub(crate) struct Translation<'a> {
@@ -42,7 +43,7 @@ pub(crate) fn check(library: &Library, header: &Header, code: &Code, lines: &Sou
 }
 
 pub(crate) fn translate<'a>(
-    krate: &'a TokenTree,
+    names: &'a Names,
     module: &Ident,
     header: &Header,
     code: &Code,
@@ -65,32 +66,42 @@ pub(crate) fn translate<'a>(
 
     let reads_arguments = mention(&program, Builtin::GetArgs).or(mention(&program, Builtin::Eval)).is_some();
     let exit = route_exit_to_host(&mut program);
+    let Names { private, std, .. } = names;
     let embedding = Embedding {
-        prelude: quote!(#krate::__private::prelude),
-        eval: quote!(#krate::__private::eval),
+        prelude: quote!(#private::prelude),
+        eval: quote!(#private::eval),
         exports: exports.to_vec(),
         passes: Passes::all(),
         shares_tuples: interface.iter().any(|ty| boundary::shares_tuples(ty, header.shares_lists)),
     };
-    let boundary =
-        Boundary::new(krate, porkchop_transpiler::embed(&program, &code.source, &embedding), header.shares_lists);
+    let boundary = Boundary::new(
+        names,
+        porkchop_transpiler::embed_in_host(&program, &code.source, &embedding, std),
+        header.shares_lists,
+    );
 
     let Embedded { items, .. } = &boundary.embedded;
     let methods = externals.map(|(id, import)| boundary.host_method(id, import));
     let exit = exit.map(|id| boundary.embedded.name(id)).into_iter();
-    let (dependency, file) = (code.dependency(), code.file_name());
+    let (dependency, file) = (code.dependency(std), code.file_name(std));
+    let (number, status, at) = (names.own("number"), names.own("status"), names.own("at"));
+    let program_id = names.own("id");
     let items = quote! {
         mod #module { #items }
-        #[allow(dead_code, non_snake_case, clippy::all, clippy::pedantic)]
         impl #module::Host {
             #(#methods)*
-            #(fn #exit(__porkchop_status: i64, __porkchop_at: #krate::__private::prelude::At) -> ! {
-                #krate::__private::exit(__porkchop_status, __porkchop_at)
+            #[inline]
+            fn function_id(#number: #std::primitive::u32) -> #std::primitive::u64 {
+                static #program_id: #private::ProgramId = #private::ProgramId::new();
+                #private::ProgramId::function(&#program_id, #number)
+            }
+            #(fn #exit(#status: #std::primitive::i64, #at: #private::prelude::At) -> ! {
+                #private::exit(#status, #at)
             })*
         }
         #dependency
     };
-    let start = quote!(#krate::__private::Start { file: #file, reads_arguments: #reads_arguments });
+    let start = quote!(#private::Start { file: #file, reads_arguments: #reads_arguments });
     Ok(Translation { boundary, entry: program.entry(), items, start })
 }
 

@@ -10,7 +10,7 @@ use crate::analysis::{Facts, Setting, analyse};
 use crate::emit::{self, Context, Helpers, Prelude, Shared, Types};
 use crate::names::{Alphabet, Names};
 use crate::normalise::normalise;
-use crate::{Embedded, Embedding, Options, ProgramName, Shape, runtime};
+use crate::{Embedded, Embedding, Options, ProgramName, Reader, Shape, runtime};
 
 pub(crate) fn whole(program: &Program, source: &Source, options: &Options) -> String {
     let (items, used) = executable(program, source, options, quote!(prelude), quote!());
@@ -51,7 +51,7 @@ fn executable(
     let is_linked = options.shape == Shape::Linked;
     let path = if is_linked { quote!(porkchop_prelude) } else { carried_prelude };
     let prelude = Prelude::imported(path, quote!(porkchop_vm::eval));
-    let setting = Setting { passes: options.passes, allows_async: is_linked, exposed: &[] };
+    let setting = Setting { passes: options.passes, allows_async: is_linked, exposed: &[], reader: Reader::Person };
     let (shared, mut items) = translate(program, source, &setting, prelude, Alphabet::Unicode, false);
 
     let entry = shared.names.function(program.entry());
@@ -72,16 +72,22 @@ fn executable(
     (items.into_iter().map(unparse).collect::<Vec<_>>().join("\n"), shared.prelude().used())
 }
 
-pub(crate) fn embedded(program: &Program, source: &Source, embedding: &Embedding) -> Embedded {
+pub(crate) fn embedded(
+    program: &Program,
+    source: &Source,
+    embedding: &Embedding,
+    std: &TokenStream,
+    reader: Reader,
+) -> Embedded {
     let exposed: Vec<FunctionId> = embedding.exports.iter().copied().chain([program.entry()]).collect();
-    let setting = Setting { passes: embedding.passes, allows_async: true, exposed: &exposed };
+    let setting = Setting { passes: embedding.passes, allows_async: true, exposed: &exposed, reader };
     let prelude = Prelude::imported(embedding.prelude.clone(), embedding.eval.clone());
     let (shared, items) = translate(program, source, &setting, prelude, Alphabet::Ascii, embedding.shares_tuples);
-    let (lints, imports) = (script_lints(), shared.prelude().imports());
+    let imports = shared.prelude().imports();
     Embedded {
         items: quote! {
-            #lints
-            #![allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction, unreachable_pub, missing_docs)]
+            use #std::prelude::rust_2024::*;
+            use #std::{ops::*, primitive::*};
             #imports
             pub struct Host {}
             #(#items)*
@@ -89,7 +95,7 @@ pub(crate) fn embedded(program: &Program, source: &Source, embedding: &Embedding
         names: program.function_ids().map(|id| shared.names.function(id)).collect(),
         types: Types {
             boxed_tuples: shared.types.boxed_tuples,
-            prelude: Prelude::qualified(embedding.prelude.clone()),
+            prelude: Prelude::qualified(embedding.prelude.clone(), std.clone()),
         },
     }
 }

@@ -85,8 +85,11 @@ pub struct Embedding {
 
 /// A program as the contents of a module of its own. It must run inside the prelude's `error::catch`.
 pub struct Embedded {
-    /// They start with inner attributes. They define `pub struct Host`, and call each external function as
-    /// `Host::NAME(arguments…, at)`, which the host implements with the name from [`Embedded::name`].
+    /// They define `pub struct Host`, and call each external function as `Host::NAME(arguments…, at)`, which the host
+    /// implements with the name from [`Embedded::name`]. Function values that may meet those of other programs get
+    /// their ids from `Host::function_id(number)`.
+    ///
+    /// They set no lint's level, since the host may have forbidden that, and they name nothing of the host's.
     pub items: TokenStream,
     names: Vec<Ident>,
     types: emit::Types,
@@ -96,6 +99,11 @@ impl Embedded {
     /// The entry and each export are `pub`, and take their arguments by value.
     pub fn name(&self, function: FunctionId) -> &Ident {
         &self.names[function.index()]
+    }
+
+    /// A function's arguments, or its parameters' names or types, as its Rust signature groups them.
+    pub fn packed(&self, parts: Vec<TokenStream>) -> Vec<TokenStream> {
+        emit::packed(parts)
     }
 
     /// How this program's values of type `ty` are spelled, with absolute paths.
@@ -109,6 +117,20 @@ impl Embedded {
     }
 }
 
+/// `std` is an absolute path to the standard library.
+pub fn embed_in_host(program: &Program, source: &Source, embedding: &Embedding, std: &TokenStream) -> Embedded {
+    file::embedded(program, source, embedding, std, Reader::Host)
+}
+
+/// As [`embed_in_host`], but spelled for a person to read.
 pub fn embed(program: &Program, source: &Source, embedding: &Embedding) -> Embedded {
-    file::embedded(program, source, embedding)
+    file::embedded(program, source, embedding, &quote::quote!(std), Reader::Person)
+}
+
+/// Whom the Rust is written for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reader {
+    Person,
+    /// Nobody sees a macro's expansion but the host's rustc and clippy.
+    Host,
 }

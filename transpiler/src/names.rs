@@ -8,8 +8,8 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::analysis::{Plan, ScopeVisitor, walk_scopes};
 
-/// These cannot be raw identifiers, or would be read as patterns.
-const RESERVED: &[&str] = &["_", "self", "Self", "super", "crate", "Some", "None", "Ok", "Err", "Wide"];
+/// These cannot be raw identifiers, would be read as patterns, or are the host's.
+const RESERVED: &[&str] = &["_", "self", "Self", "super", "crate", "Some", "None", "Ok", "Err", "Wide", "function_id"];
 
 /// Those of every edition.
 const KEYWORDS: &[&str] = &[
@@ -256,7 +256,8 @@ fn lambda_hints(program: &Program) -> Vec<String> {
 fn spell(name: &str, alphabet: Alphabet) -> String {
     // Beyond these, a character may be newer than the user's rustc.
     let is_safe = |c: char| c.is_ascii() || (alphabet == Alphabet::Unicode && (c.is_alphanumeric() || c < '\u{1000}'));
-    let mut spelled = String::new();
+    // Clippy objects to `x` beside `_x`.
+    let mut spelled = String::from(if alphabet == Alphabet::Ascii && name.starts_with('_') { "u" } else { "" });
     for c in name.nfc() {
         if is_safe(c) { spelled.push(c) } else { spelled += &format!("u{:04x}", u32::from(c)) }
     }

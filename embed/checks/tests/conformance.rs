@@ -9,13 +9,25 @@ use std::process::{Command, Stdio, exit};
 use std::{env, fs};
 
 use libtest_mimic::{Arguments, Trial};
-use porkchop::{ErrorKind, Result, porkchop};
+use porkchop::{ErrorKind, Result};
 
 const CHOSEN: &str = "PORKCHOP_CASE";
 
+include!(concat!(env!("OUT_DIR"), "/lints.rs"));
+
+/// Each case stands in a host that forbids every lint and has no prelude.
 macro_rules! cases {
     ($($path:literal,)*) => {
-        &[$(($path, || porkchop!(file $path).map(Status::status)),)*]
+        &[$(($path, || {
+            under_every_lint! {
+                mod host {
+                    pub(super) fn run() -> ::porkchop::Result<impl crate::Status> {
+                        ::porkchop::porkchop!(file $path)
+                    }
+                }
+            }
+            host::run().map(Status::status)
+        }),)*]
     };
 }
 

@@ -18,7 +18,7 @@ use std::collections::HashMap;
 use porkchop_ir::{Body, ExprKind, Function, FunctionId, LocalId, LoopId, Program, Type};
 
 use crate::purity::{is_cyclic, weight};
-use crate::{Pass, Passes};
+use crate::{Pass, Passes, Reader};
 pub(crate) use calls::{CallGraph, called_function};
 pub(crate) use dispatch::{Dispatch, Target};
 pub(crate) use facts::{Facts, is_lossy};
@@ -42,9 +42,16 @@ pub(crate) struct Analysis {
 /// What the host asks for.
 pub(crate) struct Setting<'a> {
     pub(crate) passes: Passes,
+    pub(crate) reader: Reader,
     pub(crate) allows_async: bool,
     /// Functions that the host calls, with owned arguments of the plain types.
     pub(crate) exposed: &'a [FunctionId],
+}
+
+impl Setting<'_> {
+    pub(crate) fn is_embedded(&self) -> bool {
+        self.reader == Reader::Host
+    }
 }
 
 pub(crate) struct Plan {

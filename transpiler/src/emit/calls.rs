@@ -46,11 +46,15 @@ impl Emitter<'_> {
             Callee::Defined(id) if self.may_recurse_into(id) => {
                 if let Some(copy) = self.context.helpers.copy(id).filter(|_| id == self.id && !self.is_copy_of_function)
                 {
+                    let arguments = self.packed(arguments);
                     return Code::tight(quote!(#copy(#(#arguments),*)));
                 }
                 let at = self.at(whole.span);
                 match self.context.helpers.base_case(id) {
-                    Some(helper) => Code::tight(quote!(#helper(#(#arguments,)* #at))),
+                    Some(helper) => {
+                        let arguments = self.packed(arguments.into_iter().chain([Code::tight(at)]).collect());
+                        Code::tight(quote!(#helper(#(#arguments),*)))
+                    }
                     None => self.guarded(self.direct_call(known, arguments, &TokenStream::new), &at),
                 }
             }
@@ -172,6 +176,7 @@ impl Emitter<'_> {
             }
         };
         let arguments = arguments.into_iter().chain(self.takes_position(callee).then(|| Code::tight(at())));
+        let arguments = self.packed(arguments.collect());
         Code::tight(quote!(#function(#(#arguments),*)))
     }
 

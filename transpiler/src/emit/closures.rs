@@ -16,14 +16,23 @@ impl Emitter<'_> {
         let parts = self.closure_parts(callee, bound, &expr.ty);
         Code::tight(match known_callee(callee) {
             Some(known) => {
-                let number = Literal::u32_unsuffixed(match known {
-                    Callee::Builtin(builtin) => builtin as u32,
-                    Callee::Defined(id) => id.number(),
-                });
-                quote!(#func::new(#number, #parts))
+                let id = self.function_id(known);
+                quote!(#func::new(#id, #parts))
             }
             None => quote!(#func::rebound(#parts)),
         })
+    }
+
+    fn function_id(&self, callee: Callee) -> TokenStream {
+        let number = Literal::u32_unsuffixed(match callee {
+            Callee::Builtin(builtin) => builtin as u32,
+            Callee::Defined(id) => id.number(),
+        });
+        let may_meet_others = self.context.analysis.facts.foreign_code && self.context.setting.is_embedded();
+        match callee {
+            Callee::Defined(_) if may_meet_others => quote!(Host::function_id(#number)),
+            _ => quote!(#number),
+        }
     }
 
     /// As [`Self::function_value`], but as a value of a type of its own, so that calls to it are direct.

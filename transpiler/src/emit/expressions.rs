@@ -5,7 +5,6 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::code::{Binding, Code};
-use super::literals::constant;
 use super::types::field_path;
 use super::variables::width;
 use super::{Emitter, Typing};
@@ -20,7 +19,7 @@ impl Emitter<'_> {
         use ExprKind::*;
         let span = expr.span;
         match &expr.kind {
-            Const(value) => constant(*value, typing),
+            Const(value) => self.constant(*value, typing),
             String(bytes) => self.string(bytes),
             Local(local) => self.read(*local, expr),
             Function(_) | Bind { .. } => self.function_value(expr),

@@ -2,9 +2,8 @@
 
 use porkchop_ir::{Const, Expr, LocalId, Type};
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{ToTokens, quote};
 
-use super::literals::constant;
 use super::{Emitter, Typing};
 use crate::analysis::{Form, Holding};
 
@@ -12,7 +11,7 @@ impl Emitter<'_> {
     pub(super) fn item(&mut self, code: &Expr) -> TokenStream {
         let name = self.context.shared.names.function(self.id);
         let visibility = self.context.setting.exposed.contains(&self.id).then(|| quote!(pub));
-        let (parameters, result) = self.signature();
+        let (parameters, result) = (self.parameter_list(None), self.result());
         let body = match self.plan.form {
             Form::Plain => self.plain_body(code),
             Form::Async => {
@@ -25,19 +24,31 @@ impl Emitter<'_> {
             Form::Machine | Form::TracedMachine | Form::Fused => self.machine_body(code),
         };
         let attribute = self.context.analysis.calls.ends_inlining(self.id).then(|| quote!(#[inline(never)]));
-        quote!(#attribute #visibility fn #name(#(#parameters),*) #result { #body })
+        quote!(#attribute #visibility fn #name(#parameters) #result { #body })
     }
 
-    /// The parameters, and the arrow with the result.
-    pub(super) fn signature(&self) -> (Vec<TokenStream>, Option<TokenStream>) {
-        let parameters: Vec<TokenStream> = self.parameters().map(|local| self.parameter(local)).collect();
+    /// `last` is the name and the type of one more parameter.
+    pub(super) fn parameter_list(&self, last: Option<(TokenStream, TokenStream)>) -> TokenStream {
+        let (names, types) = self.parameters().map(|local| self.parameter(local)).chain(last).unzip();
+        let (names, types) = (self.packed(names), self.packed(types));
+        quote!(#(#names: #types),*)
+    }
+
+    /// The arguments of one of the program's functions, or its parameters' names or types.
+    pub(super) fn packed<T: ToTokens>(&self, parts: Vec<T>) -> Vec<TokenStream> {
+        let parts = parts.into_iter().map(T::into_token_stream).collect();
+        if self.context.setting.is_embedded() { packed(parts) } else { parts }
+    }
+
+    /// The arrow with the result.
+    pub(super) fn result(&self) -> Option<TokenStream> {
         let result = match &self.function.result {
             Type::None => None,
             Type::Never => Some(quote!(!)),
             iterator if self.plan.form == Form::Fused => Some(self.stream_type(iterator)),
             result => Some(self.types.of(result)),
         };
-        (parameters, result.map(|result| quote!(-> #result)))
+        result.map(|result| quote!(-> #result))
     }
 
     pub(super) fn parameters(&self) -> impl Iterator<Item = LocalId> + use<> {
@@ -49,7 +60,7 @@ impl Emitter<'_> {
         all.filter(|local| self.plan.variables[local.index()].hoisted).collect()
     }
 
-    fn parameter(&self, local: LocalId) -> TokenStream {
+    fn parameter(&self, local: LocalId) -> (TokenStream, TokenStream) {
         let (name, ty) = (self.declaration(local), &self.function.local(local).ty);
         let ty = match (self.slots[local.index()].holding, ty) {
             (Holding::Stream, _) => self.stream_type(ty),
@@ -64,7 +75,7 @@ impl Emitter<'_> {
             }
             _ => self.types.of(ty),
         };
-        quote!(#name: #ty)
+        (name, ty)
     }
 
     fn item_type(&self, iterator: &Type) -> TokenStream {
@@ -85,7 +96,7 @@ impl Emitter<'_> {
     fn early_declaration(&self, local: LocalId) -> TokenStream {
         let (name, ty) = (self.names.of(local), &self.function.local(local).ty);
         let (ty, value) = match zero(ty) {
-            Some(zero) => (self.types.of(ty), quote::ToTokens::into_token_stream(constant(zero, Typing::Known))),
+            Some(zero) => (self.types.of(ty), self.constant(zero, Typing::Known).into_token_stream()),
             None if self.slots[local.index()].holding == Holding::Stream => self.unset(quote!(_)),
             None => self.unset(self.types.of(ty)),
         };
@@ -121,6 +132,16 @@ impl Emitter<'_> {
         };
         quote!(let mut #state: u32 = 0; #declarations #start)
     }
+}
+
+/// Puts the last of many parameters in a tuple, since a host may forbid `clippy::too_many_arguments`.
+pub(crate) fn packed(mut parts: Vec<TokenStream>) -> Vec<TokenStream> {
+    const MOST: usize = 7;
+    if parts.len() > MOST {
+        let rest = parts.split_off(MOST - 1);
+        parts.push(quote!((#(#rest),*)));
+    }
+    parts
 }
 
 fn zero(ty: &Type) -> Option<Const> {

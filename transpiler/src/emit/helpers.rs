@@ -52,11 +52,11 @@ impl Emitter<'_> {
     pub(super) fn copy_helper(mut self) -> Option<TokenStream> {
         let (name, code) = (self.context.helpers.copy(self.id)?, self.function.code()?);
         self.is_copy_of_function = true;
-        let ((parameters, returns), body) = (self.signature(), self.plain_body(code));
+        let (parameters, returns, body) = (self.parameter_list(None), self.result(), self.plain_body(code));
         Some(quote! {
             /// Does a second level of the recursion in the same frame.
             #[inline(always)]
-            fn #name(#(#parameters),*) #returns { #body }
+            fn #name(#parameters) #returns { #body }
         })
     }
 
@@ -72,11 +72,11 @@ impl Emitter<'_> {
         let arguments = self.parameters().map(|local| Code::tight(self.names.of(local))).collect();
         let call =
             self.guarded(self.direct_call(Callee::Defined(self.id), arguments, &TokenStream::new), &quote!(#caller));
-        let (parameters, returns) = self.signature();
+        let (parameters, returns) = (self.parameter_list(Some((quote!(#caller), position))), self.result());
         Some(quote! {
             /// Saves the call in the base case.
             #[inline(always)]
-            fn #name(#(#parameters,)* #caller: #position) #returns {
+            fn #name(#parameters) #returns {
                 if #condition { #result } else { #call }
             }
         })

@@ -9,7 +9,7 @@ use super::{Emitter, Typing};
 use crate::normalise::LONG_LITERAL;
 use crate::purity::is_data;
 
-pub(super) fn constant(value: Const, typing: Typing) -> Code {
+fn constant(value: Const, typing: Typing) -> Code {
     let number = |digits: String, suffix: &str| {
         let text = if typing == Typing::Spelled { format!("{digits}_{suffix}") } else { digits };
         let binding = if text.starts_with('-') { Binding::Prefix } else { Binding::Postfix };
@@ -54,6 +54,18 @@ pub(super) fn needs_type(expr: &Expr) -> bool {
 }
 
 impl Emitter<'_> {
+    pub(super) fn constant(&self, value: Const, typing: Typing) -> Code {
+        // Clippy objects to a float that is near one of the standard library's constants.
+        let is_short = |float: f64| !float.is_finite() || format!("{:?}", float.abs()).len() <= 3;
+        match value {
+            Const::Float(float) if !self.writes_symbols() && !is_short(float) => {
+                let bits = Literal::u64_unsuffixed(float.to_bits());
+                Code::tight(quote!(f64::from_bits(#bits)))
+            }
+            _ => constant(value, typing),
+        }
+    }
+
     pub(super) fn string(&self, bytes: &[u8]) -> Code {
         let (name, literal) = (self.item_name("Str"), string_literal(bytes));
         Code::tight(if bytes.is_empty() { quote!(#name::new()) } else { quote!(#name::from(#literal)) })
@@ -126,7 +138,7 @@ impl Emitter<'_> {
     /// A constant as it stands in a table, with `&str` for its strings.
     fn datum(&self, expr: &Expr) -> Code {
         match &expr.kind {
-            ExprKind::Const(value) => constant(*value, Typing::Known),
+            ExprKind::Const(value) => self.constant(*value, Typing::Known),
             ExprKind::String(bytes) => string_literal(bytes),
             ExprKind::Tuple(parts) => {
                 Code::tight(self.types.tuple(&parts.iter().map(|it| self.datum(it)).collect::<Vec<_>>()))

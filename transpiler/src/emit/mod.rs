@@ -16,6 +16,7 @@ mod machine;
 mod operators;
 mod outline;
 mod statements;
+mod symbols;
 mod types;
 mod variables;
 
@@ -27,6 +28,7 @@ use quote::quote;
 
 use crate::analysis::{Analysis, Plan, Setting};
 use crate::names::{LocalNames, Names};
+pub(crate) use functions::packed;
 pub(crate) use helpers::Helpers;
 pub(crate) use types::{Prelude, Types};
 use variables::Slot;

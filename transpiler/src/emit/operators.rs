@@ -5,7 +5,8 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::code::{Binding, Code};
-use super::literals::{constant, needs_type, string_literal};
+use super::literals::{needs_type, string_literal};
+use super::symbols::Symbol;
 use super::{Emitter, Typing};
 use crate::purity::{is_cyclic, known_integer, may_fail_to_print};
 
@@ -14,7 +15,7 @@ impl Emitter<'_> {
         let code = self.value(operand, Typing::Spelled);
         match op {
             UnaryOp::Negate if !operand.ty.is_float() => code.then(quote!(.wrapping_neg())),
-            UnaryOp::Negate => Code::tight(code.at_least(Binding::Postfix)).prefixed(quote!(-)),
+            UnaryOp::Negate => self.negative(code),
             UnaryOp::Not | UnaryOp::Invert => code.prefixed(quote!(!)),
         }
     }
@@ -27,10 +28,11 @@ impl Emitter<'_> {
     /// `left` has the type `ty`, and rustc knows it.
     pub(super) fn operation(&mut self, left: Code, ty: &Type, op: ArithOp, operand: &Expr, span: Span) -> Code {
         use ArithOp::*;
-        if let Some((symbol, binding)) = plain_operator(op, ty, operand) {
+        if let Some(symbol) = plain_operator(op, ty, operand) {
             // Only a literal is sure to take its type from the other side.
-            let typing = if matches!(operand.kind, ExprKind::Const(_)) { Typing::Known } else { Typing::Spelled };
-            return left.infix(symbol, binding, self.value(operand, typing));
+            let typing = if matches!(operand.kind, ExprKind::Const(_)) { self.inferred() } else { Typing::Spelled };
+            let right = self.value(operand, typing);
+            return self.infix(left, symbol, right);
         }
         let right = self.value(operand, Typing::Known);
         let call = |name, arguments: TokenStream| {
@@ -71,27 +73,27 @@ impl Emitter<'_> {
             return if op == Identical { same } else { same.prefixed(quote!(!)) };
         }
         let symbol = match op {
-            Equal | Identical => quote!(==),
-            NotEqual | NotIdentical => quote!(!=),
-            Less => quote!(<),
-            Greater => quote!(>),
-            LessOrEqual => quote!(<=),
-            GreaterOrEqual => quote!(>=),
+            Equal | Identical => Symbol::Equal,
+            NotEqual | NotIdentical => Symbol::NotEqual,
+            Less => Symbol::Less,
+            Greater => Symbol::Greater,
+            LessOrEqual => Symbol::LessOrEqual,
+            GreaterOrEqual => Symbol::GreaterOrEqual,
         };
-        let left_typing = if left.ty.is_scalar() && !needs_type(right) { Typing::Known } else { Typing::Spelled };
+        let left_typing = if left.ty.is_scalar() && !needs_type(right) { self.inferred() } else { Typing::Spelled };
         let left_code = self.access(left, left_typing).place();
         let right_code = match &right.kind {
             ExprKind::String(text) if matches!(op, Equal | NotEqual) && std::str::from_utf8(text).is_ok() => {
                 string_literal(text)
             }
-            ExprKind::Const(value) => constant(*value, Typing::Known),
+            ExprKind::Const(value) => self.constant(*value, self.inferred()),
             _ if is_cyclic(&right.ty) => {
                 let reference = self.reference(right, Typing::Spelled);
                 self.blamed(reference, &right.ty, span).prefixed(quote!(*))
             }
             _ => self.access(right, Typing::Spelled).place(),
         };
-        left_code.infix(symbol, Binding::Compare, right_code)
+        self.infix(left_code, symbol, right_code)
     }
 
     pub(super) fn cast(&mut self, operand: &Expr, target: &Type, span: Span) -> Code {
@@ -142,22 +144,22 @@ fn guarded_part(part: &Expr) -> Option<&Expr> {
 }
 
 /// Rust's own operator, where it means the same in every build profile.
-pub(super) fn plain_operator(op: ArithOp, ty: &Type, operand: &Expr) -> Option<(TokenStream, Binding)> {
+pub(super) fn plain_operator(op: ArithOp, ty: &Type, operand: &Expr) -> Option<Symbol> {
     use ArithOp::*;
     let (known, is_float) = (known_integer(operand), ty.is_float());
     let divides = is_float || known.is_some_and(|divisor| divisor != 0 && divisor != -1);
     let shifts = known.is_some_and(|count| (0..if *ty == Type::Byte { 8 } else { 64 }).contains(&count));
     Some(match op {
-        Add if is_float => (quote!(+), Binding::Sum),
-        Subtract if is_float => (quote!(-), Binding::Sum),
-        Multiply if is_float => (quote!(*), Binding::Product),
-        Divide if divides => (quote!(/), Binding::Product),
-        Remainder if divides => (quote!(%), Binding::Product),
-        BitAnd => (quote!(&), Binding::BitAnd),
-        BitOr => (quote!(|), Binding::BitOr),
-        BitXor => (quote!(^), Binding::BitXor),
-        ShiftLeft if shifts => (quote!(<<), Binding::Shift),
-        ShiftRight if shifts => (quote!(>>), Binding::Shift),
+        Add if is_float => Symbol::Add,
+        Subtract if is_float => Symbol::Subtract,
+        Multiply if is_float => Symbol::Multiply,
+        Divide if divides => Symbol::Divide,
+        Remainder if divides => Symbol::Remainder,
+        BitAnd => Symbol::BitAnd,
+        BitOr => Symbol::BitOr,
+        BitXor => Symbol::BitXor,
+        ShiftLeft if shifts => Symbol::ShiftLeft,
+        ShiftRight if shifts => Symbol::ShiftRight,
         _ => return None,
     })
 }

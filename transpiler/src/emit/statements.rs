@@ -160,9 +160,11 @@ impl Emitter<'_> {
                 return parts[1..].iter().map(append).collect();
             }
             ExprKind::Arith { first, rest } if as_local(first) == Some(local) && rest.len() == 1 => {
-                if let Some((symbol, _)) = plain_operator(rest[0].op, &value.ty, &rest[0].operand) {
+                if let Some(symbol) = plain_operator(rest[0].op, &value.ty, &rest[0].operand)
+                    && self.writes_symbols()
+                {
                     let (target, operand) = (self.variable(local).place(), self.value(&rest[0].operand, Typing::Known));
-                    let symbol: TokenStream = format!("{symbol}=").parse().unwrap_or_default();
+                    let symbol = symbol.assigning();
                     return quote!(#target #symbol #operand;);
                 }
             }

@@ -14,23 +14,24 @@ const WIDEST: usize = 12;
 pub(crate) struct Prelude {
     path: TokenStream,
     eval: TokenStream,
-    always_qualified: bool,
+    /// The path to the standard library, if this is for a place where any name may mean something else.
+    foreign_std: Option<TokenStream>,
     imported: RefCell<BTreeSet<&'static str>>,
     qualified: RefCell<BTreeSet<&'static str>>,
 }
 
 impl Prelude {
     pub(crate) fn imported(path: TokenStream, eval: TokenStream) -> Self {
-        Self { path, eval, always_qualified: false, imported: RefCell::default(), qualified: RefCell::default() }
+        Self { path, eval, foreign_std: None, imported: RefCell::default(), qualified: RefCell::default() }
     }
 
-    pub(crate) fn qualified(path: TokenStream) -> Self {
-        Self { always_qualified: true, ..Self::imported(path, TokenStream::new()) }
+    pub(crate) fn qualified(path: TokenStream, std: TokenStream) -> Self {
+        Self { foreign_std: Some(std), ..Self::imported(path, TokenStream::new()) }
     }
 
     /// A type or a trait, which no function or variable can hide.
     pub(super) fn item(&self, name: &'static str) -> TokenStream {
-        if self.always_qualified {
+        if self.foreign_std.is_some() {
             return self.full_path(name);
         }
         self.imported.borrow_mut().insert(name);
@@ -43,10 +44,14 @@ impl Prelude {
         quote!(#path::#name)
     }
 
+    fn primitive(&self, ty: TokenStream) -> TokenStream {
+        self.foreign_std.as_ref().map_or_else(|| ty.clone(), |std| quote!(#std::primitive::#ty))
+    }
+
     /// A narrow type is a value by way of the module that has this function.
     fn narrow(&self, ty: TokenStream) -> TokenStream {
         self.qualified.borrow_mut().insert("round_to_float32");
-        ty
+        self.primitive(ty)
     }
 
     pub(super) fn eval(&self) -> TokenStream {
@@ -73,11 +78,11 @@ impl Types {
     pub(crate) fn of(&self, ty: &Type) -> TokenStream {
         match ty {
             Type::None => quote!(()),
-            Type::Bool => quote!(bool),
-            Type::Byte => quote!(u8),
-            Type::Int => quote!(i64),
-            Type::Float => quote!(f64),
-            Type::Char => quote!(char),
+            Type::Bool => self.prelude.primitive(quote!(bool)),
+            Type::Byte => self.prelude.primitive(quote!(u8)),
+            Type::Int => self.prelude.primitive(quote!(i64)),
+            Type::Float => self.prelude.primitive(quote!(f64)),
+            Type::Char => self.prelude.primitive(quote!(char)),
             Type::Int32 => self.prelude.narrow(quote!(i32)),
             Type::Float32 => self.prelude.narrow(quote!(f32)),
             Type::Reference(_) => unreachable!("references are reduced to lists before anything is emitted"),

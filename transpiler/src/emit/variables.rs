@@ -252,7 +252,8 @@ impl Emitter<'_> {
             let late = self.item_name("Late");
             return quote!(#target = #late::new(#value););
         }
-        quote!(#target = #value;)
+        // In a block of its own, clippy cannot take it for part of a swap or of a `let`.
+        if self.writes_symbols() { quote!(#target = #value;) } else { quote!({ #target = #value; }) }
     }
 }
 

@@ -110,7 +110,9 @@ impl Normaliser<'_> {
             Place::Local(local) => {
                 let value = self.value(value, out);
                 let value = self.appending_in_place(local, value, out);
-                out.push(assign(local, value));
+                if as_local(&value) != Some(local) {
+                    out.push(assign(local, value));
+                }
                 Some(self.read(local, span))
             }
             Place::Element { container, index, span } => {

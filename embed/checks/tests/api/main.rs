@@ -5,5 +5,7 @@ mod engine;
 mod failures;
 mod features;
 mod functions;
+pub mod hosts;
+mod registering;
 mod syntax;
 mod values;
