@@ -1,7 +1,7 @@
 //! What Porkchop's values do. Translated programs and the virtual machine both call this crate, so they agree.
 //!
-//! Invariants: the modules that `exports!` lists use `std` alone, name each other as `super::module`, and build under
-//! every edition, because standalone output carries their text. Values belong to the thread that made them.
+//! Invariants: the modules that `exports!` lists use `std` alone, name each other as `crate::folder::module`, and build
+//! under every edition, because standalone output carries their text. Values belong to the thread that made them.
 //!
 //! This is the runtime of generated code, and changes with it. Rust programs depend on `porkchop-lang` instead.
 #![doc(hidden)]
@@ -9,105 +9,92 @@
 #[macro_use]
 mod macros;
 
-pub mod any;
-pub mod arguments;
-pub mod boxed_tuple;
-pub mod buffer;
-pub mod clock;
-pub mod convert;
-pub mod cursor;
-pub mod cycles;
-pub mod dict;
-pub mod encoding;
-pub mod error;
-pub mod func;
-#[cfg(feature = "generators")]
-pub mod generator;
-pub mod hash;
-pub mod heap;
-pub mod index;
+mod containers;
+mod edge;
 pub mod io;
-pub mod iter;
-pub mod list;
-pub mod narrow;
-pub mod number;
-pub mod object;
-pub mod parse;
-mod platform;
-pub mod primitive;
-pub mod program;
-pub mod scan;
-pub mod set;
-pub mod stack;
-pub mod stream;
-pub mod string;
-pub mod table;
-pub mod text;
-pub mod tuple;
-pub mod types;
-pub mod value;
-pub mod view;
+mod memory;
+mod text;
+mod values;
 
+// The folders are for readers of this crate. Its users name a module without one.
+pub use self::{containers::*, edge::*, memory::*, text::*, values::*};
 #[cfg(feature = "generators")]
-pub use {genawaiter::rc::Co, generator::generator};
+pub use {containers::generator::generator, genawaiter::rc::Co};
 
-/// One module's text, and the names that generated code takes from it.
 #[cfg(feature = "source")]
-pub struct Module {
-    pub name: &'static str,
-    pub exports: &'static [&'static str],
-    pub text: &'static str,
-}
+mod source;
+#[cfg(feature = "source")]
+pub use source::Module;
 
+/// Lists each module by its folder, with the names that generated code takes from it.
 macro_rules! exports {
-    ($($module:ident: $($name:ident)*;)*) => {
-        $($(pub use $module::$name;)*)*
+    ($($folder:ident { $($module:ident: $($name:ident)*;)* })*) => {
+        $($($(pub use $folder::$module::$name;)*)*)*
 
         #[cfg(feature = "source")]
-        pub const MODULES: &[Module] = &[$(Module {
-            name: stringify!($module),
-            exports: &[$(stringify!($name)),*],
-            text: include_str!(concat!(stringify!($module), ".rs")),
-        }),*];
+        const FOLDERS: &[&str] = &[$(stringify!($folder)),*];
+
+        #[cfg(feature = "source")]
+        pub const MODULES: &[Module] = &[
+            Module { name: "macros", exports: &[], file: include_str!("macros.rs") },
+            $($(Module {
+                name: stringify!($module),
+                exports: &[$(stringify!($name)),*],
+                file: include_str!(concat!(stringify!($folder), "/", stringify!($module), ".rs")),
+            },)*)*
+        ];
     };
 }
 
 exports! {
-    any: Any typename;
-    arguments: getargs;
-    boxed_tuple: Tuple;
-    buffer: Buffer;
-    clock: millis nanos;
-    convert: convert;
-    cursor: Cursor;
-    cycles: gc;
-    dict: Dict;
-    encoding: chars_of from_byte_buffer from_bytes from_char_buffer from_chars to_bytes to_chars;
-    error: At at exit;
-    func: Callable Func known;
-    hash: hash;
-    heap: ;
-    index: ;
-    io: eof flush input output print println read_line;
-    iter: Iter;
-    list: List;
-    macros: ;
-    narrow: round_to_float32 truncate_to_int32;
-    number: divide remainder shift_left shift_right shift_right_unsigned to_char;
-    object: ;
-    parse: parse_float parse_int;
-    platform: ;
-    primitive: byte_text fail_with fixed_text;
-    program: outlined run run_script;
-    scan: scan_bool scan_byte scan_float32 scan_int32 scan_word;
-    set: Set;
-    stack: blame guard;
-    stream: Stream stream;
-    string: Str;
-    table: ;
-    text: ;
-    tuple: Wide;
-    types: ;
-    value: Late Never;
-    view: View;
+    containers {
+        buffer: Buffer;
+        cursor: Cursor;
+        dict: Dict;
+        index: ;
+        iter: Iter;
+        list: List;
+        set: Set;
+        stream: Stream stream;
+        table: ;
+        view: View;
+    }
+    edge {
+        error: At at exit;
+        platform: ;
+        program: outlined run run_script;
+        stack: guard;
+    }
+    io {
+        arguments: getargs;
+        clock: millis nanos;
+        scan: scan_bool scan_byte scan_float32 scan_int32 scan_word;
+        streams: eof flush input output print println read_line;
+    }
+    memory {
+        cycles: gc;
+        heap: ;
+        object: ;
+    }
+    text {
+        encoding: chars_of from_byte_buffer from_bytes from_char_buffer from_chars to_bytes to_chars;
+        format: typename;
+        parse: parse_float parse_int;
+        primitive: byte_text fail_with fixed_text;
+        string: Str;
+    }
+    values {
+        any: Any;
+        bound: ;
+        boxed_tuple: Tuple;
+        convert: convert;
+        descent: blame;
+        func: Callable Func known;
+        hash: hash;
+        narrow: round_to_float32 truncate_to_int32;
+        number: divide remainder shift_left shift_right shift_right_unsigned to_char;
+        tuple: Wide;
+        types: ;
+        value: Late Never;
+    }
 }

@@ -23,9 +23,9 @@ macro_rules! handle_type {
 /// Lets a handle type be joined to a string.
 macro_rules! prints_as_any {
     ($name:ident<$($parameter:ident: $bound:ident),*>) => {
-        impl<$($parameter: $bound),*> super::text::Text for $name<$($parameter),*> {
+        impl<$($parameter: $bound),*> crate::text::format::Text for $name<$($parameter),*> {
             #[inline]
-            fn append_to(&self, out: &mut super::string::Str) {
+            fn append_to(&self, out: &mut crate::text::string::Str) {
                 *out += self.as_any();
             }
         }

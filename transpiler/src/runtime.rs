@@ -8,7 +8,7 @@ use porkchop_prelude::{MODULES, Module};
 const MACROS: &str = "macros";
 
 /// These are used through macros, operators and Rust's own tuples, so no name leads to them.
-const UNNAMED: [&str; 3] = [MACROS, "text", "tuple"];
+const UNNAMED: [&str; 3] = [MACROS, "format", "tuple"];
 
 /// The module `prelude`, with all that the named items need.
 pub(crate) fn providing(items: &BTreeSet<&str>) -> String {
@@ -17,8 +17,9 @@ pub(crate) fn providing(items: &BTreeSet<&str>) -> String {
     let mut needed: Vec<&Module> = MODULES.iter().filter(is_root).collect();
     let mut next = 0;
     while let Some(&module) = needed.get(next) {
+        let text = module.text();
         for other in MODULES {
-            if imports(module, other.name) && !needed.iter().any(|known| known.name == other.name) {
+            if imports(&text, other.name) && !needed.iter().any(|known| known.name == other.name) {
                 needed.push(other);
             }
         }
@@ -31,8 +32,8 @@ pub(crate) fn whole() -> String {
     write(MODULES.iter().collect())
 }
 
-fn imports(module: &Module, name: &str) -> bool {
-    module.text.lines().filter_map(|line| line.strip_prefix("use super::")).any(|path| match path.strip_prefix('{') {
+fn imports(text: &str, name: &str) -> bool {
+    text.lines().filter_map(|line| line.strip_prefix("use super::")).any(|path| match path.strip_prefix('{') {
         Some(list) => list.split([',', ' ', '}']).any(|listed| listed == name),
         None => path.split([':', ';']).next() == Some(name),
     })
@@ -48,7 +49,7 @@ fn write(mut modules: Vec<&Module>) -> String {
     for module in modules {
         text += if module.name == MACROS { "\n    #[macro_use]\n" } else { "\n" };
         text += &format!("    pub mod {} {{\n", module.name);
-        for line in module.text.lines() {
+        for line in module.text().lines() {
             text += &if line.is_empty() { "\n".to_owned() } else { format!("        {line}\n") };
         }
         text += "    }\n";

@@ -59,7 +59,7 @@ fn standalone_output_is_the_program_and_then_only_the_runtime_that_it_uses() {
     let rust = translated(&Source::new("hello.pc", "println(\"hello\")"), Shape::Standalone, Passes::all(), transpile);
     let (program, runtime) = rust.split_once("mod prelude {").unwrap();
     assert!(program.contains("println(\"hello\", at(1, 1));") && !program.contains("unsafe"), "{program}");
-    assert!(runtime.contains("pub mod io {") && !runtime.contains("pub mod table {"));
+    assert!(runtime.contains("pub mod streams {") && !runtime.contains("pub mod table {"));
 }
 
 #[test]

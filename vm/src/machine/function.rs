@@ -8,12 +8,12 @@ use std::rc::Rc;
 use std::slice;
 
 use porkchop_ir::{Builtin, Signature, Type};
+use porkchop_prelude::bound::REBOUND;
 use porkchop_prelude::cycles::Tracer;
 use porkchop_prelude::error::fail;
 use porkchop_prelude::func::{FuncHead, function_class};
 use porkchop_prelude::object::{Body, Class, Handle, Object};
 use porkchop_prelude::stack::check_stack;
-use porkchop_prelude::text::REBOUND;
 use porkchop_prelude::types::{Fields, Type as Runtime};
 use porkchop_prelude::value::{Trace, Value, Word};
 use porkchop_prelude::{Any, At};

@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, VecDeque};
 
+use porkchop_prelude::bound::REBOUND;
 use porkchop_prelude::error::{Error, ErrorKind, raise};
-use porkchop_prelude::text::REBOUND;
 use porkchop_prelude::value::Word;
 use porkchop_prelude::{At, at};
 

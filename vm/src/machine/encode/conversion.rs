@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use porkchop_ir::{Signature, Type};
-use porkchop_prelude::text::REBOUND;
+use porkchop_prelude::bound::REBOUND;
 use porkchop_prelude::value::Word;
 
 use super::Encoder;

@@ -38,11 +38,11 @@ mod objects;
 mod platform;
 mod scalars;
 
-use porkchop_prelude::At;
 use porkchop_prelude::error::catch;
 use porkchop_prelude::object::Object;
-use porkchop_prelude::stack::{blame, check_stack};
+use porkchop_prelude::stack::check_stack;
 use porkchop_prelude::value::Word;
+use porkchop_prelude::{At, blame};
 
 pub(super) use objects::{Conversion, Item, JoinPart, Literal, Operands, Wrapper};
 pub(super) use scalars::{Reciprocal, outcomes};

@@ -1,0 +1,130 @@
+//! Run-time errors. They unwind to the nearest [`catch`], so the normal path pays nothing.
+
+use std::cell::Cell;
+use std::fmt;
+use std::panic::{self, AssertUnwindSafe};
+
+use crate::edge::stack;
+
+/// A line and a column of the source, packed to travel in one register.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct At {
+    packed: u64,
+}
+
+#[inline(always)]
+pub const fn at(line: u32, column: u32) -> At {
+    At { packed: (column as u64) << 16 & 0xFFFF_0000 | line as u64 & 0xFFFF | high_halves(line, column) }
+}
+
+/// Kept apart from the low halves so that a usual position is a 32-bit constant.
+#[inline(always)]
+const fn high_halves(line: u32, column: u32) -> u64 {
+    (line as u64 >> 16) << 32 | (column as u64 >> 16) << 48
+}
+
+impl At {
+    /// For a caller that fills the position in when it catches the error.
+    pub const UNKNOWN: At = at(0, 0);
+
+    pub fn line(self) -> u32 {
+        (self.packed & 0xFFFF | (self.packed >> 32 & 0xFFFF) << 16) as u32
+    }
+
+    pub fn column(self) -> u32 {
+        (self.packed >> 16 & 0xFFFF | (self.packed >> 48) << 16) as u32
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ErrorKind {
+    /// An operation failed: a bad index, a failed cast, a file that will not open.
+    Runtime,
+    StackOverflow,
+    OutOfMemory,
+    StepLimit,
+    Cancelled,
+    /// The reader of the output has gone. The program ends quietly.
+    ClosedPipe,
+    /// The program called `exit`.
+    Exit(i64),
+}
+
+#[derive(Clone, Debug)]
+pub struct Error {
+    pub kind: ErrorKind,
+    pub message: String,
+    /// `None` stands for the native program's own source, which its edge fills in.
+    pub file: Option<String>,
+    pub at: At,
+    /// Finished text that is shown first: what went wrong inside an `eval`.
+    pub cause: String,
+    /// Lines that are shown last, such as a call stack.
+    pub notes: Vec<String>,
+}
+
+impl Error {
+    pub fn new(kind: ErrorKind, message: impl Into<String>, at: At) -> Error {
+        Error { kind, message: message.into(), file: None, at, cause: String::new(), notes: Vec::new() }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.cause.is_empty() {
+            writeln!(out, "{}", self.cause.trim_end())?;
+        }
+        write!(out, "error: {}", self.message)?;
+        if self.at != At::UNKNOWN {
+            let file = self.file.as_deref().unwrap_or("<program>");
+            write!(out, "\n --> {}:{}:{}", file, self.at.line(), self.at.column())?;
+        }
+        self.notes.iter().try_for_each(|note| write!(out, "\n{}", note))
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Ends the process on an error.
+pub(crate) type LastResort = fn(Error) -> !;
+
+thread_local! {
+    /// Set where nothing would catch an error, which saves unwinding millions of frames after an overflow.
+    static LAST_RESORT: Cell<Option<LastResort>> = const { Cell::new(None) };
+}
+
+pub(crate) fn set_last_resort(handler: LastResort) {
+    LAST_RESORT.set(Some(handler));
+}
+
+#[cold]
+#[inline(never)]
+pub fn raise(error: Error) -> ! {
+    match LAST_RESORT.get() {
+        Some(handler) => handler(error),
+        None => panic::resume_unwind(Box::new(error)),
+    }
+}
+
+#[cold]
+#[inline(never)]
+pub fn fail(message: String, at: At) -> ! {
+    raise(Error::new(ErrorKind::Runtime, message, at))
+}
+
+pub fn exit(status: i64) -> ! {
+    raise(Error::new(ErrorKind::Exit(status), format!("the program exited with status {}", status), At::UNKNOWN))
+}
+
+/// Runs Porkchop code with the stack check armed. A Rust panic passes through.
+pub fn catch<T>(body: impl FnOnce() -> T) -> Result<T, Error> {
+    let last_resort = LAST_RESORT.take();
+    let outer_limit = stack::arm();
+    let result = panic::catch_unwind(AssertUnwindSafe(body));
+    stack::restore(outer_limit);
+    LAST_RESORT.set(last_resort);
+    result.map_err(|payload| match payload.downcast::<Error>() {
+        Ok(error) => *error,
+        Err(other) => panic::resume_unwind(other),
+    })
+}

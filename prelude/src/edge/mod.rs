@@ -1,0 +1,6 @@
+//! How a program starts, fails and ends, and what it asks of the system.
+
+pub mod error;
+pub(crate) mod platform;
+pub mod program;
+pub mod stack;

@@ -1,0 +1,179 @@
+//! How values print. `text + value` appends a value's text to a string.
+
+use std::ops::{Add, AddAssign};
+
+use crate::text::string::Str;
+use crate::values::any::Any;
+use crate::values::bound::function_contents;
+use crate::values::types::Type;
+use crate::values::value::Value;
+
+pub trait Text {
+    fn append_to(&self, out: &mut Str);
+}
+
+impl<T: Text> AddAssign<T> for Str {
+    #[inline]
+    fn add_assign(&mut self, part: T) {
+        part.append_to(self);
+    }
+}
+
+impl<T: Text> Add<T> for Str {
+    type Output = Str;
+
+    #[inline]
+    fn add(mut self, part: T) -> Str {
+        part.append_to(&mut self);
+        self
+    }
+}
+
+impl<T: Text + ?Sized> Text for &T {
+    #[inline]
+    fn append_to(&self, out: &mut Str) {
+        T::append_to(self, out);
+    }
+}
+
+impl Text for str {
+    #[inline]
+    fn append_to(&self, out: &mut Str) {
+        out.push_bytes(self.as_bytes());
+    }
+}
+
+impl Text for [u8] {
+    fn append_to(&self, out: &mut Str) {
+        out.push_bytes(self);
+    }
+}
+
+impl Text for Str {
+    #[inline(never)]
+    fn append_to(&self, out: &mut Str) {
+        out.push_bytes(self.as_bytes());
+    }
+}
+
+impl Text for () {
+    fn append_to(&self, out: &mut Str) {
+        *out += "()";
+    }
+}
+
+impl Text for bool {
+    fn append_to(&self, out: &mut Str) {
+        *out += if *self { "true" } else { "false" };
+    }
+}
+
+impl Text for u8 {
+    fn append_to(&self, out: &mut Str) {
+        let digit = |nibble: u8| b"0123456789ABCDEF"[usize::from(nibble)];
+        out.push_bytes(&[digit(self >> 4), digit(self & 15)]);
+    }
+}
+
+impl Text for char {
+    #[inline(never)]
+    fn append_to(&self, out: &mut Str) {
+        if self.is_ascii() {
+            out.push_bytes(&[*self as u8]);
+        } else {
+            out.push_bytes(self.encode_utf8(&mut [0; 4]).as_bytes());
+        }
+    }
+}
+
+impl Text for i64 {
+    #[inline(never)]
+    fn append_to(&self, out: &mut Str) {
+        if *self < 0 {
+            out.push_bytes(b"-");
+        }
+        let mut rest = self.unsigned_abs();
+        out.push_backwards(rest.checked_ilog10().unwrap_or(0) as usize + 1, |_| {
+            let digit = b'0' + (rest % 10) as u8;
+            rest /= 10;
+            digit
+        });
+    }
+}
+
+/// C's `%g`: six significant digits without trailing zeros, and an exponent outside 1e-4 to 1e6.
+impl Text for f64 {
+    fn append_to(&self, out: &mut Str) {
+        if !self.is_finite() {
+            *out += match *self {
+                f64::INFINITY => "inf",
+                f64::NEG_INFINITY => "-inf",
+                _ => "nan",
+            };
+            return;
+        }
+        fn trimmed(number: &str) -> &str {
+            if number.contains('.') { number.trim_end_matches('0').trim_end_matches('.') } else { number }
+        }
+        let scientific = format!("{:.5e}", self);
+        let (mantissa, exponent) = scientific.split_once('e').unwrap_or_default();
+        match exponent.parse().unwrap_or(0) {
+            exponent @ -4..=5 => *out += trimmed(&format!("{:.*}", (5 - exponent) as usize, self)),
+            exponent => *out += format!("{}e{:+03}", trimmed(mantissa), exponent).as_str(),
+        }
+    }
+}
+
+impl Text for Any {
+    fn append_to(&self, out: &mut Str) {
+        let _inside = self.enter(1);
+        let word = self.scalar_word();
+        match self.ty() {
+            Type::None | Type::Never | Type::Any => *out += (),
+            Type::Bool => *out += word != 0,
+            Type::Byte => *out += word as u8,
+            Type::Int | Type::Int32 => *out += word as i64,
+            Type::Float | Type::Float32 => *out += f64::from_bits(word),
+            Type::Char => *out += char::from_u32(word as u32).unwrap_or_default(),
+            Type::Str => *out += self.cast_ref::<Str>(Default::default()),
+            Type::Tuple(_) | Type::InlineTuple(_) => append_parts(self, ["(", ", ", ", ", ")"], out),
+            Type::List(_) => append_parts(self, ["[", ", ", ", ", "]"], out),
+            Type::Set(_) => append_parts(self, ["@[", ", ", ", ", "]"], out),
+            Type::Dict(..) => append_parts(self, ["@[", ": ", ", ", "]"], out),
+            // The number is not specified. A fixed one keeps output the same on every run.
+            ty @ Type::Iter(_) => *out += format!("({})@0", ty).as_str(),
+            Type::Func(..) => {
+                let (id, captures) = function_contents(self);
+                *out += "<func ";
+                *out += i64::from(id as u32);
+                for (index, capture) in captures.iter().enumerate() {
+                    *out += if index == 0 { " with captures: " } else { ", " };
+                    *out += capture;
+                }
+                *out += ">";
+            }
+        }
+    }
+}
+
+fn append_parts(value: &Any, [open, before_odd, before_even, close]: [&str; 4], out: &mut Str) {
+    *out += open;
+    let mut index = 0;
+    value.each_part(&mut |part| {
+        if index > 0 {
+            *out += if index % 2 == 1 { before_odd } else { before_even };
+        }
+        *out += part;
+        index += 1;
+    });
+    *out += close;
+}
+
+pub fn typename(value: &Any) -> Str {
+    Str::from(value.ty().to_string().as_str())
+}
+
+/// Prints through `any`, which knows every type.
+pub(crate) fn append_value<T: Value>(value: &T, out: &mut Str) {
+    Any::new(value.clone()).append_to(out);
+}

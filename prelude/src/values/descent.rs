@@ -1,0 +1,49 @@
+//! Turns a look inside a value that contains itself into an error.
+
+use std::cell::Cell;
+
+use crate::edge::error::At;
+use crate::edge::stack::{is_full, overflow};
+
+thread_local! {
+    static BLAMED: Cell<At> = const { Cell::new(At::UNKNOWN) };
+    static DESCENT: Cell<Descent> = const { Cell::new(Descent { depth: 0, landmark: (0, 0) }) };
+}
+
+/// Names the operation that is about to print, compare or hash `value`, which may contain itself.
+#[inline]
+pub fn blame<T>(value: T, at: At) -> T {
+    BLAMED.set(at);
+    value
+}
+
+#[derive(Clone, Copy)]
+struct Descent {
+    depth: usize,
+    /// A step on the path from the outermost value, moved on at each power of two as in Brent's cycle search.
+    landmark: (usize, usize),
+}
+
+/// Held while looking inside a value that may contain itself.
+pub(crate) struct Inside {
+    outer: Descent,
+}
+
+impl Inside {
+    /// `step` identifies the work. Meeting it again within itself fails at once, not after filling the stack.
+    pub(crate) fn enter(step: (usize, usize)) -> Inside {
+        let outer = DESCENT.get();
+        if outer.landmark == step || is_full() {
+            overflow(BLAMED.replace(At::UNKNOWN))
+        }
+        let depth = outer.depth + 1;
+        DESCENT.set(Descent { depth, landmark: if depth.is_power_of_two() { step } else { outer.landmark } });
+        Inside { outer }
+    }
+}
+
+impl Drop for Inside {
+    fn drop(&mut self) {
+        DESCENT.set(self.outer);
+    }
+}

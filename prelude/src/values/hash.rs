@@ -1,0 +1,72 @@
+//! The `@@` operator. Its results are part of the language; tables use a better hash of their own.
+
+use std::convert::TryInto;
+
+use crate::text::string::Str;
+use crate::values::any::Any;
+use crate::values::bound::function_contents;
+use crate::values::types::Type;
+use crate::values::value::Value;
+
+const QUIET_NAN: u64 = 0x7FF8 << 48;
+
+#[inline]
+pub fn hash<T: Value>(value: &T) -> i64 {
+    hash_any(&Any::new(value.clone())) as i64
+}
+
+pub fn hash_any(value: &Any) -> u64 {
+    let _inside = value.enter(2);
+    let shifted = |state: u64, part: &Any| state << 1 ^ hash_any(part);
+    let mut state = 0_u64;
+    match value.ty() {
+        Type::Float if value.scalar_word() << 1 == 0 => {}
+        // The sign and payload of a computed NaN depend on the processor and on the optimiser.
+        Type::Float if f64::from_bits(value.scalar_word()).is_nan() => state = murmur(&QUIET_NAN.to_le_bytes()),
+        Type::Float => state = murmur(&value.scalar_word().to_le_bytes()),
+        Type::Str => state = murmur(value.cast_ref::<Str>(Default::default()).as_bytes()),
+        Type::List(Type::Byte) => {
+            let mut bytes = Vec::new();
+            value.each_part(&mut |byte| bytes.push(byte.scalar_word() as u8));
+            state = murmur(&bytes);
+        }
+        Type::List(Type::Int | Type::Float | Type::Char) | Type::Set(_) => {
+            value.each_part(&mut |element| state = state.wrapping_add(hash_any(&element)));
+        }
+        Type::List(_) | Type::Tuple(_) | Type::InlineTuple(_) => {
+            value.each_part(&mut |part| state = shifted(state, &part))
+        }
+        Type::Dict(..) => {
+            let mut key = None;
+            value.each_part(&mut |part| match key.take() {
+                None => key = Some(hash_any(&part)),
+                Some(key) => state = state.wrapping_add(shifted(key, &part)),
+            });
+        }
+        Type::Func(..) => {
+            let (id, captures) = function_contents(value);
+            state = captures.iter().fold(u64::from(id as u32), shifted);
+        }
+        // Iterators are told apart by address, which must not show.
+        Type::Iter(_) => {}
+        _ => state = value.scalar_word(),
+    }
+    state
+}
+
+/// MurmurHash64A, with the seed that libstdc++ uses.
+fn murmur(bytes: &[u8]) -> u64 {
+    const FACTOR: u64 = 0xC6A4_A793_5BD1_E995;
+    let stir = |word: u64| word ^ word >> 47;
+    let mut state = 0xC70F_6907 ^ (bytes.len() as u64).wrapping_mul(FACTOR);
+    let blocks = bytes.chunks_exact(8);
+    let tail = blocks.remainder();
+    for block in blocks {
+        let block = u64::from_le_bytes(block.try_into().unwrap_or_default());
+        state = (state ^ stir(block.wrapping_mul(FACTOR)).wrapping_mul(FACTOR)).wrapping_mul(FACTOR);
+    }
+    if !tail.is_empty() {
+        state = (state ^ tail.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))).wrapping_mul(FACTOR);
+    }
+    stir(stir(state).wrapping_mul(FACTOR))
+}

@@ -1,0 +1,14 @@
+//! The kinds of value that are not containers, and what every value can do.
+
+pub mod any;
+pub mod bound;
+pub mod boxed_tuple;
+pub mod convert;
+pub mod descent;
+pub mod func;
+pub mod hash;
+pub mod narrow;
+pub mod number;
+pub mod tuple;
+pub mod types;
+pub mod value;
