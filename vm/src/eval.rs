@@ -88,7 +88,7 @@ fn compile(text: &[u8], scope: &[Visible], metered: bool) -> Any {
     let source = Source::decode(FILE, text).unwrap_or_else(|failure| reject(&failure.0, &[failure.1]));
     let (mut environment, externals) = environment_of(scope);
     environment.variables.push(("context".to_owned(), Type::Any));
-    let settings = Settings { identity_matters: true, metered };
+    let settings = Settings { identity_matters: true, metered, ..Settings::default() };
     match Script::compile_with(&source, &environment, &externals, settings, |_| ()) {
         Ok((script, ())) => script.entry,
         Err(diagnostics) => reject(&source, &diagnostics),

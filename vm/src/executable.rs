@@ -56,7 +56,7 @@ impl Executable {
     /// [`Limits::run`](crate::Limits::run), whose limits then apply.
     pub fn run(self) -> i64 {
         let metered = Machine::with(Machine::is_metered);
-        let loaded = self.load(&[], Settings { identity_matters: false, metered });
+        let loaded = self.load(&[], Settings { metered, ..Settings::default() });
         let status = call(&loaded.entry(), &[]);
         if status.is::<i64>() { status.cast(At::UNKNOWN) } else { 0 }
     }

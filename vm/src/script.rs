@@ -35,7 +35,7 @@ impl Script {
         externals: &[Any],
         metering: Metering,
     ) -> Result<Self, Vec<Diagnostic>> {
-        let settings = Settings { identity_matters: false, metered: metering == Metering::On };
+        let settings = Settings { metered: metering == Metering::On, ..Settings::default() };
         Ok(Self::compile_with(source, environment, externals, settings, |_| ())?.0)
     }
 

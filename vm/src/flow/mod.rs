@@ -21,12 +21,14 @@ pub(crate) use registers::{Allocation, Holding};
 use crate::assembly::Comparison;
 
 /// What holds for a whole program.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Settings {
     /// Something can tell two equal strings, or two boxes of one scalar, apart.
     pub(crate) identity_matters: bool,
     /// Calls and turns of loops count as steps, and can be interrupted.
     pub(crate) metered: bool,
+    /// Is added to the number that each function shows, so that a shell's entries share none.
+    pub(crate) numbers_skipped: u32,
 }
 
 pub(crate) fn optimize(graph: &mut Graph, settings: Settings) {

@@ -66,14 +66,14 @@ impl Module {
         let program = new_program_id();
         let module = Rc::new_cyclic(|module| {
             let code = |(index, function): (usize, &crate::assembly::Function)| {
-                let id = FunctionId(index as u32);
+                let number = FunctionId(index as u32).number().wrapping_add(settings.numbers_skipped);
                 let name = match &function.name {
                     Some(name) => name.clone(),
                     None if index + 1 == graphs.len() => "<main>".to_owned(),
-                    None => format!("<func {}>", id.number()),
+                    None => format!("<func {number}>"),
                 };
                 UnsafeCell::new(Code::empty(
-                    program | u64::from(id.number()),
+                    program | u64::from(number),
                     name,
                     function.signature.parameters.iter(),
                     module.as_ptr(),

@@ -3,7 +3,7 @@
 //! Each earlier variable becomes the one element of a list that is passed in, so a store is kept even if the entry is
 //! then interrupted. When it ends, the entry makes such a list for each variable that it has defined.
 
-use porkchop_ir::{Body, Const, Expr, ExprKind, Local, LocalId, Place, Signature, Span, Type};
+use porkchop_ir::{Body, Const, Expr, ExprKind, Function, Local, LocalId, Place, Signature, Span, Type};
 use porkchop_syntax::Unit;
 
 pub(super) struct Defined {
@@ -11,6 +11,8 @@ pub(super) struct Defined {
     /// Of the unit's functions.
     pub(super) signatures: Vec<Signature>,
     pub(super) result: Type,
+    /// Its own functions and lambdas, at any depth.
+    pub(super) function_count: u32,
 }
 
 /// The last parameter of an entry, which gathers the new cells. No code can spell its name.
@@ -20,6 +22,7 @@ pub(super) fn collector() -> (String, Type) {
 
 pub(super) fn adapt(unit: &mut Unit) -> Defined {
     let signatures = unit.functions.iter().map(|&(_, id)| unit.program.function(id).signature()).collect();
+    let function_count = unit.program.functions.iter().filter_map(Function::code).count() as u32 - 1;
     let entry = unit.program.functions.last_mut().expect("a program has an entry");
     let Body::Plain(body) = &mut entry.body else { unreachable!("an entry is a plain function") };
     let (span, cell_count) = (body.span, entry.parameter_count - 1);
@@ -44,7 +47,7 @@ pub(super) fn adapt(unit: &mut Unit) -> Defined {
         *body = Expr::new(ExprKind::Block(lines), ty, span);
     }
     let variables = unit.variables.iter().map(|(name, id)| (name.clone(), entry.local(*id).ty.clone())).collect();
-    Defined { variables, signatures, result: entry.result.clone() }
+    Defined { variables, signatures, result: entry.result.clone(), function_count }
 }
 
 fn use_cells(expr: &mut Expr, cells: &[Local]) {

@@ -22,6 +22,8 @@ use crate::{Limits, Script, call};
 pub struct Session {
     variables: Vec<Variable>,
     functions: Vec<Visible>,
+    /// How many functions and lambdas all the entries have had.
+    numbered: u32,
     interrupt: Arc<AtomicBool>,
 }
 
@@ -64,11 +66,14 @@ impl Session {
         let mut environment = Environment { form, ..self.environment() };
         environment.variables.push(cells::collector());
         let externals = environment_of(&self.functions).1;
-        let settings = Settings { identity_matters: true, metered: true };
+        let numbers_skipped = self.numbered.wrapping_sub(externals.len() as u32);
+        let settings = Settings { identity_matters: true, metered: true, numbers_skipped };
 
         let _scope = enter_scope(&self.functions);
         let outcome = Limits { cancel: Some(self.interrupt_flag()), ..Limits::default() }.run(|| {
             let (script, defined) = Script::compile_with(entry, &environment, &externals, settings, cells::adapt)?;
+            // Even an entry that fails may have stored a lambda in an earlier variable.
+            self.numbered = self.numbered.wrapping_add(defined.function_count);
             let new_cells = List::<Any>::new();
             let old_cells = self.variables.iter().map(|variable| variable.cell.clone());
             let value = call(&script.entry, &old_cells.chain([Any::new(new_cells.clone())]).collect::<Vec<_>>());

@@ -37,7 +37,7 @@ fn definitions_last_and_failures_define_nothing() {
         ("fn f() = \"new\"", "<func 22>"),
         ("(f(), g(), g == g, g === g)", "(new, 2, true, false)"),
         ("eval(a as any, \"g() + context as int\")", "13"),
-        ("let add = $ a (n: int) = a + n", "<func 22 with captures: 11>"),
+        ("let add = $ a (n: int) = a + n", "<func 23 with captures: 11>"),
         ("let a = 'c'", "c"),
         ("add(1)", "12"),
         ("let b = nope", "rejected"),
