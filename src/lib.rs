@@ -32,3 +32,7 @@ pub fn pork2rs() -> ExitCode {
     platform::tune_allocator();
     failure::conclude(translate::Arguments::try_parse().unwrap_or_else(|error| usage::exit(error)).run())
 }
+
+/// Running out of memory is an error wherever it happens, in the compiler too.
+#[global_allocator]
+static ALLOCATOR: porkchop_prelude::Allocator = porkchop_prelude::Allocator;

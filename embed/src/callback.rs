@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use porkchop_prelude::cycles::Tracer;
 use porkchop_prelude::func::{FuncHead, function_class};
+use porkchop_prelude::host::{self, Deferred};
 use porkchop_prelude::object::{Body, Class, Handle, Object};
 use porkchop_prelude::tuple::Parts;
 use porkchop_prelude::types::Type;
@@ -16,6 +17,7 @@ use crate::Result;
 use crate::context::Context;
 use crate::convert::{Enter, Leave, Typed, for_each_arity};
 use crate::error::raise_in_caller;
+use crate::held::Held;
 
 /// A `T`, or a `Result` of one: what a closure or an iterator may give to a function made by `functions!`.
 ///
@@ -76,7 +78,9 @@ pub fn function<A: Parts, R: Native>(run: impl Fn(A, At) -> R + 'static) -> Func
 
     let class =
         &const { function_class(Class::of::<Hosted<A, R>>(<Func<A, R> as Native>::TYPE), Hosted::<A, R>::call) };
-    let body = Hosted { head: FuncHead { native: None, id }, run: Box::new(run) };
+    let run = Deferred::new(run);
+    let run = Box::new(move |arguments, at| host::turn(|| run(arguments, at)));
+    let body = Hosted { head: FuncHead { native: None, id }, run };
     // SAFETY: the class is that of this body, and of functions of this type.
     unsafe { Func::from_handle(Handle::new::<Hosted<A, R>>(class, body)) }
 }
@@ -128,7 +132,7 @@ macro_rules! boxed_closure {
             Leave<Func<($($native,)*), NR>> for Box<dyn Fn($($rust),*) -> Result<R>>
         {
             fn leave(native: Func<($($native,)*), NR>, _: At) -> Self {
-                let (context, at) = (Context::current(), At::UNKNOWN);
+                let (native, context, at) = (Held::new(native), Context::current(), At::UNKNOWN);
                 Box::new(move |$($value),*| context.enter(|| R::leave(native.call(($($value.enter(at),)*), at), at)))
             }
         }

@@ -9,10 +9,11 @@ use std::hint::black_box;
 use std::rc::Rc;
 use std::sync::Once;
 
-use porkchop_prelude::error::{self as raw, catch};
+use porkchop_prelude::error as raw;
 use porkchop_prelude::io::{Streams, replace_streams};
 use porkchop_prelude::stack::check_stack;
-use porkchop_prelude::{At, Str, cycles, flush, heap};
+use porkchop_prelude::unwind::catch;
+use porkchop_prelude::{At, Str, cycles, flush, heap, host, meter};
 
 use crate::{Error, Result};
 
@@ -24,7 +25,7 @@ pub(crate) struct Context {
     /// They are the thread's while this context is current, and wait here otherwise.
     streams: Cell<Streams>,
     #[cfg(feature = "engine")]
-    pub(crate) sandbox: Option<crate::script::Sandbox>,
+    pub(crate) sandbox: Option<crate::sandbox::Sandbox>,
 }
 
 thread_local! {
@@ -52,9 +53,19 @@ pub(crate) fn guarded<T>(body: impl FnOnce() -> T) -> Result<T> {
 
 /// For making values out of Rust's data, which is exempt from any script's limit. Like a `Vec`, it panics without memory.
 pub(crate) fn unlimited<T>(body: impl FnOnce() -> T) -> T {
-    let limit = heap::set_limit(usize::MAX);
-    let result = guarded(body);
-    heap::set_limit(limit);
+    struct Lifted(usize, Option<meter::Overseer>);
+
+    impl Drop for Lifted {
+        fn drop(&mut self) {
+            heap::set_limit(self.0);
+            meter::oversee(self.1);
+        }
+    }
+
+    let result = guarded(|| {
+        let _lifted = Lifted(heap::set_limit(usize::MAX), meter::oversee(None));
+        body()
+    });
     result.unwrap_or_else(|error| panic!("{error}"))
 }
 
@@ -81,7 +92,7 @@ impl Context {
     }
 
     #[cfg(feature = "engine")]
-    pub(crate) fn sandboxed(sandbox: crate::script::Sandbox, streams: Streams) -> Rc<Self> {
+    pub(crate) fn sandboxed(sandbox: crate::sandbox::Sandbox, streams: Streams) -> Rc<Self> {
         Rc::new(Self { file: "", streams: Cell::new(streams), sandbox: Some(sandbox) })
     }
 
@@ -92,7 +103,8 @@ impl Context {
     #[inline]
     pub(crate) fn enter<T>(self: &Rc<Self>, body: impl FnOnce() -> T) -> Result<T> {
         let (mut body, mut value) = (Some(body), None);
-        self.enter_erased(&mut || value = body.take().map(|body| body()))?;
+        // What the code lets go of is dropped once the caller's own streams and limits are back.
+        host::turn(|| host::shielded(|| self.enter_erased(&mut || value = body.take().map(|body| body()))))?;
         Ok(value.expect("the body has run"))
     }
 
@@ -123,14 +135,13 @@ impl Context {
         catch(body)
     }
 
-    /// Changes this context's streams, wherever they are now.
+    /// Changes this context's streams, wherever they are now. What `change` gives is dropped outside them.
     #[cfg(feature = "engine")]
-    pub(crate) fn change_streams(self: &Rc<Self>, change: impl FnOnce(Streams) -> Streams) {
+    pub(crate) fn change_streams<T>(self: &Rc<Self>, change: impl FnOnce(&mut Streams) -> T) -> T {
         let _outer = Switch::to(self);
-        let mut streams = replace_streams(Streams::default());
         // What is waiting belongs to the old output. If that has failed, replacing it is the remedy.
-        drop(streams.flush());
-        replace_streams(change(streams));
+        drop(guarded(|| flush(At::UNKNOWN)));
+        porkchop_prelude::io::with_streams(change)
     }
 }
 
@@ -175,7 +186,8 @@ impl Sweeper {
 
 impl Drop for Sweeper {
     fn drop(&mut self) {
-        cycles::gc();
-        cycles::shrink();
+        cycles::finish();
+        #[cfg(feature = "eval")]
+        porkchop_vm::free_unused();
     }
 }

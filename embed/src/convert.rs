@@ -14,6 +14,7 @@ use porkchop_prelude::error::fail;
 use porkchop_prelude::value::Value as Native;
 use porkchop_prelude::{Any, At, Dict, List, Never, Set, Str, Tuple, convert};
 
+use crate::copy::{self, Copying};
 use crate::error::raise_in_caller;
 
 /// A Rust type that can be given to Porkchop code.
@@ -21,7 +22,7 @@ use crate::error::raise_in_caller;
 /// | Porkchop | Rust |
 /// | --- | --- |
 /// | `none`, `bool`, `byte`, `float`, `char` | `()`, `bool`, `u8`, `f64`, `char` |
-/// | `int` | `i64`, `i32`, `u32` |
+/// | `int` | `i64`, and every other integer type but `u8` |
 /// | `string` | `String`, `&str` |
 /// | `(A, B)`, up to 12 parts | `(A, B)` |
 /// | `[E]` | `Vec<E>`, `&[E]` and `[E; N]` are copied; [`List<E>`](crate::List) is shared |
@@ -225,14 +226,15 @@ impl Leave<Never> for Infallible {
 
 impl Leave<Str> for String {
     fn leave(native: Str, at: At) -> Self {
-        let not_text = |cause| fail(format!("a string cannot become a Rust `String`: {cause}"), at);
-        str::from_utf8(native.as_bytes()).map_or_else(not_text, Self::from)
+        Self::from_utf8(copy::bytes(native.as_bytes()))
+            .unwrap_or_else(|cause| fail(format!("a string cannot become a Rust `String`: {cause}"), at))
     }
 }
 
 impl<T: Leave<N>, N: Native> Leave<List<N>> for Vec<T> {
     fn leave(native: List<N>, at: At) -> Self {
-        (0..native.size()).map(|index| T::leave(native.get(index, at), at)).collect()
+        let size = native.size();
+        copy::items(size as usize, (0..size).map(|index| T::leave(native.get(index, at), at)))
     }
 }
 
@@ -240,6 +242,7 @@ macro_rules! outward {
     ($([$($generics:tt)*] $native:ty => $rust:ty, $item:ty;)*) => {$(
         impl<$($generics)*> Leave<$native> for $rust {
             fn leave(native: $native, at: At) -> Self {
+                let _copying = Copying::of::<$item>(native.size() as usize);
                 native.iter().map(|item| leave::<$item, _>(item, at)).collect()
             }
         }

@@ -4,10 +4,11 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use porkchop_ir::{Source, Type};
+use porkchop_ir::{Environment, Form, Language, Source, Type};
+use porkchop_languages::LANGUAGES;
 use porkchop_prelude::Any;
 use porkchop_prelude::types::Type as Runtime;
-use porkchop_syntax::{Environment, Form};
+use porkchop_syntax::Porkchop;
 use porkchop_vm::{Limits, Metering, without_outer_braces};
 
 use crate::context::{guarded, unlimited};
@@ -51,7 +52,8 @@ impl Engine {
         self
     }
 
-    /// Limits the steps of one call from Rust. A step is a call, or one turn of a loop.
+    /// Limits the steps of one call from Rust. A step is a call, or one turn of a loop. Comparing, hashing, printing or
+    /// copying a value that shares its parts, and compiling a long text for `eval`, take more.
     pub fn max_steps(mut self, steps: u64) -> Self {
         self.limits.steps = Some(steps);
         self
@@ -64,7 +66,7 @@ impl Engine {
     }
 
     /// Limits the bytes that one call from Rust may hold at once, in values, stack and code compiled by `eval`.
-    /// Captured output that has not been taken is held to the same number.
+    /// Captured output that has not been taken, and a copy of a value for Rust, are each held to the same number.
     pub fn max_memory(mut self, bytes: usize) -> Self {
         self.limits.memory = Some(bytes);
         self
@@ -82,26 +84,51 @@ impl Engine {
         self
     }
 
-    /// Compiles a script, and runs none of it. `name` is its file name in errors.
+    /// Compiles a script, and runs none of it. `name` is its file name in errors. As for the commands, a name that ends
+    /// in another language's extension means that language.
     ///
     /// `source` is a whole program, or lines without the braces around them. It is text, or the bytes of a file.
     pub fn compile(&self, name: &str, source: impl AsRef<[u8]>) -> Result<Script> {
-        let source = Source::decode(name, source.as_ref()).map_err(|bad| Error::rejected(&bad.0, &[bad.1]))?;
+        let recipe = |language: &'static dyn Language| {
+            let source = language.decode(name, source.as_ref()).map_err(|bad| Error::rejected(&bad.0, &[bad.1]))?;
+            Script::new(
+                Recipe { language, source, functions: self.functions.clone() },
+                self.limits.clone(),
+                self.allows_files,
+            )
+        };
+        match LANGUAGES.claiming(name.as_ref(), source.as_ref()).filter(|language| !is_porkchop(*language)) {
+            // A name is free text, and a Porkchop script may have been given any.
+            Some(language) => recipe(language).or_else(|error| recipe(&Porkchop).map_err(|_| error)),
+            None => recipe(&Porkchop),
+        }
+    }
+}
+
+fn is_porkchop(language: &dyn Language) -> bool {
+    language.name() == Porkchop.name()
+}
+
+/// All that a script is compiled from.
+pub(crate) struct Recipe {
+    language: &'static dyn Language,
+    source: Source,
+    functions: Vec<(String, Any)>,
+}
+
+impl Recipe {
+    pub(crate) fn compile(&self, metering: Metering) -> Result<porkchop_vm::Script> {
         let signatures = self.functions.iter().map(|(name, function)| match checked_type(function.ty()) {
             Type::Function(signature) => (name.clone(), Arc::unwrap_or_clone(signature)),
             _ => unreachable!("only functions are registered"),
         });
         let environment = Environment { functions: signatures.collect(), form: Form::Lines, ..Environment::default() };
         let externals: Vec<_> = self.functions.iter().map(|(_, function)| function.clone()).collect();
-        let is_metered =
-            self.limits.steps.is_some() || self.limits.cancel.is_some() || self.limits.call_depth.is_some();
-        let metering = if is_metered { Metering::On } else { Metering::Off };
 
-        let unwrapped = without_outer_braces(&source);
-        let lines = unwrapped.as_ref().unwrap_or(&source);
-        let compiled = guarded(|| porkchop_vm::Script::compile(lines, &environment, &externals, metering))?;
-        let compiled = compiled.map_err(|diagnostics| Error::rejected(&source, &diagnostics))?;
-        Ok(Script::new(compiled, self.limits.clone(), self.allows_files))
+        let unwrapped = is_porkchop(self.language).then(|| without_outer_braces(&self.source)).flatten();
+        let mut lines = unwrapped.unwrap_or_else(|| self.source.clone());
+        let compile = || porkchop_vm::Script::compile_as(&mut lines, self.language, &environment, &externals, metering);
+        guarded(compile)?.map_err(|diagnostics| Error::rejected(&self.source, &diagnostics))
     }
 }
 
@@ -114,7 +141,7 @@ impl fmt::Debug for Engine {
     }
 }
 
-fn checked_type(ty: &Runtime) -> Type {
+pub(crate) fn checked_type(ty: &Runtime) -> Type {
     match *ty {
         Runtime::None => Type::None,
         Runtime::Never => Type::Never,

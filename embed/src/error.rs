@@ -109,9 +109,10 @@ impl Error {
     /// There is at least one diagnostic.
     #[cfg(feature = "engine")]
     pub(crate) fn rejected(source: &porkchop_ir::Source, diagnostics: &[porkchop_ir::Diagnostic]) -> Self {
-        let position = source.position(diagnostics[0].primary.span.start);
+        let start = diagnostics[0].primary.span.start;
+        let position = source.position(start);
         let raw = raw::Error {
-            file: Some(source.name().to_owned()),
+            file: Some(source.file_at(start).name().to_owned()),
             at: porkchop_prelude::at(position.line, position.column),
             cause: porkchop_ir::Diagnostic::render_all(diagnostics, source, false),
             ..Self::new(&diagnostics[0].message).0.raw

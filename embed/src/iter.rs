@@ -3,6 +3,7 @@
 use std::fmt;
 
 use porkchop_prelude::cycles::Tracer;
+use porkchop_prelude::host::{self, Deferred};
 use porkchop_prelude::iter::Producer;
 use porkchop_prelude::value::Value as Native;
 use porkchop_prelude::{self as prelude, At};
@@ -10,6 +11,7 @@ use porkchop_prelude::{self as prelude, At};
 use crate::Result;
 use crate::context::Context;
 use crate::convert::{Enter, Leave, Typed};
+use crate::held::Held;
 
 /// Porkchop's `*T`. Each step may run Porkchop code, so each item is a `Result`. It ends after an error.
 ///
@@ -68,7 +70,7 @@ impl<T: Enter<N> + 'static, N: Native> Enter<prelude::Iter<N>> for Iter<T> {
 
 impl<T: Leave<N> + 'static, N: Native> Leave<prelude::Iter<N>> for Iter<T> {
     fn leave(native: prelude::Iter<N>, _: At) -> Self {
-        let (context, at) = (Context::current(), At::UNKNOWN);
+        let (native, context, at) = (Held::new(native), Context::current(), At::UNKNOWN);
         let step = move || context.enter(|| native.pull(at).map(|item| T::leave(item, at))).transpose();
         Self { items: Some(Box::new(std::iter::from_fn(step))) }
     }
@@ -79,19 +81,17 @@ pub fn iterator<I: IntoIterator<IntoIter: 'static>, N: Native>(
     items: I,
     convert: impl Fn(I::Item, At) -> N + 'static,
 ) -> prelude::Iter<N> {
-    prelude::Iter::new(Hosted { items: items.into_iter(), convert })
+    prelude::Iter::new(Hosted(Deferred::new((items.into_iter(), convert))))
 }
 
-struct Hosted<I, F> {
-    items: I,
-    convert: F,
-}
+struct Hosted<I: 'static, F: 'static>(Deferred<(I, F)>);
 
 impl<I: Iterator + 'static, N: Native, F: Fn(I::Item, At) -> N + 'static> Producer for Hosted<I, F> {
     type Item = N;
 
     fn produce(&mut self, at: At) -> Option<N> {
-        self.items.next().map(|item| (self.convert)(item, at))
+        let (items, convert) = &mut *self.0;
+        host::turn(|| items.next().map(|item| convert(item, at)))
     }
 
     fn trace(&self, _: &mut Tracer) {}

@@ -12,9 +12,11 @@
 mod callback;
 mod context;
 mod convert;
+mod copy;
 #[cfg(feature = "engine")]
 mod engine;
 mod error;
+mod held;
 #[cfg(feature = "engine")]
 mod host_function;
 mod integers;
@@ -22,6 +24,8 @@ mod iter;
 mod list;
 #[cfg(feature = "macros")]
 mod macros;
+#[cfg(feature = "engine")]
+mod sandbox;
 #[cfg(feature = "engine")]
 mod script;
 mod value;

@@ -1,11 +1,14 @@
 //! The list that Rust and Porkchop code share.
 
+use std::cell::RefCell;
 use std::fmt;
+use std::rc::Rc;
 
 use porkchop_prelude::{self as prelude, At};
 
 use crate::context::{guarded, unlimited};
 use crate::convert::{Enter, Leave, Lend, Typed};
+use crate::held::{Held, Origin};
 use crate::{Data, Result};
 
 /// A Porkchop list. It crosses without a copy, so each side sees the other's changes, and a clone is the same list.
@@ -24,13 +27,15 @@ use crate::{Data, Result};
 /// # Ok::<_, porkchop::Error>(())
 /// ```
 pub struct List<T: Data> {
-    native: prelude::List<T::Native>,
+    native: Held<prelude::List<T::Native>>,
+    /// Of the last script with limits that it, or a clone of it, went to or came from.
+    origin: Rc<RefCell<Origin>>,
 }
 
 impl<T: Data> List<T> {
     /// An empty list.
     pub fn new() -> Self {
-        Self { native: unlimited(prelude::List::new) }
+        Self::holding(unlimited(prelude::List::new))
     }
 
     /// How many elements it has.
@@ -45,7 +50,7 @@ impl<T: Data> List<T> {
 
     /// An element. It fails if the index is out of bounds, or the element cannot be converted.
     pub fn get(&self, index: usize) -> Result<T> {
-        guarded(|| T::leave(self.native.get(signed(index), At::UNKNOWN), At::UNKNOWN))
+        self.origin().guard(|| T::leave(self.native.get(signed(index), At::UNKNOWN), At::UNKNOWN))
     }
 
     /// Replaces an element. It fails if the index is out of bounds.
@@ -59,9 +64,23 @@ impl<T: Data> List<T> {
         unlimited(|| self.native.push(element.lend(At::UNKNOWN)));
     }
 
-    /// A copy of the elements. It fails if one cannot be converted.
+    /// A copy of the elements. It fails if one cannot be converted, or the copy is beyond the limits of a script that
+    /// has had the list.
     pub fn to_vec(&self) -> Result<Vec<T>> {
-        guarded(|| Vec::leave(self.native.clone(), At::UNKNOWN))
+        self.origin().guard(|| Vec::leave(prelude::List::clone(&self.native), At::UNKNOWN))
+    }
+
+    fn holding(native: prelude::List<T::Native>) -> Self {
+        Self { native: Held::new(native), origin: Rc::new(RefCell::new(Origin::current())) }
+    }
+
+    fn origin(&self) -> Origin {
+        self.origin.borrow().clone()
+    }
+
+    fn shared_with_script(&self) -> prelude::List<T::Native> {
+        self.origin.replace(Origin::current().or(|| self.origin()));
+        prelude::List::clone(&self.native)
     }
 }
 
@@ -71,7 +90,7 @@ fn signed(index: usize) -> i64 {
 
 impl<T: Data> Clone for List<T> {
     fn clone(&self) -> Self {
-        Self { native: self.native.clone() }
+        Self { native: self.native.clone(), origin: self.origin.clone() }
     }
 }
 
@@ -83,7 +102,7 @@ impl<T: Data> Default for List<T> {
 
 impl<T: Data> From<Vec<T>> for List<T> {
     fn from(elements: Vec<T>) -> Self {
-        Self { native: unlimited(|| elements.lend(At::UNKNOWN)) }
+        Self::holding(unlimited(|| elements.lend(At::UNKNOWN)))
     }
 }
 
@@ -109,18 +128,18 @@ impl<T: Data> Typed for List<T> {
 #[diagnostic::do_not_recommend]
 impl<T: Data<Native = N>, N> Enter<prelude::List<N>> for List<T> {
     fn enter(self, _: At) -> prelude::List<N> {
-        self.native
+        self.shared_with_script()
     }
 }
 
 impl<T: Data<Native = N>, N> Lend<prelude::List<N>> for List<T> {
     fn lend(&self, _: At) -> prelude::List<N> {
-        self.native.clone()
+        self.shared_with_script()
     }
 }
 
 impl<T: Data<Native = N>, N> Leave<prelude::List<N>> for List<T> {
     fn leave(native: prelude::List<N>, _: At) -> Self {
-        Self { native }
+        Self::holding(native)
     }
 }

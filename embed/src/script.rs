@@ -1,22 +1,24 @@
 //! A compiled script: calls into it, and its streams.
 
-use std::cell::{Cell, RefCell};
+use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::fmt;
-use std::io::{self, BufRead, Write};
+use std::io::{BufRead, Write};
 use std::rc::Rc;
 
 use porkchop_prelude::convert::is_assignable;
-use porkchop_prelude::error::{self as raw, ErrorKind};
+use porkchop_prelude::error::visible;
 use porkchop_prelude::io::Streams;
 use porkchop_prelude::tuple::Parts;
 use porkchop_prelude::types::{Fields, Type};
 use porkchop_prelude::value::Value as Native;
 use porkchop_prelude::{Any, At};
-use porkchop_vm::Limits;
+use porkchop_vm::{Limits, Metering};
 
 use crate::context::Context;
 use crate::convert::{for_each_arity, leave_any};
+use crate::engine::{Recipe, checked_type};
+use crate::sandbox::{Capture, Captured, Sandbox};
 use crate::{Error, FromValue, IntoValue, Result};
 
 /// What [`Engine::compile`](crate::Engine::compile) gives. It can be used again after any error.
@@ -32,61 +34,91 @@ use crate::{Error, FromValue, IntoValue, Result};
 /// # Ok::<_, porkchop::Error>(())
 /// ```
 pub struct Script {
-    entry: Any,
-    functions: HashMap<String, Any>,
+    code: Code,
+    /// Where the code counts no steps, what it takes to compile code that does, for functions that leave in a `Value`.
+    metered: Option<(OnceCell<Code>, Recipe)>,
     context: Rc<Context>,
     captured: Rc<Captured>,
 }
 
+struct Code {
+    entry: Any,
+    functions: HashMap<String, Any>,
+}
+
+impl Code {
+    fn of(compiled: porkchop_vm::Script) -> Self {
+        Self { entry: compiled.entry, functions: compiled.functions.into_iter().collect() }
+    }
+
+    fn function(&self, name: Option<&str>) -> Option<&Any> {
+        name.map_or(Some(&self.entry), |name| self.functions.get(name))
+    }
+}
+
 impl Script {
-    pub(crate) fn new(compiled: porkchop_vm::Script, limits: Limits, allows_files: bool) -> Self {
+    pub(crate) fn new(recipe: Recipe, limits: Limits, allows_files: bool) -> Result<Self> {
+        let is_metered = limits.steps.is_some() || limits.cancel.is_some() || limits.call_depth.is_some();
+        let code = Code::of(recipe.compile(if is_metered { Metering::On } else { Metering::Off })?);
         let captured = Rc::new(Captured { limit: limits.memory, ..Captured::default() });
         let mut streams = Streams::default();
         streams.files_denied = !allows_files;
-        let context = Context::sandboxed(Sandbox { limits, captured: captured.clone() }, streams);
-        Self { entry: compiled.entry, functions: compiled.functions.into_iter().collect(), context, captured }
+        let context = Context::sandboxed(Sandbox::new(limits, captured.clone()), streams);
+        Ok(Self { code, metered: (!is_metered).then(|| (OnceCell::new(), recipe)), context, captured })
     }
 
     /// Runs the script's own lines, and gives the value of the last. `()` and [`Value`](crate::Value) fit any.
     pub fn run<R: FromValue>(&self) -> Result<R> {
-        self.invoke(None, &self.entry, ())
+        self.invoke(None, ())
     }
 
     /// Calls a function of the script's outermost scope with a tuple of arguments: `()`, `(a,)`, `(a, b)`.
     ///
     /// The types are checked before anything runs. `()` and [`Value`](crate::Value) fit any result.
     pub fn call<R: FromValue>(&self, name: &str, arguments: impl Arguments) -> Result<R> {
-        let Some(function) = self.functions.get(name) else {
-            let mut names: Vec<_> = self.functions.keys().map(String::as_str).collect();
-            names.sort_unstable();
-            let hint = porkchop_ir::nearest_name(name, names).map(|near| format!("; did you mean `{near}`?"));
-            return Err(Error::mismatch(format!("the script has no function `{name}`{}", hint.unwrap_or_default())));
-        };
-        self.invoke(Some(name), function, arguments)
+        self.invoke(Some(name), arguments)
     }
 
-    fn invoke<R: FromValue, A: Arguments>(&self, name: Option<&str>, function: &Any, arguments: A) -> Result<R> {
-        check_call(name, function.ty(), A::TYPES, R::Native::TYPE)?;
+    fn invoke<R: FromValue, A: Arguments>(&self, name: Option<&str>, arguments: A) -> Result<R> {
+        let mut function = self.code.function(name).ok_or_else(|| self.missing(name.unwrap_or_default()))?;
+        let result = check_call(name, function.ty(), A::TYPES, R::Native::TYPE)?;
+        if let (Type::Any, Some((code, recipe))) = (R::Native::TYPE, &self.metered)
+            && checked_type(result).has_code()
+        {
+            if code.get().is_none() {
+                _ = code.set(Code::of(recipe.compile(Metering::On)?));
+            }
+            function = code.get().and_then(|code| code.function(name)).unwrap_or(function);
+        }
         self.context.enter(|| leave_any(porkchop_vm::call(function, &arguments.into_values()), At::UNKNOWN))
     }
 
-    /// Gives `readLine` another source.
+    #[cold]
+    fn missing(&self, name: &str) -> Error {
+        let mut names: Vec<_> = self.code.functions.keys().map(String::as_str).collect();
+        names.sort_unstable();
+        let hint = porkchop_ir::nearest_name(name, names).map(|near| format!("; did you mean `{near}`?"));
+        Error::mismatch(format!("the script has no function `{}`{}", visible(name), hint.unwrap_or_default()))
+    }
+
+    /// Gives `readLine` another source. It may call the script, but reading from inside it is an error.
     pub fn set_input(&self, input: impl BufRead + 'static) {
-        self.restart_streams(|streams| streams.input = Some(Box::new(input)));
+        self.context.change_streams(|streams| streams.replace_input(Box::new(input)));
     }
 
     /// Gives `getargs` its arguments.
     pub fn set_arguments(&self, arguments: impl IntoIterator<Item: Into<Vec<u8>>>) {
         let arguments = arguments.into_iter().map(Into::into).collect();
-        self.restart_streams(|streams| streams.arguments = arguments);
+        self.context.change_streams(|streams| {
+            streams.arguments = arguments;
+            streams.forget_argument_list();
+            streams.forget_end();
+        });
     }
 
-    /// Sends what the script prints to a writer, which must not itself run Porkchop code.
+    /// Sends what the script prints to a writer. It may call the script, but printing from inside it is an error.
     pub fn set_output(&self, output: impl Write + 'static) {
-        self.context.change_streams(|mut streams| {
-            streams.output = Some(Box::new(output));
-            streams
-        });
+        self.context.change_streams(|streams| streams.replace_output(Box::new(output)));
     }
 
     /// Keeps what the script prints from now on, for [`Script::take_output`].
@@ -98,20 +130,10 @@ impl Script {
     pub fn take_output(&self) -> Vec<u8> {
         self.captured.bytes.take()
     }
-
-    /// Forgets that the input has ended, and the list that `getargs` gave.
-    fn restart_streams(&self, change: impl FnOnce(&mut Streams)) {
-        self.context.change_streams(|old| {
-            let mut streams = Streams::default();
-            (streams.input, streams.output) = (old.input, old.output);
-            (streams.arguments, streams.files_denied) = (old.arguments, old.files_denied);
-            change(&mut streams);
-            streams
-        });
-    }
 }
 
-fn check_call(name: Option<&str>, function: &Type, given: Fields, wanted: &Type) -> Result<()> {
+/// Gives the type of the function's result.
+fn check_call<'a>(name: Option<&str>, function: &'a Type, given: Fields, wanted: &Type) -> Result<&'a Type> {
     let &Type::Func(parameters, result) = function else { unreachable!("a script's functions are functions") };
     let subject = || name.map_or_else(|| "the script".to_owned(), |name| format!("`{name}`"));
     let fits = |(given, parameter): (&Type, &Type)| given == parameter || *parameter == Type::Any;
@@ -121,12 +143,12 @@ fn check_call(name: Option<&str>, function: &Type, given: Fields, wanted: &Type)
     if *wanted != Type::Any && *result != Type::Never && !is_assignable(result, wanted) {
         return Err(Error::mismatch(format!("{} gives `{result}`, but `{wanted}` was asked for", subject())));
     }
-    Ok(())
+    Ok(result)
 }
 
 impl fmt::Debug for Script {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Script").field("functions", &self.functions.keys()).finish_non_exhaustive()
+        out.debug_struct("Script").field("functions", &self.code.functions.keys()).finish_non_exhaustive()
     }
 }
 
@@ -156,41 +178,3 @@ macro_rules! arguments {
 }
 
 for_each_arity!(arguments);
-
-/// The limits that a script's context enforces.
-pub(crate) struct Sandbox {
-    limits: Limits,
-    captured: Rc<Captured>,
-}
-
-impl Sandbox {
-    pub(crate) fn run(&self, body: &mut dyn FnMut()) -> Result<(), raw::Error> {
-        let result = self.limits.run(body);
-        let overflowed = self.captured.overflowed.take();
-        result.map_err(|error| if overflowed { raw::Error { kind: ErrorKind::OutOfMemory, ..error } } else { error })
-    }
-}
-
-#[derive(Default)]
-struct Captured {
-    bytes: RefCell<Vec<u8>>,
-    limit: Option<usize>,
-    overflowed: Cell<bool>,
-}
-
-struct Capture(Rc<Captured>);
-
-impl Write for Capture {
-    fn write(&mut self, text: &[u8]) -> io::Result<usize> {
-        let mut bytes = self.0.bytes.borrow_mut();
-        if self.0.limit.is_some_and(|limit| bytes.len() + text.len() > limit) {
-            self.0.overflowed.set(true);
-            return Err(io::Error::other("the memory limit was reached"));
-        }
-        bytes.write(text)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}

@@ -2,12 +2,14 @@
 
 use std::fmt;
 
+use porkchop_prelude::format::text_up_to;
 use porkchop_prelude::types::Type;
 use porkchop_prelude::value::Value as Native;
-use porkchop_prelude::{Any, At, Str};
+use porkchop_prelude::{Any, At, heap};
 
-use crate::context::{guarded, unlimited};
+use crate::context::unlimited;
 use crate::convert::{Enter, Leave, Lend, Typed, leave_any};
+use crate::held::{Held, Origin};
 use crate::{Data, Error, Result};
 
 /// Porkchop's `any`: a value that knows its type. It prints as it does in Porkchop, and stays on its thread.
@@ -26,22 +28,23 @@ use crate::{Data, Error, Result};
 /// ```
 #[derive(Clone)]
 pub struct Value {
-    native: Any,
+    native: Held<Any>,
+    origin: Origin,
 }
 
 impl Value {
     /// `value as any`.
     pub fn new<T: Data>(value: T) -> Self {
-        Self { native: unlimited(|| Any::boxed(value.lend(At::UNKNOWN))) }
+        Self::leave(unlimited(|| Any::boxed(value.lend(At::UNKNOWN))), At::UNKNOWN)
     }
 
-    /// The content. It fails if that has another type, or cannot be converted.
+    /// The content. It fails if that has another type, or cannot be converted within the limits of its script.
     pub fn get<T: Data>(&self) -> Result<T> {
         let (found, wanted) = (self.native.ty(), T::Native::TYPE);
         if found != wanted && *wanted != Type::Any {
             return Err(Error::mismatch(format!("the value has type `{found}`, not `{wanted}`")));
         }
-        guarded(|| leave_any(self.native.clone(), At::UNKNOWN))
+        self.origin.guard(|| leave_any(Any::clone(&self.native), At::UNKNOWN))
     }
 
     /// The content's type, as it is written in Porkchop.
@@ -50,10 +53,18 @@ impl Value {
     }
 }
 
-/// A value that contains itself prints as `<stack overflow>`.
+/// A value that contains itself prints as `<stack overflow>`. One whose text is beyond the limits of its script prints
+/// that limit's message in the same way. With a precision, as in `{:.80}`, no more of the text is made than is shown.
 impl fmt::Display for Value {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match guarded(|| Str::new() + &self.native) {
+        // One byte of a list of bools prints as seven, and a character has up to four.
+        let allowed = self.origin.memory().map_or(usize::MAX, |limit| limit.max(8 * heap::used()));
+        let shown = out.precision().map_or(usize::MAX, |characters| characters.saturating_mul(4));
+        let text = self.origin.guard(|| {
+            let text = text_up_to(&self.native, shown.min(allowed.saturating_add(1)));
+            if text.as_bytes().len() > allowed && shown > allowed { heap::over_limit() } else { text }
+        });
+        match text {
             Ok(text) => out.pad(&String::from_utf8_lossy(text.as_bytes())),
             Err(error) => write!(out, "<{}>", error.message()),
         }
@@ -73,18 +84,18 @@ impl Typed for Value {
 #[diagnostic::do_not_recommend]
 impl Enter<Any> for Value {
     fn enter(self, _: At) -> Any {
-        self.native
+        self.native.into_native()
     }
 }
 
 impl Lend<Any> for Value {
     fn lend(&self, _: At) -> Any {
-        self.native.clone()
+        Any::clone(&self.native)
     }
 }
 
 impl Leave<Any> for Value {
     fn leave(native: Any, _: At) -> Self {
-        Self { native }
+        Self { native: Held::new(native), origin: Origin::current() }
     }
 }

@@ -113,11 +113,18 @@ pub fn call(callee: Callee, signature: Signature, arguments: Vec<Expr>, span: Sp
     Expr::new(ExprKind::Call { arguments, callee }, result, span)
 }
 
-pub fn primitive(primitive: Primitive, argument: Expr, span: Span) -> Expr {
-    Expr::new(ExprKind::Primitive(primitive, vec![argument]), primitive.signature().result, span)
+pub fn primitive(primitive: Primitive, arguments: impl Into<Vec<Expr>>, span: Span) -> Expr {
+    Expr::new(ExprKind::Primitive(primitive, arguments.into()), primitive.signature().result, span)
 }
 
 /// Takes an expression out of its tree, to put something built from it in its place.
 pub fn take(expr: &mut Expr) -> Expr {
     mem::replace(expr, unit(expr.span))
+}
+
+/// So that a primitive's only argument needs no brackets.
+impl From<Expr> for Vec<Expr> {
+    fn from(only: Expr) -> Self {
+        vec![only]
+    }
 }

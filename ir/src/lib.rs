@@ -29,7 +29,7 @@ pub use language::{Compiled, Environment, Form, Language, Memory, TokenClass, Un
 pub use loader::{Import, Loaded, Loader, NoFiles};
 pub use location::PACKAGE_FOLDER;
 pub use near_name::nearest_name;
-pub use primitive::Primitive;
+pub use primitive::{Effect, Primitive};
 pub use program::{Body, Function, FunctionId, Local, LocalId, Program};
 pub use source::{Position, Source, SourceFile, Span};
 pub use stack::with_compiler_stack;

@@ -98,6 +98,11 @@ impl Type {
         }
     }
 
+    /// Whether a value of this type may hold a function or an iterator, other than inside an `any`.
+    pub fn has_code(&self) -> bool {
+        self.contains(&|part| matches!(part, Self::Function(_) | Self::Iterator(_)))
+    }
+
     /// Whether this type, or one written inside it, passes the test.
     pub fn contains(&self, test: &impl Fn(&Self) -> bool) -> bool {
         test(self)

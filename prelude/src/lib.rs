@@ -61,20 +61,29 @@ exports! {
     }
     edge {
         error: At at exit;
+        host: ;
+        meter: count_step;
         platform: ;
         program: outlined run run_script;
         stack: guard;
+        unwind: ;
     }
     io {
         arguments: getargs;
         clock: millis nanos;
+        decode: ;
+        files: input output;
+        input: eof read_line;
+        output: flush print println;
         scan: scan_bool scan_byte scan_float32 scan_int32 scan_word;
-        streams: eof flush input output print println read_line;
+        streams: ;
     }
     memory {
+        allocator: Allocator;
         cycles: gc;
         heap: ;
         object: ;
+        scarcity: ;
     }
     text {
         encoding: chars_of from_byte_buffer from_bytes from_char_buffer from_chars to_bytes to_chars;

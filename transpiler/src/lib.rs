@@ -83,7 +83,7 @@ pub struct Embedding {
     pub passes: Passes,
 }
 
-/// A program as the contents of a module of its own. It must run inside the prelude's `error::catch`.
+/// A program as the contents of a module of its own. It must run inside the prelude's `unwind::catch`.
 pub struct Embedded {
     /// They define `pub struct Host`, and call each external function as `Host::NAME(arguments…, at)`, which the host
     /// implements with the name from [`Embedded::name`]. Function values that may meet those of other programs get

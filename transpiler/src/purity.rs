@@ -1,6 +1,6 @@
 //! What running an expression can do, which decides where it may be moved.
 
-use porkchop_ir::{ArithOp, Builtin, Callee, CompareOp, Const, Expr, ExprKind, LocalId, Operation, Primitive, Type};
+use porkchop_ir::{ArithOp, Builtin, Callee, CompareOp, Const, Effect, Expr, ExprKind, LocalId, Operation, Type};
 
 /// Each level includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -62,7 +62,12 @@ fn own_impact(expr: &Expr) -> Impact {
         Contains { item, .. } => inspecting(&item.ty).max(Impact::Reads),
         Size(operand) if operand.ty == Type::String => Impact::Inert,
         Size(_) | Iterate(_) | Convert(_) => Impact::Reads,
-        Primitive(self::Primitive::ByteText | self::Primitive::FixedText, _) => Impact::Inert,
+        Primitive(primitive, _) => match primitive.effect() {
+            Effect::Pure => Impact::Inert,
+            Effect::Reads => Impact::Reads,
+            Effect::Fails => Impact::Fails,
+            Effect::Acts | Effect::Io => Impact::Acts,
+        },
         FromAny(_) | Index { .. } | Current(_) => Impact::Fails,
         Call { callee, .. } => match callee.kind {
             Function(Callee::Builtin(Builtin::TypeName | Builtin::ToBytes)) => Impact::Inert,

@@ -7,12 +7,14 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use porkchop_ir::{Diagnostic, Signature, Source, Type};
-use porkchop_prelude::error::{Error, ErrorKind, catch, raise};
+use porkchop_prelude::error::{Error, ErrorKind, raise};
+use porkchop_prelude::unwind::catch;
 use porkchop_prelude::{Any, At, Str, heap, stack};
-use porkchop_syntax::Environment;
+use porkchop_syntax::{Environment, Porkchop};
 
+use crate::compile_cost::CompileCost;
 use crate::flow::Settings;
-use crate::machine::{Machine, call};
+use crate::machine::{Machine, call, sweep_types};
 use crate::script::Script;
 
 const FILE: &str = "<eval>";
@@ -66,14 +68,8 @@ fn entry(text: &[u8]) -> Any {
     if stack::remaining() < LOADER_STACK_BYTES {
         stack::overflow(At::UNKNOWN)
     }
-    // Under a memory limit, the cache takes only a small share of what is left.
-    let limit = heap::set_limit(usize::MAX);
-    heap::set_limit(limit);
-    if EVALUATOR.with_borrow(|evaluator| evaluator.cached_bytes)
-        > MAX_CACHED_BYTES.min(limit.saturating_sub(heap::used()) / 8)
-    {
-        forget_compiled();
-    }
+    bound_cache(heap::headroom());
+    sweep_types();
 
     let used = heap::used();
     let entry = compile(text, &scope, metered);
@@ -85,11 +81,14 @@ fn entry(text: &[u8]) -> Any {
 }
 
 fn compile(text: &[u8], scope: &[Visible], metered: bool) -> Any {
-    let source = Source::decode(FILE, text).unwrap_or_else(|failure| reject(&failure.0, &[failure.1]));
+    let cost = CompileCost::of(text);
+    let mut source = Source::decode(FILE, text).unwrap_or_else(|failure| reject(&failure.0, &[failure.1]));
     let (mut environment, externals) = environment_of(scope);
     environment.variables.push(("context".to_owned(), Type::Any));
     let settings = Settings { identity_matters: true, metered, ..Settings::default() };
-    match Script::compile_with(&source, &environment, &externals, settings, |_| ()) {
+    let compiled =
+        Script::compile_with(&mut source, &Porkchop, &environment, &externals, settings, Some(&cost), |_| ());
+    match compiled {
         Ok((script, ())) => script.entry,
         Err(diagnostics) => reject(&source, &diagnostics),
     }
@@ -124,9 +123,17 @@ pub(crate) fn seen_from_caller(mut error: Error, at: At) -> Error {
     Error { cause: if error.cause.len() > MAX_CAUSE_BYTES { error.cause } else { error.to_string() }, ..wrapped }
 }
 
+/// Lets the cache take only a small share of this much memory.
+pub(crate) fn bound_cache(memory: usize) {
+    if EVALUATOR.with_borrow(|evaluator| evaluator.cached_bytes) > MAX_CACHED_BYTES.min(memory / 8) {
+        forget_compiled();
+    }
+}
+
 pub(crate) fn forget_compiled() {
-    // Dropped outside the borrow, since freeing a function of the host runs its code.
-    drop(EVALUATOR.with_borrow_mut(|evaluator| {
+    // Dropped outside the borrow, since the host may get control then. At a thread's end it may be gone already.
+    drop(EVALUATOR.try_with(|evaluator| {
+        let evaluator = &mut *evaluator.borrow_mut();
         evaluator.cached_bytes = 0;
         std::mem::take(&mut evaluator.compiled)
     }));

@@ -10,8 +10,7 @@ use porkchop_prelude::{Any, At, program, stack};
 
 use crate::assembly::{Assembly, AssemblyError};
 use crate::flow::{self, Settings};
-use crate::machine::{Machine, Module, call};
-use crate::primitives::supply;
+use crate::machine::{Lifetime, Machine, Module, call, supply};
 use crate::verify::{Verified, verify};
 
 /// A whole program, ready to run.
@@ -56,7 +55,8 @@ impl Executable {
     /// [`Limits::run`](crate::Limits::run), whose limits then apply.
     pub fn run(self) -> i64 {
         let metered = Machine::with(Machine::is_metered);
-        let loaded = self.load(&[], Settings { metered, ..Settings::default() });
+        let lifetime = if program::is_running() { Lifetime::Lasting } else { Lifetime::Counted };
+        let loaded = self.load(&[], Settings { metered, lifetime, ..Settings::default() });
         let status = call(&loaded.entry(), &[]);
         if status.is::<i64>() { status.cast(At::UNKNOWN) } else { 0 }
     }
@@ -74,11 +74,6 @@ impl Executable {
             &externals.iter().cloned().chain(primitives.into_iter().map(supply)).collect::<Vec<_>>();
         let types: Vec<_> =
             assembly.functions.iter().map(|function| Type::Function(function.signature.clone())).collect();
-        let mut supplied = externals.iter();
-        for (ty, _) in types.iter().zip(&verified.graphs).filter(|(_, graph)| graph.is_none()) {
-            let fits = supplied.next().is_some_and(|value| value.ty() == crate::machine::runtime_type(ty));
-            assert!(fits, "the host supplies a value of the right type for each of its functions");
-        }
         settings.identity_matters |= verified.identity_matters;
         // A call that is inlined would not count as a step.
         if !settings.metered {
@@ -107,6 +102,13 @@ impl Loaded {
 /// As [`with_compiler_stack`], but without starting a thread where this one is known to have the room.
 pub(crate) fn on_compiler_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     // The stack is only measured while Porkchop code may run, which `catch` declares.
-    let has_room = porkchop_prelude::error::catch(stack::remaining).is_ok_and(|bytes| bytes >= COMPILER_STACK_BYTES);
-    if has_room { work() } else { with_compiler_stack(work) }
+    let has_room = porkchop_prelude::unwind::catch(stack::remaining).is_ok_and(|bytes| bytes >= COMPILER_STACK_BYTES);
+    if has_room {
+        return work();
+    }
+    // Should memory run out on the other thread, it could not write this one's output.
+    if program::is_running() {
+        porkchop_prelude::flush(At::UNKNOWN);
+    }
+    with_compiler_stack(work)
 }

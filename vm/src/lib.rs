@@ -23,12 +23,12 @@
 //! ```
 
 mod assembly;
+mod compile_cost;
 mod eval;
 mod executable;
 mod flow;
 mod limits;
 mod machine;
-mod primitives;
 mod script;
 mod shell;
 mod verify;
@@ -37,7 +37,7 @@ pub use assembly::{Assembly, AssemblyError, Dialect, Location};
 #[doc(hidden)]
 pub use eval::eval;
 pub use executable::Executable;
-pub use limits::Limits;
+pub use limits::{Limits, free_unused, tidy};
 pub use machine::{call, host_function};
 pub use script::{Metering, Script, without_outer_braces};
 pub use shell::{EntryError, Session};

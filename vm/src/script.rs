@@ -1,9 +1,10 @@
 //! Code that is compiled once, for a host to call many times.
 
-use porkchop_ir::{Diagnostic, FunctionId, Source};
-use porkchop_prelude::Any;
-use porkchop_syntax::{Environment, Form, Parsed, Unit, ast};
+use porkchop_ir::{Diagnostic, FunctionId, Language, NoFiles, Source};
+use porkchop_prelude::{Any, program};
+use porkchop_syntax::{Environment, Form, Parsed, Porkchop, Unit, ast};
 
+use crate::compile_cost::CompileCost;
 use crate::executable::{Executable, on_compiler_stack};
 use crate::flow::Settings;
 
@@ -25,7 +26,8 @@ pub struct Script {
 }
 
 impl Script {
-    /// `externals` has a value for each of the environment's functions. It may be called on a stack of any size.
+    /// Compiles Porkchop. `externals` has a value for each of the environment's functions. It may be called on a stack
+    /// of any size.
     ///
     /// # Panics
     /// If one of those values is missing, or has another type than the environment says.
@@ -35,23 +37,46 @@ impl Script {
         externals: &[Any],
         metering: Metering,
     ) -> Result<Self, Vec<Diagnostic>> {
+        Self::compile_as(&mut source.clone(), &Porkchop, environment, externals, metering)
+    }
+
+    /// As [`Script::compile`], for any language. It reads no other file.
+    pub fn compile_as(
+        source: &mut Source,
+        language: &dyn Language,
+        environment: &Environment,
+        externals: &[Any],
+        metering: Metering,
+    ) -> Result<Self, Vec<Diagnostic>> {
         let settings = Settings { metered: metering == Metering::On, ..Settings::default() };
-        Ok(Self::compile_with(source, environment, externals, settings, |_| ())?.0)
+        Ok(Self::compile_with(source, language, environment, externals, settings, None, |_| ())?.0)
     }
 
     /// Lets `adapt` change the checked code first, and gives what that returned.
     pub(crate) fn compile_with<T: Send>(
-        source: &Source,
+        source: &mut Source,
+        language: &dyn Language,
         environment: &Environment,
         externals: &[Any],
-        settings: Settings,
+        mut settings: Settings,
+        cost: Option<&CompileCost>,
         adapt: impl FnOnce(&mut Unit) -> T + Send,
     ) -> Result<(Self, T), Vec<Diagnostic>> {
-        let (executable, names, adapted) = on_compiler_stack(|| {
-            let mut unit = porkchop_syntax::compile_in(source, environment)?;
+        let compile = || {
+            let mut unit = language.compile_in(source, environment, &mut NoFiles)?;
             let adapted = adapt(&mut unit);
-            Ok::<_, Vec<Diagnostic>>((Executable::from_program(&unit.program, source)?, unit.functions, adapted))
-        })?;
+            let escapes = porkchop_ir::reduce::code_may_escape(&unit.program);
+            Ok::<_, Vec<Diagnostic>>((
+                Executable::from_program(&unit.program, source)?,
+                unit.functions,
+                escapes,
+                adapted,
+            ))
+        };
+        let compiled = on_compiler_stack(|| if let Some(cost) = cost { cost.watch(compile) } else { compile() });
+        cost.into_iter().for_each(CompileCost::settle);
+        let (executable, names, escapes, adapted) = compiled?;
+        settings.metered |= escapes && !program::is_running();
         let loaded = executable.load(externals, settings);
         let value = |(name, id): (String, FunctionId)| (name, loaded.function(id));
         Ok((Self { entry: loaded.entry(), functions: names.into_iter().map(value).collect() }, adapted))

@@ -4,9 +4,11 @@ mod globals;
 mod narrow;
 mod primitives;
 mod references;
+mod steps;
 
 use std::borrow::Cow;
 
+pub use self::steps::{code_may_escape, count_steps};
 use crate::{Body, Expr, ExprKind, Function, Local, Place, Primitive, Program, Signature, Type};
 
 /// Gives a program with no globals and no references. Globals become parameters of the functions that use them, and

@@ -7,7 +7,8 @@ use crate::containers::index::Found;
 use crate::containers::table::Table;
 use crate::edge::error::{At, fail};
 use crate::memory::object::{Class, Comparable, Handle};
-use crate::text::string::Str;
+use crate::text::format::text_up_to;
+use crate::text::string::{LONGEST_QUOTED, Str};
 use crate::values::any::{Any, stored_to_any};
 use crate::values::types::Type;
 use crate::values::value::{Reference, Value};
@@ -128,7 +129,7 @@ impl<K: Value> Dict<K, Str> {
 
 #[cold]
 fn missing_key(key: &Any, at: At) -> ! {
-    fail(format!("missing key: the dict has no key {}", (Str::new() + key).quoted()), at)
+    fail(format!("missing key: the dict has no key {}", text_up_to(key, LONGEST_QUOTED + 1).quoted()), at)
 }
 
 impl<K: Value, V: Value> Default for Dict<K, V> {

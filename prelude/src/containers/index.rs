@@ -7,7 +7,7 @@
 use std::mem;
 
 use crate::containers::buffer::Buffer;
-use crate::memory::heap;
+use crate::memory::scarcity::{exhausted, scratch};
 use crate::values::value::mix;
 
 #[derive(Default)]
@@ -115,7 +115,8 @@ impl Index {
     /// Keeps the cells, so that the memory limit cannot stop it halfway.
     #[inline(never)]
     fn scatter(&mut self) {
-        let contents = gathered(&mut self.cells).to_vec();
+        let mut contents = scratch(self.used());
+        contents.extend_from_slice(gathered(&mut self.cells));
         self.place_all_scattered(&contents);
     }
 
@@ -128,7 +129,7 @@ impl Index {
     #[inline(never)]
     fn rebuild(&mut self, entries: usize) {
         if entries >= 1 << 30 {
-            heap::exhausted(0);
+            exhausted();
         }
         let (mut cells, mut size) = (Buffer::new(), 8);
         while room(size) < entries {

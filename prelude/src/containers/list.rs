@@ -1,7 +1,8 @@
 //! Lists: shared, growable sequences.
 //!
 //! Invariant: no reference into the storage outlives a method here, unless a `View` holds a lock. While one does, the
-//! storage does not move or shrink, and elements that are not plain bits are not replaced.
+//! storage does not move or shrink, and elements that are not plain bits are not replaced. No method here is
+//! a call, so none runs [host code](crate::edge::host).
 
 use std::cell::{Cell, UnsafeCell};
 use std::marker::PhantomData;
@@ -10,6 +11,7 @@ use std::mem;
 use crate::containers::buffer::Buffer;
 use crate::containers::cursor::{Container, Cursor};
 use crate::edge::error::At;
+use crate::edge::meter;
 use crate::memory::cycles::{Slot, Tracer};
 use crate::memory::object::{Body, Class, Comparable, Handle, Mutable};
 use crate::text::string::Str;
@@ -176,6 +178,7 @@ impl<T: Value> Body for ListBody<T> {
     }
 
     fn trace(&self, tracer: &mut Tracer) {
+        tracer.count(self.read().len);
         self.read().iter().for_each(|element| element.trace(tracer));
     }
 }
@@ -183,11 +186,16 @@ impl<T: Value> Body for ListBody<T> {
 impl<T: Value> Comparable for ListBody<T> {
     #[inline]
     fn equals(&self, other: &Self) -> bool {
-        std::ptr::eq(self, other) || self.read()[..] == other.read()[..]
+        std::ptr::eq(self, other)
+            || self.read().len == other.read().len && {
+                meter::visit(self.read().len);
+                self.read()[..] == other.read()[..]
+            }
     }
 
     #[inline]
     fn fingerprint(&self) -> u64 {
+        meter::visit(self.read().len);
         self.read().iter().fold(0, |state, element| mix(state, element.fingerprint()))
     }
 }

@@ -7,8 +7,10 @@ use std::mem;
 
 use crate::containers::buffer::Buffer;
 use crate::containers::index::{self, Found, Index};
+use crate::edge::meter;
 use crate::memory::cycles::{Slot, Tracer};
 use crate::memory::object::{Body, Class, Comparable, Handle, Mutable};
+use crate::memory::scarcity::scratch;
 use crate::values::any::{Any, stored_to_any};
 use crate::values::types::Type;
 use crate::values::value::{Value, mix};
@@ -180,7 +182,8 @@ impl<K: Value, V: Value> Contents<K, V> {
         if self.entries.len() <= self.index.used() * 2 + 8 {
             return;
         }
-        let mut moved_to = vec![0; self.entries.len()];
+        let mut moved_to = scratch(self.entries.len());
+        moved_to.resize(self.entries.len(), 0);
         let mut kept = 0;
         for (position, target) in moved_to.iter_mut().enumerate() {
             *target = kept as u32;
@@ -207,7 +210,8 @@ impl<K: Value, V: Value> Contents<K, V> {
             }
         }
         let order = position_of.iter().rev().flatten().copied();
-        let mut moved_to = vec![0; self.entries.len()];
+        let mut moved_to = scratch(self.entries.len());
+        moved_to.resize(self.entries.len(), 0);
         order.clone().zip(0..).for_each(|(position, target)| moved_to[position] = target);
         let sorted = order.map(|position| self.entries[position].clone()).collect();
         self.index.renumber(&moved_to);
@@ -234,6 +238,7 @@ impl<K: Value<Stored = K>, V: Value> Body for Table<K, V> {
     fn trace(&self, tracer: &mut Tracer) {
         // A table that is being changed is in use, so it is right that what it holds then counts as held from outside.
         if let Ok(contents) = self.contents.try_borrow() {
+            tracer.count(contents.entries.len());
             for (key, value) in contents.entries.iter().flatten() {
                 key.trace(tracer);
                 value.trace(tracer);
@@ -246,11 +251,17 @@ impl<K: Value<Stored = K>, V: Value> Comparable for Table<K, V> {
     fn equals(&self, other: &Self) -> bool {
         // SAFETY: a stored form is its own stored form.
         let in_other = |(key, value): &(K, V)| unsafe { other.find(key) }.is_ok_and(|it| other.value(it) == *value);
-        std::ptr::eq(self, other) || (self.size() == other.size() && self.read().entries.iter().flatten().all(in_other))
+        std::ptr::eq(self, other)
+            || self.size() == other.size() && {
+                let entries = &self.read().entries;
+                meter::visit(entries.len());
+                entries.iter().flatten().all(in_other)
+            }
     }
 
     fn fingerprint(&self) -> u64 {
         let entries = &self.read().entries;
+        meter::visit(entries.len());
         let each = entries.iter().flatten().map(|(key, value)| mix(mix(0, key.fingerprint()), value.fingerprint()));
         each.fold(0, u64::wrapping_add)
     }

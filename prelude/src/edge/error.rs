@@ -1,10 +1,8 @@
-//! Run-time errors. They unwind to the nearest [`catch`], so the normal path pays nothing.
+//! Run-time errors. They unwind to the nearest `catch`, so the normal path pays nothing.
 
 use std::cell::Cell;
 use std::fmt;
-use std::panic::{self, AssertUnwindSafe};
-
-use crate::edge::stack;
+use std::panic;
 
 /// A line and a column of the source, packed to travel in one register.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -77,13 +75,32 @@ impl fmt::Display for Error {
         write!(out, "error: {}", self.message)?;
         if self.at != At::UNKNOWN {
             let file = self.file.as_deref().unwrap_or("<program>");
-            write!(out, "\n --> {}:{}:{}", file, self.at.line(), self.at.column())?;
+            write!(out, "\n --> {}:{}:{}", visible(file), self.at.line(), self.at.column())?;
         }
         self.notes.iter().try_for_each(|note| write!(out, "\n{}", note))
     }
 }
 
 impl std::error::Error for Error {}
+
+/// For a message: each character that would not show is written as an escape.
+pub fn visible(text: &str) -> String {
+    let mut shown = String::new();
+    for c in text.chars() {
+        // After a letter, `std` leaves a combining mark alone, and escapes only what it cannot print.
+        let is_printable = matches!(c, ' '..='~') || format!("a{}", c).escape_debug().count() == 2;
+        let is_blank = matches!(
+            c,
+            '\u{34F}' | '\u{115F}' | '\u{1160}' | '\u{2800}' | '\u{3164}' | '\u{FE00}'..='\u{FE0F}' | '\u{FFA0}'
+        );
+        match c {
+            _ if is_printable && !is_blank => shown.push(c),
+            '\t' | '\n' | '\r' | '\0' => shown.extend(c.escape_debug()),
+            _ => shown += &format!("\\u{{{:X}}}", u32::from(c)),
+        }
+    }
+    shown
+}
 
 /// Ends the process on an error.
 pub(crate) type LastResort = fn(Error) -> !;
@@ -93,8 +110,9 @@ thread_local! {
     static LAST_RESORT: Cell<Option<LastResort>> = const { Cell::new(None) };
 }
 
-pub(crate) fn set_last_resort(handler: LastResort) {
-    LAST_RESORT.set(Some(handler));
+/// Gives the one that there was before.
+pub(crate) fn set_last_resort(handler: Option<LastResort>) -> Option<LastResort> {
+    LAST_RESORT.replace(handler)
 }
 
 #[cold]
@@ -114,17 +132,4 @@ pub fn fail(message: String, at: At) -> ! {
 
 pub fn exit(status: i64) -> ! {
     raise(Error::new(ErrorKind::Exit(status), format!("the program exited with status {}", status), At::UNKNOWN))
-}
-
-/// Runs Porkchop code with the stack check armed. A Rust panic passes through.
-pub fn catch<T>(body: impl FnOnce() -> T) -> Result<T, Error> {
-    let last_resort = LAST_RESORT.take();
-    let outer_limit = stack::arm();
-    let result = panic::catch_unwind(AssertUnwindSafe(body));
-    stack::restore(outer_limit);
-    LAST_RESORT.set(last_resort);
-    result.map_err(|payload| match payload.downcast::<Error>() {
-        Ok(error) => *error,
-        Err(other) => panic::resume_unwind(other),
-    })
 }

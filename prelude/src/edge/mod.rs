@@ -1,6 +1,9 @@
 //! How a program starts, fails and ends, and what it asks of the system.
 
 pub mod error;
+pub mod host;
+pub mod meter;
 pub(crate) mod platform;
 pub mod program;
 pub mod stack;
+pub mod unwind;

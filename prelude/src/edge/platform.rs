@@ -36,6 +36,47 @@ pub(crate) fn path_from_bytes(name: &[u8]) -> PathBuf {
     String::from_utf8_lossy(name).into_owned().into()
 }
 
+/// The process's own streams, by their descriptors.
+#[derive(Clone, Copy)]
+pub(crate) enum Standard {
+    Input,
+    Output,
+    Error,
+}
+
+/// Waits until a non-blocking stream is worth trying again.
+#[cfg(unix)]
+pub(crate) fn wait_for(stream: Standard) {
+    #[repr(C)]
+    struct Request {
+        descriptor: i32,
+        events: i16,
+        answers: i16,
+    }
+    unsafe extern "C" {
+        fn poll(requests: *mut Request, count: std::ffi::c_ulong, timeout: i32) -> i32;
+    }
+    const POLLIN: i16 = 1;
+    const POLLOUT: i16 = 4;
+    let events = if matches!(stream, Standard::Input) { POLLIN } else { POLLOUT };
+    // SAFETY: the pointer is to one live request.
+    unsafe { poll(&mut Request { descriptor: stream as i32, events, answers: 0 }, 1, -1) };
+}
+
+#[cfg(not(unix))]
+pub(crate) fn wait_for(_: Standard) {
+    std::thread::sleep(std::time::Duration::from_millis(1));
+}
+
+/// Runs no destructor, since whatever it would touch may be half changed.
+pub(crate) fn exit_at_once(status: i32) -> ! {
+    unsafe extern "C" {
+        fn _exit(status: i32) -> !;
+    }
+    // SAFETY: the call only ends the process.
+    unsafe { _exit(status) }
+}
+
 /// Asks for huge pages under a large block, which saves most of its page faults and TLB misses.
 #[cfg(all(target_os = "linux", target_arch = "x86_64", not(miri)))]
 pub(crate) fn prefer_huge_pages(block: *mut u8, size: usize) {

@@ -1,20 +1,24 @@
 //! The edge of a program that is a process of its own: its stack, its arguments, and how it ends.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ffi::OsString;
-use std::io::Write;
+use std::io::{self, Write};
 use std::sync::Mutex;
 use std::{env, process, thread};
 
 use crate::edge::error::{self, At, Error, ErrorKind};
-use crate::edge::{platform, stack};
-use crate::io::streams::{flush_unless_busy, with_streams, write_error};
+use crate::edge::platform::{self, Standard};
+use crate::edge::stack;
+use crate::io::output::{Patient, try_flush, write_error};
+use crate::io::streams::{are_streams_busy, with_streams};
+use crate::memory::scarcity;
 
 /// Room for a small function to recurse some millions deep. Only the pages that are used cost memory.
 const STACK_BYTES: usize = if cfg!(debug_assertions) { 1 << 30 } else { 384 << 20 };
 
 thread_local! {
     static SOURCE_NAME: RefCell<String> = const { RefCell::new(String::new()) };
+    static IS_RUNNING: Cell<bool> = const { Cell::new(false) };
 }
 
 /// What a program's last expression may give.
@@ -65,7 +69,11 @@ pub fn run_with(source: String, arguments: Vec<OsString>, program: Box<dyn FnOnc
         }
         SOURCE_NAME.set(source);
         with_streams(|streams| streams.arguments = arguments.into_iter().map(OsString::into_encoded_bytes).collect());
-        error::set_last_resort(finish);
+        // Both take memory, which may have run out by the time that they are needed.
+        _ = io::stdout();
+        scarcity::keep_reserve();
+        IS_RUNNING.set(true);
+        error::set_last_resort(Some(finish));
         error::exit(program())
     };
     // Under a cap on address space, a smaller stack is better than none.
@@ -81,6 +89,29 @@ pub fn run_with(source: String, arguments: Vec<OsString>, program: Box<dyn FnOnc
     unreachable!("a program ends its process")
 }
 
+/// Whether this thread runs a program that is a process of its own. No host can put limits on that.
+pub fn is_running() -> bool {
+    IS_RUNNING.get()
+}
+
+fn flush_unless_busy() -> io::Result<()> {
+    if are_streams_busy() { Ok(()) } else { try_flush() }
+}
+
+fn standard_error() -> impl Write {
+    Patient { sink: io::stderr(), stream: Standard::Error }
+}
+
+/// For a request that cannot be refused. Should this need memory itself, it comes back here and skips the output.
+#[cold]
+pub(crate) fn end_without_memory() -> ! {
+    if IS_RUNNING.replace(false) {
+        _ = flush_unless_busy();
+    }
+    _ = standard_error().write_all(b"error: out of memory\n");
+    platform::exit_at_once(1)
+}
+
 fn finish(mut error: Error) -> ! {
     if let (ErrorKind::Exit(_), Err(cause)) = (error.kind, flush_unless_busy()) {
         error = write_error(&cause, At::UNKNOWN);
@@ -91,7 +122,7 @@ fn finish(mut error: Error) -> ! {
         _ => {
             error.file.get_or_insert_with(|| SOURCE_NAME.take());
             // With standard error closed too, the status is all that is left to report.
-            let _ = writeln!(std::io::stderr(), "{}", error);
+            let _ = writeln!(standard_error(), "{}", error);
             1
         }
     })

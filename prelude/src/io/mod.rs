@@ -2,7 +2,11 @@
 
 pub mod arguments;
 pub mod clock;
+pub(crate) mod decode;
+pub mod files;
+pub mod input;
+pub mod output;
 pub mod scan;
 pub mod streams;
 
-pub use streams::{Streams, replace_streams};
+pub use streams::{Streams, replace_streams, with_streams};

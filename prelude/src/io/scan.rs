@@ -1,25 +1,29 @@
 //! Reads input an item at a time, as C++'s `>>` does. A failure is silent, and every later scan gives back `old`.
 
-use std::cell::RefCell;
-use std::io;
+use std::mem;
 
-use crate::edge::error::{At, fail};
-use crate::io::streams::{flush, with_streams};
+use crate::edge::error::At;
+use crate::io::input::Input;
+use crate::io::output::flush;
 use crate::text::string::Str;
 
+/// The most that is read ahead, so a program either scans or reads lines.
 const BUFFER_BYTES: usize = 64 << 10;
 
-/// Reads ahead of the streams, so a program either scans or reads lines.
+/// Holds the input's buffer while it reads one item.
 struct Scanner {
+    input: Input,
     buffer: Vec<u8>,
     next: usize,
-    has_ended: bool,
-    has_failed: bool,
 }
 
-thread_local! {
-    static SCANNER: RefCell<Scanner> =
-        const { RefCell::new(Scanner { buffer: Vec::new(), next: 0, has_ended: false, has_failed: false }) };
+impl Drop for Scanner {
+    #[inline(always)]
+    fn drop(&mut self) {
+        let progress = self.input.progress();
+        mem::swap(&mut progress.ahead, &mut self.buffer);
+        progress.next = self.next;
+    }
 }
 
 impl Scanner {
@@ -36,19 +40,16 @@ impl Scanner {
     #[inline(never)]
     fn refill(&mut self, at: At) -> Option<u8> {
         flush(at);
-        while !self.has_ended {
-            self.buffer.resize(BUFFER_BYTES, 0);
-            let count = with_streams(|streams| streams.read(|source| source.read(&mut self.buffer)));
-            self.buffer.truncate(*count.as_ref().unwrap_or(&0));
-            self.next = 0;
-            match count {
-                Ok(0) => self.has_ended = true,
-                Ok(_) => break,
-                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
-                Err(cause) => fail(format!("cannot read the input: {}", cause), at),
-            }
+        let Scanner { input, buffer, next } = self;
+        buffer.clear();
+        *next = 0;
+        if !input.progress().has_ended {
+            input.read(at, &mut |available| {
+                buffer.extend_from_slice(&available[..available.len().min(BUFFER_BYTES)]);
+                buffer.len()
+            });
         }
-        self.buffer.get(self.next).copied()
+        buffer.first().copied()
     }
 
     #[inline(always)]
@@ -70,26 +71,29 @@ impl Scanner {
     }
 
     /// Takes the digits that follow, and tells whether there were any.
-    fn digits(&mut self, at: At, text: &mut String) -> bool {
-        let before = text.len();
-        text.extend(std::iter::from_fn(|| self.take_if(at, is_digit)).map(char::from));
-        text.len() > before
+    fn digits(&mut self, at: At, text: &mut Str) -> bool {
+        let before = text.size();
+        while self.copy_if(at, text, is_digit) {}
+        text.size() > before
+    }
+
+    #[inline(always)]
+    fn copy_if(&mut self, at: At, text: &mut Str, test: impl Fn(u8) -> bool) -> bool {
+        self.take_if(at, test).inspect(|&byte| text.push_bytes(&[byte])).is_some()
     }
 
     fn float(&mut self, at: At) -> Option<f32> {
-        let mut text = String::new();
-        text.extend(self.take_if(at, is_sign).map(char::from));
+        let mut text = Str::new();
+        self.copy_if(at, &mut text, is_sign);
         let mut has_digits = self.digits(at, &mut text);
-        if self.take_if(at, |byte| byte == b'.').is_some() {
-            text.push('.');
+        if self.copy_if(at, &mut text, |byte| byte == b'.') {
             has_digits |= self.digits(at, &mut text);
         }
-        if has_digits && self.take_if(at, |byte| byte.eq_ignore_ascii_case(&b'e')).is_some() {
-            text.push('e');
-            text.extend(self.take_if(at, is_sign).map(char::from));
+        if has_digits && self.copy_if(at, &mut text, |byte| byte.eq_ignore_ascii_case(&b'e')) {
+            self.copy_if(at, &mut text, is_sign);
             self.digits(at, &mut text);
         }
-        text.parse().ok()
+        std::str::from_utf8(text.as_bytes()).ok()?.parse().ok()
     }
 }
 
@@ -108,12 +112,16 @@ fn is_space(byte: u8) -> bool {
 /// `item` starts at a byte that is not white space. It gives the value to store, as `Err` if that is a failure.
 #[inline(always)]
 fn scan<T>(old: T, at: At, item: impl FnOnce(&mut Scanner) -> Result<T, T>) -> T {
-    SCANNER.with_borrow_mut(|scanner| {
-        while !scanner.has_failed && scanner.take_if(at, is_space).is_some() {}
-        let result = if scanner.has_failed || scanner.peek(at).is_none() { Err(old) } else { item(scanner) };
-        scanner.has_failed = result.is_err();
-        result.unwrap_or_else(|value| value)
-    })
+    let mut input = Input::lend(at);
+    let progress = input.progress();
+    if progress.has_scan_failed {
+        return old;
+    }
+    let mut scanner = Scanner { buffer: mem::take(&mut progress.ahead), next: progress.next, input };
+    while scanner.take_if(at, is_space).is_some() {}
+    let result = if scanner.peek(at).is_none() { Err(old) } else { item(&mut scanner) };
+    scanner.input.progress().has_scan_failed = result.is_err();
+    result.unwrap_or_else(|value| value)
 }
 
 #[inline(never)]
@@ -147,12 +155,10 @@ pub fn scan_byte(old: u8, at: At) -> u8 {
 }
 
 #[inline(never)]
-pub fn scan_word(old: Str, at: At) -> Str {
-    scan(old, at, |scanner| {
+pub fn scan_word(old: &Str, at: At) -> Str {
+    scan(old.clone(), at, |scanner| {
         let mut word = Str::new();
-        while let Some(byte) = scanner.take_if(at, |byte| !is_space(byte)) {
-            word.push_bytes(&[byte]);
-        }
+        while scanner.copy_if(at, &mut word, |byte| !is_space(byte)) {}
         Ok(word)
     })
 }

@@ -8,11 +8,18 @@
 use std::cell::{Cell, RefCell};
 use std::mem::ManuallyDrop;
 
+use crate::edge::host;
 use crate::memory::heap;
 use crate::memory::object::{Handle, Object};
+use crate::memory::scarcity::has_room;
 
 /// The least growth between two collections.
 const MIN_GROWTH: usize = 1 << 20;
+
+/// The work that each [`gc_if_cheap`] pays for, in objects and elements.
+const CHEAP_WORK: usize = 64;
+/// In the slot of an object that the list had no room for. It is never collected.
+const UNLISTED: u32 = u32::MAX;
 
 const SEEN: usize = 1 << (usize::BITS - 1);
 const LIVE: usize = 1 << (usize::BITS - 2);
@@ -23,6 +30,8 @@ thread_local! {
     static USED_AFTER_LAST: Cell<usize> = const { Cell::new(0) };
     /// By how many times its size the heap may grow before the next collection.
     static PATIENCE: Cell<usize> = const { Cell::new(1) };
+    /// How much of the last collection's work on live objects has not been paid for yet.
+    static DEBT: Cell<usize> = const { Cell::new(0) };
 }
 
 /// Where an object stands in the list.
@@ -35,18 +44,28 @@ pub struct Slot {
 /// Gathers the references that one object holds.
 pub struct Tracer {
     found: Vec<Object>,
+    /// Some were left out, for want of memory.
+    is_incomplete: bool,
+    work: usize,
 }
 
 impl Tracer {
     #[inline]
     pub fn visit(&mut self, handle: &Handle) {
         if handle.header().class.cyclic {
-            self.found.push(handle.object());
+            if has_room(&mut self.found, 1) { self.found.push(handle.object()) } else { self.is_incomplete = true }
         }
+    }
+
+    /// Notes how many elements are looked at.
+    #[inline]
+    pub fn count(&mut self, elements: usize) {
+        self.work += elements;
     }
 
     unsafe fn children(&mut self, object: Object) -> &[Object] {
         self.found.clear();
+        self.work += 1;
         // SAFETY: the caller's object is alive.
         unsafe { (object.class().trace)(object, self) };
         &self.found
@@ -60,9 +79,12 @@ impl Tracer {
 #[inline(never)]
 pub unsafe fn track(object: Object) {
     TRACKED.with_borrow_mut(|tracked| {
+        let is_listed = tracked.len() < UNLISTED as usize && has_room(tracked, 1);
         // SAFETY: a tracked body starts with a slot.
-        unsafe { object.body::<Slot>() }.index.set(tracked.len() as u32);
-        tracked.push(object);
+        unsafe { object.body::<Slot>() }.index.set(if is_listed { tracked.len() as u32 } else { UNLISTED });
+        if is_listed {
+            tracked.push(object);
+        }
     });
     let (used, floor) = (heap::used(), USED_AFTER_LAST.get());
     if used < floor {
@@ -73,12 +95,15 @@ pub unsafe fn track(object: Object) {
 }
 
 /// # Safety
-/// The object is listed.
+/// The object has been given to [`track`].
 #[inline(never)]
 pub(crate) unsafe fn untrack(object: Object) {
     // SAFETY: listed objects are alive, and their bodies start with a slot.
     TRACKED.with_borrow_mut(|tracked| unsafe {
         let index = object.body::<Slot>().index.get();
+        if index == UNLISTED {
+            return;
+        }
         tracked.swap_remove(index as usize);
         if let Some(moved) = tracked.get(index as usize) {
             moved.body::<Slot>().index.set(index);
@@ -86,49 +111,77 @@ pub(crate) unsafe fn untrack(object: Object) {
     });
 }
 
-/// Returns the list's memory if it is empty. A host calls this when it is done with its values.
+/// Returns the list's memory if it is mostly empty. A host calls this when it is done with some values.
+#[inline]
 pub fn shrink() {
     TRACKED.with_borrow_mut(|tracked| {
-        if tracked.is_empty() {
-            tracked.shrink_to_fit();
+        let listed = tracked.len();
+        if tracked.capacity() > 4 * listed + 1024 {
+            tracked.shrink_to(2 * listed);
         }
     });
 }
 
-/// Collects now.
-pub fn gc() {
-    // SAFETY: listed objects are alive, and nothing is dropped until the counts are whole again.
-    let garbage = TRACKED.with_borrow(|tracked| unsafe { find_garbage(tracked) });
-    for handle in &garbage {
-        // SAFETY: the handle keeps the object alive.
-        unsafe { (handle.header().class.clear)(handle.object()) };
+/// Collects, and keeps no memory for the next time. A host calls this at the end of a thread.
+pub fn finish() {
+    gc();
+    TRACKED.with_borrow_mut(|tracked| tracked.shrink_to_fit());
+}
+
+/// Collects if that costs little beside the calls of this, and beside the `new_bytes` that they tell of.
+pub fn gc_if_cheap(new_bytes: usize) {
+    DEBT.set(DEBT.get().saturating_sub(CHEAP_WORK + new_bytes / 8));
+    if DEBT.get() == 0 && TRACKED.with_borrow(|tracked| !tracked.is_empty()) {
+        gc();
     }
-    PATIENCE.set(if garbage.is_empty() { 3 } else { 1 });
-    drop(garbage);
-    USED_AFTER_LAST.set(heap::used());
+}
+
+/// Collects now, unless there is no memory to do it with.
+pub fn gc() {
+    host::shielded(|| {
+        // SAFETY: listed objects are alive, and nothing is dropped until the counts are whole again.
+        let garbage = TRACKED.with_borrow(|tracked| unsafe { find_garbage(tracked) });
+        for handle in &garbage {
+            // SAFETY: the handle keeps the object alive.
+            unsafe { (handle.header().class.clear)(handle.object()) };
+        }
+        PATIENCE.set(if garbage.is_empty() { 3 } else { 1 });
+        drop(garbage);
+        USED_AFTER_LAST.set(heap::used());
+    })
 }
 
 unsafe fn find_garbage(tracked: &[Object]) -> Vec<Handle> {
-    // SAFETY: all that a live object reports is alive.
+    let (mut reached, mut pending, mut garbage) = (Vec::new(), Vec::new(), Vec::new());
+    if !has_room(&mut reached, tracked.len()) || !has_room(&mut garbage, tracked.len()) {
+        return garbage;
+    }
+    // SAFETY: all that a live object reports is alive. Tracing an object again needs no more room than the first time.
     unsafe {
         let count = |object: Object| &object.header().count;
-        let mut tracer = Tracer { found: Vec::new() };
+        let mut tracer = Tracer { found: Vec::new(), is_incomplete: false, work: 0 };
 
-        let mut reached = tracked.to_vec();
+        reached.extend_from_slice(tracked);
         reached.iter().for_each(|&object| count(object).set(count(object).get() | SEEN));
-        let mut next = 0;
-        while next < reached.len() {
-            for &child in tracer.children(reached[next]) {
+        let mut traced = 0;
+        while traced < reached.len() {
+            let children = tracer.children(reached[traced]).len();
+            if tracer.is_incomplete || !has_room(&mut reached, children) {
+                break;
+            }
+            for &child in &tracer.found {
                 if count(child).get() & SEEN == 0 {
                     reached.push(child);
                 }
                 count(child).set((count(child).get() | SEEN) - 1);
             }
-            next += 1;
+            traced += 1;
         }
 
-        let mut pending: Vec<Object> = reached.iter().copied().filter(|&object| count(object).get() != SEEN).collect();
+        let is_complete = traced == reached.len() && has_room(&mut pending, reached.len());
+        pending.extend(reached.iter().copied().filter(|&object| is_complete && count(object).get() != SEEN));
         pending.iter().for_each(|&object| count(object).set(count(object).get() | LIVE));
+        tracer.work = 0;
         while let Some(object) = pending.pop() {
             for &child in tracer.children(object) {
                 if count(child).get() & LIVE == 0 {
@@ -137,13 +190,15 @@ unsafe fn find_garbage(tracked: &[Object]) -> Vec<Handle> {
                 count(child).set((count(child).get() | LIVE) + 1);
             }
         }
+        DEBT.set(tracer.work);
 
-        let mut garbage = Vec::new();
-        for &object in reached.iter().filter(|&&object| count(object).get() & LIVE == 0) {
-            tracer.children(object).iter().for_each(|&child| count(child).set(count(child).get() + 1));
-            if object.class().tracked {
-                count(object).set(count(object).get() + 1);
-                garbage.push(Handle::from_raw(object));
+        for (index, &object) in reached[..traced].iter().enumerate() {
+            if count(object).get() & LIVE == 0 {
+                tracer.children(object).iter().for_each(|&child| count(child).set(count(child).get() + 1));
+                if is_complete && index < tracked.len() {
+                    count(object).set(count(object).get() + 1);
+                    garbage.push(Handle::from_raw(object));
+                }
             }
         }
         reached.iter().for_each(|&object| count(object).set(count(object).get() & !(SEEN | LIVE)));

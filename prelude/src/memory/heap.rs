@@ -5,27 +5,32 @@ use std::cell::{Cell, RefCell};
 use std::ptr::{self, NonNull};
 
 use crate::edge::error::{At, Error, ErrorKind, raise};
-use crate::edge::platform;
+use crate::edge::{meter, platform};
+use crate::memory::scarcity::{self, fallibly};
 
 /// Pooled sizes are multiples of this.
 pub(crate) const GRAIN: usize = 16;
 pub(crate) const ALIGN: usize = 8;
 /// Debug builds pool nothing, so that valgrind sees every block.
 const LARGEST_POOLED: usize = if cfg!(debug_assertions) { 0 } else { 256 };
+/// The sizes up to 256 bytes, by their number of grains.
+pub(crate) const SIZES: usize = 17;
 const CHUNK: usize = 64 << 10;
 /// A block of this size gets huge pages. So do the chunks of a heap that is twice as large.
 const HUGE: usize = 4 << 20;
 /// How much of a chunk one size takes at a time.
-const BATCH: usize = 4 << 10;
+pub(crate) const BATCH: usize = 4 << 10;
 
-struct Heap {
+pub(crate) struct Heap {
     /// For each size, the first free block. A free block starts with the address of the next.
-    free: [Cell<*mut u8>; 17],
+    pub(crate) free: [Cell<*mut u8>; SIZES],
     limit: Cell<isize>,
     /// The limit less the bytes in use, so that counting and checking are one subtraction.
     headroom: Cell<isize>,
     /// The part of the newest chunk that no size has taken.
-    spare: Cell<(*mut u8, usize)>,
+    pub(crate) spare: Cell<(*mut u8, usize)>,
+    /// The bytes of all chunks.
+    pub(crate) pooled: Cell<usize>,
 }
 
 /// Returns the chunks when the thread ends, unless a value in some other thread-local still lives in them.
@@ -36,17 +41,18 @@ struct Chunks {
 thread_local! {
     static HEAP: Heap = const {
         Heap {
-            free: [const { Cell::new(ptr::null_mut()) }; 17],
+            free: [const { Cell::new(ptr::null_mut()) }; SIZES],
             limit: Cell::new(isize::MAX),
             headroom: Cell::new(isize::MAX),
             spare: Cell::new((ptr::null_mut(), 0)),
+            pooled: Cell::new(0),
         }
     };
     static CHUNKS: Chunks = const { Chunks { all: RefCell::new(Vec::new()) } };
 }
 
 #[inline]
-fn heap() -> &'static Heap {
+pub(crate) fn heap() -> &'static Heap {
     // SAFETY: `HEAP` has no destructor, so it lasts as long as its thread, and the reference cannot leave the thread.
     unsafe { &*HEAP.with(|heap| heap as *const Heap) }
 }
@@ -65,7 +71,7 @@ pub fn set_limit(limit: usize) -> usize {
 }
 
 #[inline]
-pub(crate) fn headroom() -> usize {
+pub fn headroom() -> usize {
     heap().headroom.get().max(0) as usize
 }
 
@@ -121,9 +127,10 @@ pub unsafe fn resize(block: NonNull<u8>, size: usize, larger: usize) -> NonNull<
     // SAFETY: the caller owns `size` bytes at `block`, and the new block is at least as large.
     unsafe {
         if size > LARGEST_POOLED {
+            let old = layout(size);
             layout(larger);
-            charge(larger - size);
-            let moved = alloc::realloc(block.as_ptr(), layout(size), larger);
+            charge_large(larger - size);
+            let moved = fallibly(|| alloc::realloc(block.as_ptr(), old, larger));
             return advised(NonNull::new(moved).unwrap_or_else(|| exhausted(larger - size)), larger);
         }
         let moved = allocate(larger);
@@ -136,9 +143,17 @@ pub unsafe fn resize(block: NonNull<u8>, size: usize, larger: usize) -> NonNull<
 #[inline(never)]
 fn allocate_large(size: usize) -> NonNull<u8> {
     let layout = layout(size);
-    charge(size);
+    charge_large(size);
     // SAFETY: the size is not 0.
-    advised(NonNull::new(unsafe { alloc::alloc(layout) }).unwrap_or_else(|| exhausted(size)), size)
+    advised(NonNull::new(fallibly(|| unsafe { alloc::alloc(layout) })).unwrap_or_else(|| exhausted(size)), size)
+}
+
+#[inline]
+fn charge_large(size: usize) {
+    if size >= HUGE {
+        meter::heed();
+    }
+    charge(size);
 }
 
 fn advised(block: NonNull<u8>, size: usize) -> NonNull<u8> {
@@ -155,10 +170,7 @@ fn refill(grains: usize) -> NonNull<u8> {
     let (mut start, mut left) = heap().spare.get();
     if left == 0 {
         let size = if used() < 2 * HUGE { CHUNK } else { 2 * HUGE };
-        // SAFETY: the size is not 0.
-        let chunk = NonNull::new(unsafe { alloc::alloc(layout(size)) }).unwrap_or_else(|| exhausted(0));
-        // While the thread is ending there is nowhere to record the chunk, and it is never returned.
-        let _ = CHUNKS.try_with(|chunks| chunks.all.borrow_mut().push((chunk, size)));
+        let chunk = new_chunk(size).unwrap_or_else(|| exhausted(0));
         (start, left) = (advised(chunk, size).as_ptr(), size);
     }
     heap().spare.set((start.wrapping_add(BATCH), left - BATCH));
@@ -175,19 +187,38 @@ fn refill(grains: usize) -> NonNull<u8> {
     }
 }
 
-fn layout(size: usize) -> Layout {
+fn new_chunk(size: usize) -> Option<NonNull<u8>> {
+    let layout = layout(size);
+    // SAFETY: the size is not 0.
+    let allocate = || NonNull::new(fallibly(|| unsafe { alloc::alloc(layout) }));
+    let recorded = with_chunks(|chunks| {
+        let chunk = scarcity::has_room(chunks, 1).then(allocate)??;
+        chunks.push((chunk, size));
+        heap().pooled.set(heap().pooled.get() + size);
+        Some(chunk)
+    });
+    // While the thread is ending there is nowhere to record the chunk, and it is never returned.
+    recorded.unwrap_or_else(allocate)
+}
+
+/// Gives each chunk with its size, unless the thread is ending.
+pub(crate) fn with_chunks<T>(action: impl FnOnce(&mut Vec<(NonNull<u8>, usize)>) -> T) -> Option<T> {
+    CHUNKS.try_with(|chunks| action(&mut chunks.all.borrow_mut())).ok()
+}
+
+pub(crate) fn layout(size: usize) -> Layout {
     Layout::from_size_align(size, ALIGN).unwrap_or_else(|_| exhausted(0))
 }
 
 #[cold]
-pub(crate) fn exhausted(charged: usize) -> ! {
+fn exhausted(charged: usize) -> ! {
     refund(charged);
-    raise(Error::new(ErrorKind::OutOfMemory, "out of memory", At::UNKNOWN))
+    scarcity::exhausted()
 }
 
 #[cold]
 #[inline(never)]
-fn over_limit() -> ! {
+pub fn over_limit() -> ! {
     raise(Error::new(ErrorKind::OutOfMemory, "the memory limit was reached", At::UNKNOWN))
 }
 

@@ -1,5 +1,8 @@
 //! Where values live, and when they are freed.
 
+pub mod allocator;
 pub mod cycles;
 pub mod heap;
 pub mod object;
+pub mod scarcity;
+pub mod trim;

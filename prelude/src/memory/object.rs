@@ -1,10 +1,12 @@
 //! Counted objects. Strings, containers, functions, iterators and boxes all start with the same [`Header`].
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::mem::{self, ManuallyDrop};
-use std::ptr::NonNull;
+use std::ptr::{self, NonNull};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::edge::error::At;
+use crate::edge::host;
 use crate::memory::cycles::{self, Tracer};
 use crate::memory::heap;
 use crate::values::any::Any;
@@ -41,6 +43,16 @@ pub struct Class {
     pub identity: unsafe fn(Object) -> (u64, u64),
     /// For a function, calls it. It takes over the argument words, and the caller owns the result.
     pub call: unsafe fn(Object, *const Word, At) -> Word,
+    /// For a class that is made at run time, and freed once nothing needs it.
+    pub census: Option<Census>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Census {
+    /// Each new object adds one, and the class's `release` takes it off. Only one thread uses it.
+    pub users: &'static AtomicUsize,
+    /// What the class's `release` does first.
+    pub release: unsafe fn(Object),
 }
 
 impl Class {
@@ -60,6 +72,7 @@ impl Class {
             clear: no_clear,
             identity: own_address,
             call: not_callable,
+            census: None,
         }
     }
 
@@ -238,6 +251,9 @@ impl Handle {
         let pointer = heap::allocate(mem::size_of::<Header>() + payload).cast::<Header>();
         // SAFETY: the block is new, aligned and large enough.
         unsafe { pointer.write(Header { count: Cell::new(1), class }) };
+        if let Some(Census { users, .. }) = class.census {
+            users.store(users.load(Ordering::Relaxed) + 1, Ordering::Relaxed);
+        }
         Handle { object: Object { pointer } }
     }
 
@@ -288,21 +304,20 @@ impl Drop for Handle {
     }
 }
 
-/// Deeper than this, objects wait in a queue, so that dropping a long chain does not recurse.
+/// Deeper than this, objects wait their turn, so that dropping a long chain does not recurse.
 const MAX_RELEASE_DEPTH: usize = 48;
 
 thread_local! {
     static RELEASE_DEPTH: Cell<usize> = const { Cell::new(0) };
-    static ANY_WAITING: Cell<bool> = const { Cell::new(false) };
-    /// Has no destructor, because other thread-locals drop values. It holds no memory between releases.
-    static WAITING: RefCell<ManuallyDrop<Vec<Object>>> = const { RefCell::new(ManuallyDrop::new(Vec::new())) };
+    /// The dead object that was postponed last. Its count holds the address of the one before, so waiting takes no memory.
+    static WAITING: Cell<*mut Header> = const { Cell::new(ptr::null_mut()) };
 }
 
 /// # Safety
 /// The object's count has just fallen to 0.
 #[inline(never)]
 pub unsafe fn release(object: Object) {
-    // SAFETY: nothing else refers to the object, and it is released once, here or from the queue.
+    // SAFETY: nothing else refers to the object, and it is released once, here or after waiting.
     unsafe {
         let class = object.class();
         if !class.cyclic {
@@ -317,27 +332,33 @@ pub unsafe fn release(object: Object) {
         }
         RELEASE_DEPTH.set(depth + 1);
         (class.release)(object);
-        if depth == 0 && ANY_WAITING.get() {
+        if depth == 0 && !WAITING.get().is_null() {
             release_waiting();
         }
         RELEASE_DEPTH.set(depth);
+        // Only functions and iterators hold anything of the host's, and whatever leads to those is cyclic.
+        if depth == 0 {
+            host::drop_deferred();
+        }
     }
 }
 
 #[cold]
 #[inline(never)]
-fn postpone(object: Object) {
-    ANY_WAITING.set(true);
-    WAITING.with_borrow_mut(|waiting| waiting.push(object));
+unsafe fn postpone(object: Object) {
+    // SAFETY: the caller's object is dead but not freed.
+    unsafe { object.header() }.count.set(WAITING.replace(object.pointer.as_ptr()).expose_provenance());
 }
 
 #[cold]
 #[inline(never)]
 fn release_waiting() {
-    while let Some(object) = WAITING.with_borrow_mut(|waiting| waiting.pop()) {
-        // SAFETY: only `release` queues objects, and they are dead.
-        unsafe { (object.class().release)(object) };
+    while let Some(pointer) = NonNull::new(WAITING.get()) {
+        let object = Object { pointer };
+        // SAFETY: only `release` postpones objects, and they are dead but not freed.
+        unsafe {
+            WAITING.set(ptr::with_exposed_provenance_mut(object.header().count.replace(0)));
+            (object.class().release)(object);
+        }
     }
-    WAITING.with_borrow_mut(|waiting| waiting.shrink_to_fit());
-    ANY_WAITING.set(false);
 }

@@ -2,6 +2,7 @@
 
 use std::ops::{Add, AddAssign};
 
+use crate::edge::meter;
 use crate::text::string::Str;
 use crate::values::any::Any;
 use crate::values::bound::function_contents;
@@ -126,47 +127,74 @@ impl Text for f64 {
 
 impl Text for Any {
     fn append_to(&self, out: &mut Str) {
-        let _inside = self.enter(1);
-        let word = self.scalar_word();
-        match self.ty() {
-            Type::None | Type::Never | Type::Any => *out += (),
-            Type::Bool => *out += word != 0,
-            Type::Byte => *out += word as u8,
-            Type::Int | Type::Int32 => *out += word as i64,
-            Type::Float | Type::Float32 => *out += f64::from_bits(word),
-            Type::Char => *out += char::from_u32(word as u32).unwrap_or_default(),
-            Type::Str => *out += self.cast_ref::<Str>(Default::default()),
-            Type::Tuple(_) | Type::InlineTuple(_) => append_parts(self, ["(", ", ", ", ", ")"], out),
-            Type::List(_) => append_parts(self, ["[", ", ", ", ", "]"], out),
-            Type::Set(_) => append_parts(self, ["@[", ", ", ", ", "]"], out),
-            Type::Dict(..) => append_parts(self, ["@[", ": ", ", ", "]"], out),
-            // The number is not specified. A fixed one keeps output the same on every run.
-            ty @ Type::Iter(_) => *out += format!("({})@0", ty).as_str(),
-            Type::Func(..) => {
-                let (id, captures) = function_contents(self);
-                *out += "<func ";
-                *out += i64::from(id as u32);
-                for (index, capture) in captures.iter().enumerate() {
-                    *out += if index == 0 { " with captures: " } else { ", " };
-                    *out += capture;
-                }
-                *out += ">";
+        append_any(self, out, usize::MAX);
+    }
+}
+
+/// A value's text. If that is longer than `bytes`, so many are right, and a few wrong ones may follow.
+pub fn text_up_to(value: &Any, bytes: usize) -> Str {
+    let mut out = Str::new();
+    append_any(value, &mut out, bytes);
+    out
+}
+
+/// What it writes past the length `enough` is not the value's text.
+fn append_any(value: &Any, out: &mut Str, enough: usize) {
+    let _inside = value.enter(1);
+    meter::visit(1);
+    let word = value.scalar_word();
+    match value.ty() {
+        Type::None | Type::Never | Type::Any => *out += (),
+        Type::Bool => *out += word != 0,
+        Type::Byte => *out += word as u8,
+        Type::Int | Type::Int32 => *out += word as i64,
+        Type::Float | Type::Float32 => *out += f64::from_bits(word),
+        Type::Char => *out += char::from_u32(word as u32).unwrap_or_default(),
+        Type::Str => {
+            let text = value.cast_ref::<Str>(Default::default()).as_bytes();
+            let text = &text[..text.len().min(enough.saturating_sub(out.as_bytes().len()))];
+            meter::visit_text(text);
+            out.push_bytes(text);
+        }
+        Type::Tuple(_) | Type::InlineTuple(_) => append_parts(value, ["(", ", ", ", ", ")"], out, enough),
+        Type::List(_) => append_parts(value, ["[", ", ", ", ", "]"], out, enough),
+        Type::Set(_) => append_parts(value, ["@[", ", ", ", ", "]"], out, enough),
+        Type::Dict(..) => append_parts(value, ["@[", ": ", ", ", "]"], out, enough),
+        // The number is not specified. A fixed one keeps output the same on every run.
+        ty @ Type::Iter(_) => {
+            let text = format!("({})@0", ty);
+            meter::visit_text(text.as_bytes());
+            *out += text.as_str();
+        }
+        Type::Func(..) => {
+            let (id, captures) = function_contents(value);
+            *out += "<func ";
+            *out += i64::from(id as u32);
+            for (index, capture) in captures.iter().enumerate() {
+                append_part(if index == 0 { " with captures: " } else { ", " }, capture, out, enough);
             }
+            *out += ">";
         }
     }
 }
 
-fn append_parts(value: &Any, [open, before_odd, before_even, close]: [&str; 4], out: &mut Str) {
+fn append_parts(value: &Any, [open, before_odd, before_even, close]: [&str; 4], out: &mut Str, enough: usize) {
     *out += open;
-    let mut index = 0;
+    let mut before = ("", before_odd, before_even);
     value.each_part(&mut |part| {
-        if index > 0 {
-            *out += if index % 2 == 1 { before_odd } else { before_even };
-        }
-        *out += part;
-        index += 1;
+        append_part(before.0, &part, out, enough);
+        before = (before.1, before.2, before.1);
     });
     *out += close;
+}
+
+fn append_part(separator: &str, part: &Any, out: &mut Str, enough: usize) {
+    if out.as_bytes().len() < enough {
+        *out += separator;
+        append_any(part, out, enough);
+    } else {
+        meter::visit(1);
+    }
 }
 
 pub fn typename(value: &Any) -> Str {

@@ -5,7 +5,7 @@ use crate::text::string::Str;
 
 #[cold]
 #[inline(never)]
-pub fn fail_with(message: Str, at: At) -> ! {
+pub fn fail_with(message: &Str, at: At) -> ! {
     fail(String::from_utf8_lossy(message.as_bytes()).into_owned(), at)
 }
 

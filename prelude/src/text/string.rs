@@ -5,6 +5,8 @@ use std::convert::TryInto;
 use std::mem;
 use std::slice;
 
+use crate::edge::error::visible;
+use crate::edge::meter;
 use crate::memory::heap;
 use crate::memory::object::{Class, Handle, Header, Object};
 use crate::values::types::Type;
@@ -24,12 +26,15 @@ struct Head {
     capacity: usize,
 }
 
+/// How much of a string a message shows.
+pub(crate) const LONGEST_QUOTED: usize = 200;
+
 const OVERHEAD: usize = mem::size_of::<Header>() + mem::size_of::<Head>();
 
 // SAFETY: the functions are given strings.
 static CLASS: Class = unsafe {
     Class {
-        equals: |left, right| bytes_of(left) == bytes_of(right),
+        equals: |left, right| equal_bytes(bytes_of(left), bytes_of(right)),
         fingerprint: |object| fingerprint_bytes(bytes_of(object)),
         ..Class::new(&Type::Str, |object| object.free(mem::size_of::<Head>() + object.body::<Head>().capacity))
     }
@@ -92,15 +97,11 @@ impl Str {
         }
     }
 
-    /// For an error message: in backticks, cut short, and with control characters escaped.
+    /// For an error message: in backticks, cut short, and with invisible characters escaped.
     pub(crate) fn quoted(&self) -> String {
-        const LONGEST: usize = 200;
         let bytes = self.as_bytes();
-        let mut quoted = String::from("`");
-        for c in String::from_utf8_lossy(&bytes[..bytes.len().min(LONGEST)]).chars() {
-            if c.is_control() { quoted.extend(c.escape_default()) } else { quoted.push(c) }
-        }
-        quoted + if bytes.len() > LONGEST { "...`" } else { "`" }
+        let shown = visible(&String::from_utf8_lossy(&bytes[..bytes.len().min(LONGEST_QUOTED)]));
+        format!("`{}{}`", shown, if bytes.len() > LONGEST_QUOTED { "..." } else { "" })
     }
 
     /// Makes this the only reference to a string with room for `more` bytes.
@@ -159,6 +160,14 @@ unsafe fn copy(bytes: &[u8], to: *mut u8) {
     }
 }
 
+#[inline(always)]
+fn equal_bytes(left: &[u8], right: &[u8]) -> bool {
+    left.len() == right.len() && {
+        meter::visit_text(left);
+        left == right
+    }
+}
+
 fn fingerprint_bytes(bytes: &[u8]) -> u64 {
     let len = bytes.len();
     let long = |at: usize| u64::from_le_bytes(bytes[at..at + 8].try_into().unwrap_or_default());
@@ -168,7 +177,10 @@ fn fingerprint_bytes(bytes: &[u8]) -> u64 {
         0 => 0,
         1..=3 => start ^ u64::from_le_bytes([bytes[0], bytes[len / 2], bytes[len - 1], 0, 0, 0, 0, 0]),
         4..=7 => start ^ (short(0) | short(len - 4) << 32),
-        _ => (0..(len - 1) / 8).fold(start, |state, index| mix(state, long(index * 8))) ^ long(len - 8),
+        _ => {
+            meter::visit_text(bytes);
+            (0..(len - 1) / 8).fold(start, |state, index| mix(state, long(index * 8))) ^ long(len - 8)
+        }
     }
 }
 
@@ -197,7 +209,7 @@ impl From<&str> for Str {
 impl PartialEq for Str {
     #[inline]
     fn eq(&self, other: &Str) -> bool {
-        self.as_bytes() == other.as_bytes()
+        equal_bytes(self.as_bytes(), other.as_bytes())
     }
 }
 

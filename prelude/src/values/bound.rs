@@ -1,5 +1,6 @@
 //! What a function value is made of, whichever back end made it.
 
+use crate::edge::meter;
 use crate::values::any::Any;
 
 /// The id of a function value that only binds more values to another one, which is its first part.
@@ -12,6 +13,7 @@ pub(crate) fn function_contents(function: &Any) -> (u64, Vec<Any>) {
         let (id, mut bound) = (function.identity().0, Vec::new());
         function.each_part(&mut |part| bound.push(part));
         bound.append(&mut later);
+        meter::visit(1 + bound.len());
         if id != REBOUND {
             return (id, bound);
         }

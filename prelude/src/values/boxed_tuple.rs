@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 use std::mem::{self, ManuallyDrop};
 
+use crate::edge::meter;
 use crate::memory::object::{Class, Handle, Object};
 use crate::values::any::Any;
 use crate::values::tuple::Parts;
@@ -62,6 +63,7 @@ pub const fn tuple_class(ty: &'static Type) -> Class {
         Class {
             parts: |object, visit| fields(object).for_each(|(ty, word)| visit(Any::pack_copy(word, ty))),
             equals: |left, right| {
+                meter::visit(field_types(left).count());
                 fields(left).zip(fields(right)).all(|((ty, left), (_, right))| match ty {
                     Type::Float => f64::from_bits(left) == f64::from_bits(right),
                     ty if ty.is_scalar() => left == right,
@@ -69,6 +71,7 @@ pub const fn tuple_class(ty: &'static Type) -> Class {
                 })
             },
             fingerprint: |object| {
+                meter::visit(field_types(object).count());
                 fields(object).fold(0, |state, (ty, word)| match ty {
                     Type::Float => mix(state, f64::from_bits(word).fingerprint()),
                     ty if ty.is_scalar() => mix(state, word),

@@ -16,17 +16,20 @@ use crate::values::func::{FuncHead, function_class};
 use crate::values::types::Type;
 use crate::values::value::{Reference, Trace, Value, Word};
 
+/// Gives the class that `make` makes of a type, which lasts as long as the type does.
+pub type Classes = fn(&'static Type, make: fn(&'static Type) -> Class) -> &'static Class;
+
 /// `any as T`, where `T` has a part that is `none`.
 pub fn convert<T: Value>(value: Any, at: At) -> T {
-    convert_any(value, T::TYPE, at).cast(at)
+    convert_any(value, T::TYPE, lasting_class, at).cast(at)
 }
 
 /// Gives a value of exactly type `target`, or fails. A value that has that type already keeps its identity.
-pub fn convert_any(value: Any, target: &'static Type, at: At) -> Any {
+pub fn convert_any(value: Any, target: &'static Type, classes: Classes, at: At) -> Any {
     if !is_assignable(value.ty(), target) {
         value.bad_cast(target, at)
     }
-    convert_assignable(value, target)
+    convert_assignable(value, target, classes)
 }
 
 pub fn is_assignable(from: &Type, to: &Type) -> bool {
@@ -42,33 +45,33 @@ pub fn is_assignable(from: &Type, to: &Type) -> bool {
     }
 }
 
-fn convert_assignable(value: Any, target: &'static Type) -> Any {
+fn convert_assignable(value: Any, target: &'static Type, classes: Classes) -> Any {
     // SAFETY: each class is that of the body made with it, and the parts have been converted to the target's types.
     unsafe {
         match target {
             _ if *target == Type::Any || value.ty() == target => value,
             Type::Tuple(fields) => {
                 let mut parts = Vec::new();
-                value.each_part(&mut |part| parts.push(convert_assignable(part, fields.get(parts.len()))));
-                let tuple = Handle::allocate(class_for(target, tuple_class), parts.len() * mem::size_of::<Word>());
+                value.each_part(&mut |part| parts.push(convert_assignable(part, fields.get(parts.len()), classes)));
+                let tuple = Handle::allocate(classes(target, tuple_class), parts.len() * mem::size_of::<Word>());
                 for (index, part) in parts.into_iter().enumerate() {
                     tuple.object().payload::<Word>().add(index).write(part.unpack(fields.get(index)));
                 }
                 Any::from(tuple)
             }
             Type::Func(..) => {
-                let class = class_for(target, |ty| function_class(Class::of::<Discarding>(ty), Discarding::call));
+                let class = classes(target, |ty| function_class(Class::of::<Discarding>(ty), Discarding::call));
                 Any::from(Handle::new(class, Discarding { head: FuncHead { native: None, id: REBOUND }, inner: value }))
             }
-            Type::Iter(Type::None) => converted_iterator::<()>(value, target, &Type::None),
-            Type::Iter(item) => converted_iterator::<Any>(value, target, item),
+            Type::Iter(Type::None) => converted_iterator::<()>(value, target, &Type::None, classes),
+            Type::Iter(item) => converted_iterator::<Any>(value, target, item, classes),
             _ => Any::new(()),
         }
     }
 }
 
-/// One class for each target type, kept for good as the types themselves are.
-fn class_for(ty: &'static Type, make: fn(&'static Type) -> Class) -> &'static Class {
+/// For the types of native code, which are constants.
+fn lasting_class(ty: &'static Type, make: fn(&'static Type) -> Class) -> &'static Class {
     static CLASSES: Mutex<BTreeMap<usize, &'static Class>> = Mutex::new(BTreeMap::new());
     let mut classes = CLASSES.lock().unwrap_or_else(PoisonError::into_inner);
     classes.entry((ty as *const Type).addr()).or_insert_with(|| Box::leak(Box::new(make(ty))))
@@ -109,6 +112,7 @@ impl Body for Discarding {
 struct Converted<T> {
     source: Any,
     item: &'static Type,
+    classes: Classes,
     form: std::marker::PhantomData<T>,
 }
 
@@ -117,7 +121,7 @@ impl<T: Value> Converted<T> {
         let mut current = None;
         self.source.each_part(&mut |item| current = Some(item));
         // SAFETY: the converted item has the type, whose word is that of a `T`.
-        current.map(|item| unsafe { T::from_word(convert_assignable(item, self.item).unpack(self.item)) })
+        current.map(|item| unsafe { T::from_word(convert_assignable(item, self.item, self.classes).unpack(self.item)) })
     }
 }
 
@@ -140,11 +144,16 @@ impl<T: Value> Producer for Converted<T> {
     }
 }
 
-unsafe fn converted_iterator<T: Value>(source: Any, target: &'static Type, item: &'static Type) -> Any {
-    let producer = Converted::<T> { source, item, form: std::marker::PhantomData };
+unsafe fn converted_iterator<T: Value>(
+    source: Any,
+    target: &'static Type,
+    item: &'static Type,
+    classes: Classes,
+) -> Any {
+    let producer = Converted::<T> { source, item, classes, form: std::marker::PhantomData };
     let current = producer.current();
     // SAFETY: the caller has matched `T` to the target's items.
-    let iterator = unsafe { Iter::with_class(class_for(target, IterBody::<Converted<T>>::class), producer) };
+    let iterator = unsafe { Iter::with_class(classes(target, IterBody::<Converted<T>>::class), producer) };
     iterator.head().set_current(current.map(T::store));
     iterator.store()
 }

@@ -2,6 +2,8 @@
 
 use std::convert::TryInto;
 
+use crate::containers::list::List;
+use crate::edge::meter;
 use crate::text::string::Str;
 use crate::values::any::Any;
 use crate::values::bound::function_contents;
@@ -17,6 +19,7 @@ pub fn hash<T: Value>(value: &T) -> i64 {
 
 pub fn hash_any(value: &Any) -> u64 {
     let _inside = value.enter(2);
+    meter::visit(1);
     let shifted = |state: u64, part: &Any| state << 1 ^ hash_any(part);
     let mut state = 0_u64;
     match value.ty() {
@@ -25,11 +28,7 @@ pub fn hash_any(value: &Any) -> u64 {
         Type::Float if f64::from_bits(value.scalar_word()).is_nan() => state = murmur(&QUIET_NAN.to_le_bytes()),
         Type::Float => state = murmur(&value.scalar_word().to_le_bytes()),
         Type::Str => state = murmur(value.cast_ref::<Str>(Default::default()).as_bytes()),
-        Type::List(Type::Byte) => {
-            let mut bytes = Vec::new();
-            value.each_part(&mut |byte| bytes.push(byte.scalar_word() as u8));
-            state = murmur(&bytes);
-        }
+        Type::List(Type::Byte) => state = murmur(value.cast_ref::<List<u8>>(Default::default()).body().read()),
         Type::List(Type::Int | Type::Float | Type::Char) | Type::Set(_) => {
             value.each_part(&mut |element| state = state.wrapping_add(hash_any(&element)));
         }
@@ -58,6 +57,7 @@ pub fn hash_any(value: &Any) -> u64 {
 fn murmur(bytes: &[u8]) -> u64 {
     const FACTOR: u64 = 0xC6A4_A793_5BD1_E995;
     let stir = |word: u64| word ^ word >> 47;
+    meter::visit_text(bytes);
     let mut state = 0xC70F_6907 ^ (bytes.len() as u64).wrapping_mul(FACTOR);
     let blocks = bytes.chunks_exact(8);
     let tail = blocks.remainder();

@@ -1,5 +1,6 @@
 //! Rust tuples as values, and as the arguments and captures of function values.
 
+use crate::edge::meter;
 use crate::memory::cycles::Tracer;
 use crate::memory::object::{Body, Class, Comparable, Handle, Object};
 use crate::text::format::{Text, append_value};
@@ -48,10 +49,12 @@ impl<T: Parts> Body for TupleBox<T> {
 
 impl<T: Parts> Comparable for TupleBox<T> {
     fn equals(&self, other: &Self) -> bool {
+        meter::visit(const { T::FIELDS.count() });
         self.tuple == other.tuple
     }
 
     fn fingerprint(&self) -> u64 {
+        meter::visit(const { T::FIELDS.count() });
         self.tuple.fold_fingerprint(0)
     }
 }

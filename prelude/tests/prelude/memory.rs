@@ -1,6 +1,7 @@
 //! Counting, collecting and limiting memory. Each test has its own thread, and so its own heap.
 
-use porkchop_prelude::error::{ErrorKind, catch};
+use porkchop_prelude::error::ErrorKind;
+use porkchop_prelude::unwind::catch;
 use porkchop_prelude::{Any, At, Dict, Func, Iter, Late, List, Str, gc, hash, heap};
 
 /// A list that holds what `wrap` makes of it.

@@ -1,6 +1,6 @@
 //! Printing and parsing numbers.
 
-use porkchop_prelude::error::catch;
+use porkchop_prelude::unwind::catch;
 use porkchop_prelude::{Any, At, Str, parse_float, parse_int};
 use proptest::prelude::*;
 

@@ -74,6 +74,7 @@ fn role(parent: &Expr, position: usize) -> Role<'_> {
             | Is(..)
             | Field(..)
             | Hash(_)
+            | Primitive(..)
             | Iterate(_),
             _,
         ) => Role::Borrowed,

@@ -63,20 +63,10 @@ impl Emitter<'_> {
     }
 
     pub(super) fn primitive(&mut self, primitive: Primitive, arguments: &[Expr], span: Span) -> Code {
-        let (name, can_fail) = match primitive {
-            Primitive::Fail => ("fail_with", true),
-            Primitive::ByteText => ("byte_text", false),
-            Primitive::FixedText => ("fixed_text", false),
-            Primitive::ScanInt32 => ("scan_int32", true),
-            Primitive::ScanFloat32 => ("scan_float32", true),
-            Primitive::ScanBool => ("scan_bool", true),
-            Primitive::ScanByte => ("scan_byte", true),
-            Primitive::ScanWord => ("scan_word", true),
-            Primitive::RoundToFloat32 => ("round_to_float32", false),
-            Primitive::TruncateToInt32 => ("truncate_to_int32", false),
-        };
-        let (function, at) = (self.runtime(name), can_fail.then(|| Code::tight(self.at(span))));
-        let arguments = arguments.iter().map(|argument| self.value(argument, Typing::Known)).chain(at);
+        let function = self.runtime(primitive.function());
+        let at = primitive.effect().takes_position().then(|| Code::tight(self.at(span)));
+        let passing = |argument: &Expr| if argument.ty.is_scalar() { Passing::Value } else { Passing::Reference };
+        let arguments = arguments.iter().map(|argument| self.argument(argument, passing(argument))).chain(at);
         Code::tight(quote!(#function(#(#arguments),*)))
     }
 

@@ -165,7 +165,7 @@ pub enum Location {
 
 impl fmt::Display for AssemblyError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}{}: {}", self.origin.name(), self.location(), self.message)
+        write!(out, "{}{}: {}", self.origin.file_at(self.offset), self.location(), self.message)
     }
 }
 
@@ -191,6 +191,13 @@ impl Origin {
     pub(crate) fn name(&self) -> &str {
         match self {
             Self::Text(source) => source.name(),
+            Self::Binary(name) => name,
+        }
+    }
+
+    pub(crate) fn file_at(&self, offset: u32) -> &str {
+        match self {
+            Self::Text(source) => source.file_at(offset).name(),
             Self::Binary(name) => name,
         }
     }

@@ -1,7 +1,8 @@
 //! Finds the variables that need no reference of their own.
 //!
 //! Invariant: while a borrowed variable is live, something that counts keeps its object alive: the caller, the
-//! program's constants, or a lender that the steps which read it name.
+//! program's constants, or a lender that the steps which read it name. A loan of a list's element ends before anything
+//! that could replace it: a store to a list, or a call, which is where [host code](porkchop_prelude::host) may run.
 
 use porkchop_ir::Type;
 

@@ -13,12 +13,14 @@ mod simplify;
 mod unbox;
 
 use porkchop_ir::{ArithOp, Callee, Type};
+use porkchop_prelude::meter;
 
 pub(crate) use borrow::never_converts;
 pub(crate) use inline::inline;
 pub(crate) use registers::{Allocation, Holding};
 
 use crate::assembly::Comparison;
+use crate::machine::Lifetime;
 
 /// What holds for a whole program.
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,19 +29,20 @@ pub(crate) struct Settings {
     pub(crate) identity_matters: bool,
     /// Calls and turns of loops count as steps, and can be interrupted.
     pub(crate) metered: bool,
+    /// Of the types that it is the first to need.
+    pub(crate) lifetime: Lifetime,
     /// Is added to the number that each function shows, so that a shell's entries share none.
     pub(crate) numbers_skipped: u32,
 }
 
 pub(crate) fn optimize(graph: &mut Graph, settings: Settings) {
-    simplify::remove_dead_steps(graph);
-    branches::thread(graph);
-    unbox::list_iterators(graph);
-    simplify::run(graph);
-    if unbox::tuples(graph) {
-        simplify::run(graph);
-    }
-    simplify::reorder(graph);
+    let split_tuples = |graph: &mut Graph| {
+        if unbox::tuples(graph) {
+            simplify::run(graph);
+        }
+    };
+    run_all(graph, [simplify::remove_dead_steps as Pass, branches::thread, unbox::list_iterators, simplify::run]);
+    run_all(graph, [split_tuples as Pass, simplify::reorder]);
     if settings.metered {
         branches::insert_ticks(graph);
     }
@@ -48,9 +51,18 @@ pub(crate) fn optimize(graph: &mut Graph, settings: Settings) {
 
 /// Makes reference counting explicit, and gives each variable a register. Nothing may move a step afterwards.
 pub(crate) fn finish(graph: &mut Graph) -> Allocation {
-    pinning::run(graph);
-    ownership::run(graph);
+    run_all(graph, [pinning::run as Pass, ownership::run]);
     registers::allocate(graph)
+}
+
+type Pass = fn(&mut Graph);
+
+/// Compiling for `eval` can be cancelled between two passes.
+fn run_all(graph: &mut Graph, passes: impl IntoIterator<Item = Pass>) {
+    for pass in passes {
+        pass(graph);
+        meter::heed();
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -150,9 +150,9 @@ const fn dict<K: Value, V: Value<Stored = V>>() -> Container {
                 Some(value) => value.as_ref().clone().into_word(),
                 None => borrowed::<Dict<K, V>>(dict).get(&borrowed(key), HERE).into_word(),
             },
-            put: |dict, key, value| match find_again::<K, V>(dict, &borrowed(key)) {
-                Some(old) => drop(old.replace(V::from_word(value))),
-                None => borrowed::<Dict<K, V>>(dict).insert(K::clone(&borrowed(key)), V::from_word(value)),
+            put: |dict, key, value| match (V::from_word(value), find_again::<K, V>(dict, &borrowed(key))) {
+                (value, Some(old)) => drop(old.replace(value)),
+                (value, None) => borrowed::<Dict<K, V>>(dict).insert(K::clone(&borrowed(key)), value),
             },
             insert: not_for_this_container,
             remove: |dict, key, _| borrowed::<Dict<K, V>>(dict).remove(&borrowed(key)),

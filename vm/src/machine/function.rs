@@ -12,6 +12,7 @@ use porkchop_prelude::bound::REBOUND;
 use porkchop_prelude::cycles::Tracer;
 use porkchop_prelude::error::fail;
 use porkchop_prelude::func::{FuncHead, function_class};
+use porkchop_prelude::host::{self, Deferred};
 use porkchop_prelude::object::{Body, Class, Handle, Object};
 use porkchop_prelude::stack::check_stack;
 use porkchop_prelude::types::{Fields, Type as Runtime};
@@ -19,7 +20,7 @@ use porkchop_prelude::value::{Trace, Value, Word};
 use porkchop_prelude::{Any, At};
 
 use super::module::{Code, new_program_id};
-use super::types::{self, TypeInfo};
+use super::types::{OtherClass, TypeInfo, Types};
 use super::{HERE, address, borrowed, builtins, execute, object, release, retain, word_of};
 
 /// The bound words follow.
@@ -183,7 +184,7 @@ pub(super) unsafe fn bind(
         }
         let (count, head) = (added.len(), FuncHead { native: None, id: REBOUND });
         let body = || Rebound { head, inner: Any::from_word(retain(function)), count };
-        let (rebound, words) = allocate(&foreign_classes(bound)[0], count, body);
+        let (rebound, words) = allocate(bound.other_class(OtherClass::Rebound, rebound_class), count, body);
         added.enumerate().for_each(|(index, word)| words.add(index).write(word));
         rebound
     }
@@ -204,16 +205,6 @@ pub(super) unsafe fn discard_result(value: &Any, target: &'static TypeInfo, wrap
     Some(unsafe { new_closure(target.class(), wrapper, &[word_of(value)], [].into_iter()) })
 }
 
-fn foreign_classes(info: &'static TypeInfo) -> &'static [Class; 2] {
-    info.foreign_classes.get_or_init(|| {
-        let classes = [
-            function_class(rebound_class(info.ty), call_rebound),
-            function_class(Class::of::<Host>(info.ty), call_host),
-        ];
-        Box::leak(Box::new(classes))
-    })
-}
-
 impl Rebound {
     unsafe fn parts<'a>(rebound: Object) -> (&'a Any, Fields, &'a [Word]) {
         // SAFETY: the caller's object is alive, and so is the function inside it.
@@ -226,7 +217,7 @@ impl Rebound {
 
 fn rebound_class(ty: &'static Runtime) -> Class {
     // SAFETY: the routines are given objects of this class, whose words fit the inner function's first parameters.
-    unsafe {
+    let class = unsafe {
         Class {
             parts: |object, visit| {
                 let (inner, types, bound) = Rebound::parts(object);
@@ -244,7 +235,8 @@ fn rebound_class(ty: &'static Runtime) -> Class {
                 object.free(size);
             })
         }
-    }
+    };
+    function_class(class, call_rebound)
 }
 
 unsafe fn call_rebound(rebound: Object, words: *const Word, at: At) -> Word {
@@ -280,24 +272,34 @@ unsafe fn call_host(host: Object, words: *const Word, at: At) -> Word {
     if at == HERE {
         return (host.run)(arguments.words);
     }
-    porkchop_prelude::error::catch(|| (host.run)(arguments.words))
+    porkchop_prelude::unwind::catch(|| (host.run)(arguments.words))
         .unwrap_or_else(|error| super::unwind::blame_caller(error, at))
 }
 
-fn new_host(id: u64, signature: Signature, run: HostRoutine) -> Any {
-    let class = &foreign_classes(types::info(&Type::Function(signature.into())))[1];
+fn new_host(id: u64, ty: &'static TypeInfo, run: HostRoutine) -> Any {
+    let class = ty.other_class(OtherClass::Host, |ty| function_class(Class::of::<Host>(ty), call_host));
     // SAFETY: the class is that of this body.
     Any::from(unsafe { Handle::new(class, Host { head: FuncHead { native: None, id }, run }) })
 }
 
-pub(super) fn builtin_function(builtin: Builtin) -> Any {
+pub(super) fn builtin_function(builtin: Builtin, types: &mut Types) -> Any {
     let routine = builtins::routine(builtin);
     let word = |words: &[Word], index: usize| words.get(index).copied().unwrap_or(0);
     // SAFETY: the function has the built-in's signature, so the words are what the routine expects.
     new_host(
         builtin as u64,
-        builtin.signature(),
+        types.info(&Type::Function(builtin.signature().into())),
         Box::new(move |words| unsafe { routine(word(words, 0), word(words, 1)) }),
+    )
+}
+
+pub(crate) fn primitive_function(primitive: porkchop_ir::Primitive) -> Any {
+    let (routine, mut types) = (super::primitives::routine(primitive), Types::default());
+    // SAFETY: the function has the primitive's signature, so the words are what the routine expects.
+    new_host(
+        0,
+        types.info(&Type::Function(primitive.signature().into())),
+        Box::new(move |words| unsafe { routine(words) }),
     )
 }
 
@@ -305,19 +307,21 @@ pub(super) fn builtin_function(builtin: Builtin) -> Any {
 ///
 /// `run` is given one value of each parameter's type. It may end the script with the prelude's `error::fail`.
 pub fn host_function(signature: &Signature, run: impl Fn(&[Any]) -> Any + 'static) -> Any {
-    let parameters: Vec<_> = signature.parameters.iter().map(types::runtime_type).collect();
-    let result = types::runtime_type(&signature.result);
+    let (mut types, run) = (Types::default(), Deferred::new(run));
+    let ty = types.info(&Type::Function(signature.clone().into()));
+    // They are parts of the function's own type, which lasts as long as it can be called.
+    let (parameters, result) = signature_of(ty.ty).expect("it is a function's type");
     let with_words = move |words: &[Word]| {
         // SAFETY: the function has this signature, so each word has its parameter's type.
         let arguments: Vec<_> =
-            words.iter().zip(&parameters).map(|(&word, ty)| unsafe { Any::pack_copy(word, ty) }).collect();
-        let value = run(&arguments);
+            words.iter().zip(parameters.iter()).map(|(&word, ty)| unsafe { Any::pack_copy(word, ty) }).collect();
+        let value = host::turn(|| run(&arguments));
         if !fits(&value, result) {
             fail(format!("a function of the host gave `{}` in place of `{result}`", value.ty()), HERE)
         }
         value.unpack(result)
     };
-    new_host(new_program_id() | Builtin::ALL.len() as u64, signature.clone(), Box::new(with_words))
+    new_host(new_program_id() | Builtin::ALL.len() as u64, ty, Box::new(with_words))
 }
 
 fn fits(value: &Any, ty: &Runtime) -> bool {

@@ -3,7 +3,9 @@
 //! Invariant: a register is one word whose type the verifier has proved, so nothing here checks a tag. What values do
 //! is the prelude's business; this module only decides which of its routines to call.
 
+mod budget;
 mod builtins;
+mod classes;
 mod containers;
 mod encode;
 mod execute;
@@ -11,6 +13,7 @@ mod function;
 mod generator;
 mod instruction;
 mod module;
+mod primitives;
 mod relay;
 mod state;
 mod types;
@@ -21,10 +24,12 @@ use std::mem::ManuallyDrop;
 use porkchop_prelude::value::{Value, Word};
 use porkchop_prelude::{Any, At};
 
+pub(crate) use budget::Allowance;
+pub(crate) use function::primitive_function as supply;
 pub use function::{call, host_function};
 pub(crate) use module::Module;
 pub(crate) use state::Machine;
-pub(crate) use types::runtime_type;
+pub(crate) use types::{Lifetime, sweep as sweep_types};
 
 /// The position that the prelude is given. The real one is filled in when an error is caught.
 const HERE: At = At::UNKNOWN;

@@ -12,8 +12,9 @@ use porkchop_prelude::value::{Value, Word};
 use porkchop_prelude::{Any, heap};
 
 use super::encode::{Constants, encode};
+use super::function;
 use super::instruction::Instruction;
-use super::{function, types};
+use super::types::Types;
 use crate::assembly::{Assembly, Origin};
 use crate::flow::{Graph, Holding, Settings};
 
@@ -64,6 +65,7 @@ impl Module {
         settings: Settings,
     ) -> Rc<Self> {
         let program = new_program_id();
+        let mut types = Types::new(settings.lifetime);
         let module = Rc::new_cyclic(|module| {
             let code = |(index, function): (usize, &crate::assembly::Function)| {
                 let number = FunctionId(index as u32).number().wrapping_add(settings.numbers_skipped);
@@ -75,7 +77,7 @@ impl Module {
                 UnsafeCell::new(Code::empty(
                     program | u64::from(number),
                     name,
-                    function.signature.parameters.iter(),
+                    function.signature.parameters.iter().map(|ty| types.runtime(ty)).collect(),
                     module.as_ptr(),
                 ))
             };
@@ -84,8 +86,13 @@ impl Module {
         });
 
         let mut externals = externals.iter().cloned();
-        let externals = graphs.iter().map(|graph| if graph.is_none() { externals.next() } else { None }).collect();
-        let mut constants = Constants::new(assembly, externals);
+        let mut external = |function: &crate::assembly::Function| {
+            let ty = types.runtime(&Type::Function(function.signature.clone()));
+            let value = externals.next().filter(|value| value.ty() == ty);
+            value.expect("the host supplies a value of the right type for each of its functions")
+        };
+        let externals = assembly.functions.iter().map(|it| it.code.is_none().then(|| external(it))).collect();
+        let mut constants = Constants::new(assembly, externals, types);
         let mut size = if let Origin::Text(source) = &assembly.origin { source.text().len() } else { 0 };
         for (index, graph) in graphs.into_iter().enumerate() {
             let Some(graph) = graph else { continue };
@@ -110,10 +117,11 @@ impl Module {
 
     /// One of the module's own functions, which has type `ty`, as a value.
     pub(crate) fn function_value(self: &Rc<Self>, id: FunctionId, ty: &Type) -> Any {
+        let mut types = Types::default();
         // SAFETY: the code belongs to this module, which is alive, and no values are bound.
         unsafe {
             assert!(!(&*self.code(id)).instructions.is_empty(), "a function of the host has no code");
-            Any::from_word(function::new_closure(types::info(ty).class(), self.code(id), &[], [].into_iter()))
+            Any::from_word(function::new_closure(types.info(ty).class(), self.code(id), &[], [].into_iter()))
         }
     }
 }
@@ -125,13 +133,7 @@ impl Drop for Module {
 }
 
 impl Code {
-    pub(super) fn empty<'a>(
-        id: u64,
-        name: String,
-        parameters: impl Iterator<Item = &'a Type>,
-        module: *const Module,
-    ) -> Self {
-        let parameters: Box<[_]> = parameters.map(types::runtime_type).collect();
+    pub(super) fn empty(id: u64, name: String, parameters: Box<[&'static Runtime]>, module: *const Module) -> Self {
         Self {
             instructions: Box::default(),
             register_count: 0,

@@ -13,7 +13,7 @@ use porkchop_prelude::value::{Trace, Value, Word};
 
 use super::generator::{self, Generator};
 use super::module::Code;
-use super::types::TypeInfo;
+use super::types::{OtherClass, TypeInfo, converted_class};
 use super::{HERE, borrowed, object, release};
 
 /// Converts a generator of the machine, if that is what the value is and it needs converting.
@@ -29,8 +29,8 @@ pub(super) unsafe fn convert(value: &Any, target: &'static TypeInfo, code: &Rc<C
         return None;
     }
     let mut current = None;
-    value.each_part(&mut |last| current = Some(convert_any(last, item, HERE)));
-    let class = target.relay_class.get_or_init(|| Box::leak(Box::new(class(target.ty))));
+    value.each_part(&mut |last| current = Some(convert_any(last, item, converted_class, HERE)));
+    let class = target.other_class(OtherClass::Relay, class);
     // SAFETY: the code takes one word. A harmless one stands in until making the relay can no longer fail.
     unsafe {
         let relay = Generator::create(class, Rc::as_ptr(code), code.instructions.as_ptr(), &Any::new(()).into_word());

@@ -1,4 +1,4 @@
-//! Each thread's machine: its call stack and its budget of steps.
+//! Each thread's machine, and its call stack.
 //!
 //! Invariant: frames never move. The stack grows by segments, so a run that native code starts from inside another one
 //! simply continues on top of it.
@@ -6,14 +6,12 @@
 use std::cell::{Cell, RefCell};
 use std::mem::MaybeUninit;
 use std::ptr::{self, NonNull};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
-use porkchop_prelude::error::{Error, ErrorKind, raise};
 use porkchop_prelude::value::Word;
 use porkchop_prelude::{heap, stack};
 
 use super::HERE;
+use super::budget::Budget;
 use super::instruction::Instruction;
 use super::unwind::CallStack;
 
@@ -23,8 +21,6 @@ const MAX_CALL_DEPTH: usize = 3_200_000;
 const MAX_STACK_BYTES: usize = 1 << 30;
 const FIRST_SEGMENT_WORDS: usize = 4 << 10;
 const LARGEST_SEGMENT_WORDS: usize = 1 << 20;
-/// How many steps pass between two looks at the cancel flags.
-const STEPS_PER_CHECK: u64 = 256;
 
 /// Stands just before a frame's registers.
 #[derive(Clone, Copy)]
@@ -44,11 +40,7 @@ pub(crate) struct Machine {
     pub(super) top: Cell<*mut Word>,
     pub(super) end: Cell<*mut Word>,
     pub(super) calls_left: Cell<usize>,
-    /// The steps that may be taken before [`Machine::refuel`] has to be asked.
-    pub(super) fuel: Cell<u64>,
-    steps_left: Cell<u64>,
-    cancel_flags: RefCell<Vec<Arc<AtomicBool>>>,
-    is_metered: Cell<bool>,
+    pub(super) budget: Budget,
 
     /// How many runs are under way, one inside another.
     runs: Cell<usize>,
@@ -71,10 +63,7 @@ impl Machine {
             top: Cell::new(ptr::null_mut()),
             end: Cell::new(ptr::null_mut()),
             calls_left: Cell::new(MAX_CALL_DEPTH),
-            fuel: Cell::new(0),
-            steps_left: Cell::new(u64::MAX),
-            cancel_flags: RefCell::default(),
-            is_metered: Cell::new(false),
+            budget: Budget::default(),
             runs: Cell::new(0),
             first_segment,
             later_segments: RefCell::default(),
@@ -133,46 +122,6 @@ impl Machine {
             unsafe { heap::free(segment, size * size_of::<Word>()) };
         }
     }
-
-    /// Grants some more steps, or ends the program.
-    #[cold]
-    #[inline(never)]
-    pub(super) fn refuel(&self) {
-        if self.cancel_flags.borrow().iter().any(|flag| flag.load(Ordering::Relaxed)) {
-            raise(Error::new(ErrorKind::Cancelled, "interrupted", HERE))
-        }
-        let granted = self.steps_left.get().min(STEPS_PER_CHECK);
-        if granted == 0 {
-            raise(Error::new(ErrorKind::StepLimit, "the step limit was reached", HERE))
-        }
-        self.steps_left.set(self.steps_left.get() - granted);
-        self.fuel.set(granted);
-    }
-
-    /// Whether code that is compiled now has to count its steps.
-    pub(crate) fn is_metered(&self) -> bool {
-        self.is_metered.get()
-    }
-
-    /// Tightens the limits until the result is dropped. Steps taken meanwhile count against the outer limit too.
-    pub(crate) fn limit(
-        &self,
-        steps: Option<u64>,
-        call_depth: Option<usize>,
-        cancel: Option<&Arc<AtomicBool>>,
-    ) -> Limited<'_> {
-        let outer_steps = self.steps_left.get() + self.fuel.take();
-        self.steps_left.set(outer_steps.min(steps.unwrap_or(u64::MAX)));
-        let flags = self.cancel_flags.borrow().len();
-        self.cancel_flags.borrow_mut().extend(cancel.cloned());
-        Limited {
-            machine: self,
-            steps_withheld: outer_steps - self.steps_left.get(),
-            calls_left: self.calls_left.replace(self.calls_left.get().min(call_depth.unwrap_or(usize::MAX))),
-            flags,
-            was_metered: self.is_metered.replace(self.is_metered.get() || steps.is_some() || cancel.is_some()),
-        }
-    }
 }
 
 pub(super) struct Run<'a> {
@@ -195,23 +144,5 @@ impl Drop for Run<'_> {
         if machine.runs.replace(machine.runs.get() - 1) == 1 {
             machine.free_segments(0);
         }
-    }
-}
-
-pub(crate) struct Limited<'a> {
-    machine: &'a Machine,
-    steps_withheld: u64,
-    calls_left: usize,
-    flags: usize,
-    was_metered: bool,
-}
-
-impl Drop for Limited<'_> {
-    fn drop(&mut self) {
-        let machine = self.machine;
-        machine.steps_left.set(machine.steps_left.get() + machine.fuel.take() + self.steps_withheld);
-        machine.calls_left.set(self.calls_left);
-        machine.cancel_flags.borrow_mut().truncate(self.flags);
-        machine.is_metered.set(self.was_metered);
     }
 }

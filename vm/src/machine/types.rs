@@ -1,39 +1,52 @@
-//! The run-time form of each type, with the classes of the objects that the machine makes.
+//! The run-time form of each type, built once for each thread, with the classes of its objects.
 //!
-//! Invariant: objects point at their class for as long as they live, in any thread, so each distinct type is built
-//! once and kept for good. It counts against the memory limit under which it is built.
+//! Invariant: the `'static` references that come from here are good only while the type has a user: a [`Types`] that
+//! holds it, or an object of one of its classes. [`sweep`] frees the types that have none. It is called only where no
+//! instruction is half done, so a reference that one has taken from a live object or module outlasts it.
 
+use std::any::Any;
+use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::HashMap;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::mem::ManuallyDrop;
+use std::ptr::NonNull;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use porkchop_ir::Type;
-use porkchop_prelude::boxed_tuple::tuple_class;
 use porkchop_prelude::heap;
-use porkchop_prelude::object::{Class, Object};
+use porkchop_prelude::object::{Census, Class, Object};
 use porkchop_prelude::types::{Fields, Type as Runtime};
-use porkchop_prelude::value::Word;
 
+use super::classes;
 use super::containers::Container;
-use super::{function, generator, release};
 
-/// About what a table's entry and its key take. A type is also counted with the three classes it may get later.
-const BYTES_BESIDE: usize = 128;
+/// About what a type takes, with its entries in the tables and two classes. Each of its parts adds some words.
+const BYTES_PER_TYPE: usize = size_of::<TypeInfo>() + 2 * size_of::<Class>() + 256;
+const BYTES_PER_PART: usize = 64;
 
 pub(super) struct TypeInfo {
     pub(super) ty: &'static Runtime,
     pub(super) code: u64,
-    /// Of a tuple, a container, a closure or a generator.
-    class: Option<Class>,
-    /// Of a function that is not a closure of the machine: one with more values bound, and one of the host.
-    pub(super) foreign_classes: OnceLock<&'static [Class; 2]>,
-    /// Of a generator that converts another's items to this type's.
-    pub(super) relay_class: OnceLock<&'static Class>,
+    class: OnceCell<&'static Class>,
+    other_classes: [OnceCell<&'static Class>; 4],
+    iteration: OnceCell<&'static Iteration>,
+    users: &'static AtomicUsize,
+    lifetime: Lifetime,
+    checked: Type,
+    parts: RefCell<Types>,
+    charged: usize,
+    owned: RefCell<Vec<Owned>>,
 }
 
-impl TypeInfo {
-    pub(super) fn class(&'static self) -> &'static Class {
-        self.class.as_ref().expect("only compound values are made from their type")
-    }
+/// What else has a type, besides the objects that [`classes::of`] describes.
+#[derive(Clone, Copy)]
+pub(super) enum OtherClass {
+    /// A function that is not a closure of the machine, with more values bound.
+    Rebound,
+    Host,
+    /// A generator that converts another's items to this type's.
+    Relay,
+    /// What the prelude's conversions make.
+    Converted,
 }
 
 /// What making an iterator over one type of container takes.
@@ -44,45 +57,218 @@ pub(super) struct Iteration {
     pub(super) pair: Option<&'static Class>,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Lifetime {
+    /// Its objects are counted, so that it can be freed.
+    #[default]
+    Counted,
+    /// For a program that ends with its process, whose objects are then a little quicker to make.
+    Lasting,
+}
+
+/// Keeps some types alive. The ones that it has to build get its lifetime, and count against the memory limit.
+#[derive(Default)]
+pub(super) struct Types {
+    held: HashMap<*const TypeInfo, &'static TypeInfo>,
+    lifetime: Lifetime,
+}
+
 #[derive(Default)]
 struct Known {
-    types: HashMap<Type, &'static TypeInfo>,
-    iterations: HashMap<Type, &'static Iteration>,
+    by_type: HashMap<Type, &'static TypeInfo>,
+    by_runtime: HashMap<*const Runtime, NonNull<TypeInfo>>,
+}
+
+thread_local! {
+    /// Has no destructor, because other thread-locals drop values. It holds no memory while it is empty.
+    static KNOWN: RefCell<ManuallyDrop<Option<Known>>> = const { RefCell::new(ManuallyDrop::new(None)) };
+    static ANY_UNUSED: Cell<bool> = const { Cell::new(false) };
 }
 
 fn with_known<T>(action: impl FnOnce(&mut Known) -> T) -> T {
-    static KNOWN: Mutex<Option<Known>> = Mutex::new(None);
-    action(KNOWN.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_default())
+    KNOWN.with_borrow_mut(|known| action(known.get_or_insert_default()))
 }
 
-/// Takes memory that is never freed off this thread's limit. The next allocation fails if that leaves too little.
-fn count_as_kept(bytes: usize) {
-    let limit = heap::set_limit(usize::MAX);
-    heap::set_limit(limit.saturating_sub(bytes));
-}
+impl Types {
+    pub(super) fn new(lifetime: Lifetime) -> Self {
+        Self { held: HashMap::new(), lifetime }
+    }
 
-pub(super) fn info(ty: &Type) -> &'static TypeInfo {
-    with_known(|known| known.info(ty))
-}
-
-pub(crate) fn runtime_type(ty: &Type) -> &'static Runtime {
-    simple(ty).unwrap_or_else(|| info(ty).ty)
-}
-
-pub(super) fn iteration(container: &Type) -> &'static Iteration {
-    with_known(|known| {
-        if let Some(iteration) = known.iterations.get(container) {
-            return *iteration;
+    pub(super) fn info(&mut self, ty: &Type) -> &'static TypeInfo {
+        let info = with_known(|known| known.by_type.get(ty).copied()).unwrap_or_else(|| build(ty, self.lifetime));
+        if self.held.insert(info, info).is_none() {
+            info.users.fetch_add(1, Ordering::Relaxed);
         }
-        let element = container.element().expect("the verifier only lets containers be iterated");
-        let pair = matches!(container, Type::Dict(_)).then(|| known.info(&element).class());
-        let routines = Container::of(container);
-        let class = (routines.iterator_class)(known.info(&Type::iterator(element)).ty);
-        let iteration = Box::leak(Box::new(Iteration { container: routines, class, pair }));
-        count_as_kept(size_of::<Iteration>() + BYTES_BESIDE);
-        known.iterations.insert(container.clone(), iteration);
-        iteration
-    })
+        info
+    }
+
+    pub(super) fn runtime(&mut self, ty: &Type) -> &'static Runtime {
+        simple(ty).unwrap_or_else(|| self.info(ty).ty)
+    }
+
+    pub(super) fn iteration(&mut self, container: &Type) -> &'static Iteration {
+        let info = self.info(container);
+        info.iteration.get_or_init(|| {
+            let element = container.element().expect("only containers are iterated");
+            let mut parts = info.parts.borrow_mut();
+            let pair = matches!(container, Type::Dict(_)).then(|| parts.info(&element).class());
+            let routines = Container::of(container);
+            let class = info.counted((routines.iterator_class)(parts.info(&Type::iterator(element)).ty));
+            own(&mut info.owned.borrow_mut(), Iteration { container: routines, class, pair })
+        })
+    }
+}
+
+impl Drop for Types {
+    fn drop(&mut self) {
+        self.held.values().for_each(|info| lose_user(info.users));
+    }
+}
+
+impl TypeInfo {
+    #[inline]
+    pub(super) fn class(&'static self) -> &'static Class {
+        self.class.get().expect("only compound values are made from their type")
+    }
+
+    #[inline]
+    pub(super) fn other_class(&'static self, kind: OtherClass, make: fn(&'static Runtime) -> Class) -> &'static Class {
+        self.other_classes[kind as usize].get_or_init(|| self.own_class(make(self.ty)))
+    }
+
+    fn own_class(&self, class: Class) -> &'static Class {
+        own(&mut self.owned.borrow_mut(), self.counted(class))
+    }
+
+    fn counted(&self, class: Class) -> Class {
+        unsafe fn release(object: Object) {
+            // SAFETY: the object is dead but not freed, and its class has a census. Freeing it sweeps no type.
+            unsafe {
+                let census = object.class().census.unwrap_unchecked();
+                (census.release)(object);
+                lose_user(census.users);
+            }
+        }
+        match self.lifetime {
+            Lifetime::Counted => {
+                Class { census: Some(Census { users: self.users, release: class.release }), release, ..class }
+            }
+            Lifetime::Lasting => class,
+        }
+    }
+}
+
+/// For the prelude's conversions, to a type that was built here.
+pub(super) fn converted_class(target: &'static Runtime, make: fn(&'static Runtime) -> Class) -> &'static Class {
+    // SAFETY: a type is listed until it is freed.
+    unsafe { with_known(|known| known.by_runtime[&(target as *const _)]).as_ref() }
+        .other_class(OtherClass::Converted, make)
+}
+
+#[inline]
+fn lose_user(users: &AtomicUsize) {
+    let left = users.load(Ordering::Relaxed) - 1;
+    users.store(left, Ordering::Relaxed);
+    if left == 0 {
+        ANY_UNUSED.set(true);
+    }
+}
+
+/// Gives a type whose user the caller has to become.
+fn build(ty: &Type, lifetime: Lifetime) -> &'static TypeInfo {
+    let (mut parts, mut owned) = (Types::new(lifetime), Vec::new());
+    let mut fields = |types: &[Type], parts: &mut Types| {
+        Fields::Flat(own(&mut owned, types.iter().map(|ty| parts.runtime(ty)).collect::<Vec<_>>()))
+    };
+    let runtime = match ty {
+        Type::Tuple(types) => Runtime::Tuple(fields(types, &mut parts)),
+        Type::List(element) => Runtime::List(parts.runtime(element)),
+        Type::Set(element) => Runtime::Set(parts.runtime(element)),
+        Type::Dict(entry) => Runtime::Dict(parts.runtime(&entry.0), parts.runtime(&entry.1)),
+        Type::Iterator(element) => Runtime::Iter(parts.runtime(element)),
+        Type::Function(signature) => {
+            Runtime::Func(fields(&signature.parameters, &mut parts), parts.runtime(&signature.result))
+        }
+        _ => *simple(ty).expect("every compound type is listed"),
+    };
+    let width = if let Runtime::Tuple(fields) | Runtime::Func(fields, _) = runtime { fields.count() } else { 1 };
+    let charged = BYTES_PER_TYPE + width * BYTES_PER_PART;
+    heap::charge(charged);
+
+    let runtime = own(&mut owned, runtime);
+    let pointer = NonNull::from(Box::leak(Box::new(TypeInfo {
+        ty: runtime,
+        code: runtime.code(),
+        class: OnceCell::new(),
+        other_classes: Default::default(),
+        iteration: OnceCell::new(),
+        users: own(&mut owned, AtomicUsize::new(usize::from(lifetime == Lifetime::Lasting))),
+        lifetime,
+        checked: ty.clone(),
+        parts: RefCell::new(parts),
+        charged,
+        owned: RefCell::new(owned),
+    })));
+    // SAFETY: it has just been made, and is freed as the module's invariant says.
+    let info: &'static TypeInfo = unsafe { pointer.as_ref() };
+    if let Some(class) = classes::of(ty, runtime) {
+        info.class.get_or_init(|| info.own_class(class));
+    }
+    with_known(|known| {
+        known.by_type.insert(ty.clone(), info);
+        known.by_runtime.insert(runtime, pointer);
+    });
+    info
+}
+
+/// Frees the types that nothing uses.
+#[inline]
+pub(crate) fn sweep() {
+    if ANY_UNUSED.get() {
+        free_unused();
+    }
+}
+
+#[cold]
+fn free_unused() {
+    let is_unused = |info: &&TypeInfo| info.users.load(Ordering::Relaxed) == 0;
+    let mut unused: Vec<_> = with_known(|known| known.by_type.values().copied().filter(is_unused).collect());
+    while let Some(info) = unused.pop() {
+        let parts: Vec<_> = info.parts.borrow().held.values().copied().collect();
+        heap::refund(info.charged);
+        let pointer = with_known(|known| {
+            known.by_type.remove(&info.checked);
+            known.by_runtime.remove(&(info.ty as *const _)).expect("a type is in both tables")
+        });
+        // SAFETY: it came from a box, has no user, and can no longer be found.
+        drop(unsafe { Box::from_raw(pointer.as_ptr()) });
+        unused.extend(parts.into_iter().filter(is_unused));
+    }
+    ANY_UNUSED.set(false);
+    KNOWN.with_borrow_mut(|known| match &mut **known {
+        Some(Known { by_type, by_runtime }) if !by_type.is_empty() => {
+            by_type.shrink_to(4 * by_type.len());
+            by_runtime.shrink_to(4 * by_runtime.len());
+        }
+        known => *known = None,
+    });
+}
+
+/// A box that others refer into.
+struct Owned(NonNull<dyn Any>);
+
+impl Drop for Owned {
+    fn drop(&mut self) {
+        // SAFETY: it came from a box, and the type that it belongs to has no user.
+        drop(unsafe { Box::from_raw(self.0.as_ptr()) });
+    }
+}
+
+fn own<T: 'static>(owned: &mut Vec<Owned>, value: T) -> &'static T {
+    let pointer = NonNull::from(Box::leak(Box::new(value)));
+    owned.push(Owned(pointer));
+    // SAFETY: the module's invariant.
+    unsafe { pointer.as_ref() }
 }
 
 fn simple(ty: &Type) -> Option<&'static Runtime> {
@@ -98,82 +284,4 @@ fn simple(ty: &Type) -> Option<&'static Runtime> {
         Type::Any => &Runtime::Any,
         _ => return None,
     })
-}
-
-impl Known {
-    fn info(&mut self, ty: &Type) -> &'static TypeInfo {
-        if let Some(info) = self.types.get(ty) {
-            return info;
-        }
-        let runtime: &'static Runtime = Box::leak(Box::new(match ty {
-            Type::Tuple(parts) => Runtime::Tuple(self.fields(parts)),
-            Type::List(element) => Runtime::List(self.info(element).ty),
-            Type::Set(element) => Runtime::Set(self.info(element).ty),
-            Type::Dict(entry) => Runtime::Dict(self.info(&entry.0).ty, self.info(&entry.1).ty),
-            Type::Iterator(element) => Runtime::Iter(self.info(element).ty),
-            Type::Function(signature) => {
-                Runtime::Func(self.fields(&signature.parameters), self.info(&signature.result).ty)
-            }
-            _ => *simple(ty).expect("every compound type is listed"),
-        }));
-        let class = match ty {
-            Type::Tuple(parts) => {
-                let class = tuple_class(runtime);
-                Some(Class { release: tuple_release(parts).unwrap_or(class.release), ..class })
-            }
-            Type::List(_) | Type::Set(_) | Type::Dict(_) => Some((Container::of(ty).class)(runtime)),
-            Type::Iterator(_) => Some(generator::class(runtime)),
-            Type::Function(_) => Some(function::closure_class(runtime)),
-            _ => None,
-        };
-        let info = TypeInfo {
-            ty: runtime,
-            code: runtime.code(),
-            class,
-            foreign_classes: OnceLock::new(),
-            relay_class: OnceLock::new(),
-        };
-        let info = Box::leak(Box::new(info));
-        count_as_kept(size_of::<TypeInfo>() + size_of::<Runtime>() + 3 * size_of::<Class>() + BYTES_BESIDE);
-        self.types.insert(ty.clone(), info);
-        info
-    }
-
-    fn fields(&mut self, types: &[Type]) -> Fields {
-        let mut fields = Vec::with_capacity(types.len());
-        for ty in types {
-            fields.push(self.info(ty).ty);
-        }
-        count_as_kept(size_of_val(&fields[..]) + size_of_val(types));
-        Fields::Flat(fields.leak())
-    }
-}
-
-/// Small tuples are freed so often that it pays not to consult their type each time.
-fn tuple_release(parts: &[Type]) -> Option<unsafe fn(Object)> {
-    unsafe fn free<const PARTS: usize, const OBJECTS: u8>(tuple: Object) {
-        // SAFETY: the tuple is dead, has this many words, and owns those whose bit is set.
-        unsafe {
-            let words = tuple.payload::<[Word; PARTS]>().read();
-            tuple.free(size_of::<[Word; PARTS]>());
-            (0..PARTS).filter(|part| OBJECTS >> part & 1 != 0).for_each(|part| release(words[part]));
-        }
-    }
-    let objects = parts.iter().take(3).rev().fold(0, |bits, part| bits << 1 | usize::from(!part.is_scalar()));
-    match parts.len() {
-        2 => Some([free::<2, 0>, free::<2, 1>, free::<2, 2>, free::<2, 3>][objects]),
-        3 => Some(
-            [
-                free::<3, 0>,
-                free::<3, 1>,
-                free::<3, 2>,
-                free::<3, 3>,
-                free::<3, 4>,
-                free::<3, 5>,
-                free::<3, 6>,
-                free::<3, 7>,
-            ][objects],
-        ),
-        _ => None,
-    }
 }

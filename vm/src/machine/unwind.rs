@@ -3,7 +3,7 @@
 use std::collections::{HashMap, VecDeque};
 
 use porkchop_prelude::bound::REBOUND;
-use porkchop_prelude::error::{Error, ErrorKind, raise};
+use porkchop_prelude::error::{Error, ErrorKind, raise, visible};
 use porkchop_prelude::value::Word;
 use porkchop_prelude::{At, at};
 
@@ -51,11 +51,11 @@ struct Stop {
     is_generator: bool,
 }
 
-/// Abandons the frames from the machine's position down to `entry`, and completes the error.
+/// Abandons the frames from the machine's position down to `entry`, and completes the error, unless it was a panic.
 ///
 /// # Safety
 /// The run that started with the frame `entry` has just failed at the machine's position.
-pub(super) unsafe fn abandon(machine: &Machine, entry: *mut Word, mut error: Error) -> Error {
+pub(super) unsafe fn abandon(machine: &Machine, entry: *mut Word, error: Option<&mut Error>) {
     let mut stops: HashMap<*const Instruction, Stop> = HashMap::new();
     let mut frames: Vec<Link> = Vec::new();
     let (mut depth, mut outermost) = (0, VecDeque::new());
@@ -78,7 +78,7 @@ pub(super) unsafe fn abandon(machine: &Machine, entry: *mut Word, mut error: Err
         let omitted = depth - frames.len() - outermost.len();
         frames.extend(outermost);
         let calls: Vec<_> = frames.iter().map(|link| (&*stops[&link.caller].code, link.caller)).collect();
-        describe(machine, &calls, omitted, &mut error);
+        error.into_iter().for_each(|error| describe(machine, &calls, omitted, error));
         for link in links(machine.position.get(), entry) {
             let stop = &stops[&link.caller];
             stop.held.iter().for_each(|&register| release(link.frame.add(register).read()));
@@ -87,7 +87,6 @@ pub(super) unsafe fn abandon(machine: &Machine, entry: *mut Word, mut error: Err
             }
         }
     }
-    error
 }
 
 /// The frames of functions and generators, without those that only join two segments.
@@ -122,14 +121,15 @@ fn describe(machine: &Machine, calls: &[(&Code, *const Instruction)], omitted: u
     for &(code, instruction) in calls {
         // SAFETY: the code has a frame, so its module is alive.
         let origin = unsafe { &(*code.module).origin };
-        let location = origin.locate(code.site(instruction).offset);
+        let offset = code.site(instruction).offset;
+        let (file, location) = (origin.file_at(offset), origin.locate(offset));
         if error.at == HERE && error.file.is_none() {
-            error.file = Some(origin.name().to_owned());
+            error.file = Some(file.to_owned());
             if let Location::Text { line, column } = location {
                 error.at = at(line, column);
             }
         }
-        stack.push(format!("  {} at {}{location}", code.name, origin.name()));
+        stack.push(format!("  {} at {}{location}", code.name, visible(file)));
     }
     stack.omitted += omitted;
     let repeats_position = stack.innermost.len() == 1 && error.at != HERE && machine.is_in_outermost_run();

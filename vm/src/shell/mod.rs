@@ -9,8 +9,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use porkchop_ir::{Builtin, Diagnostic, Signature, Source, Type};
 use porkchop_prelude::error::Error;
-use porkchop_prelude::{Any, List, Str};
-use porkchop_syntax::{Environment, Form, type_name};
+use porkchop_prelude::{Any, List, Str, scarcity};
+use porkchop_syntax::{Environment, Form, Porkchop, type_name};
 
 use crate::eval::{Visible, enter_scope, environment_of};
 use crate::executable::on_compiler_stack;
@@ -67,17 +67,25 @@ impl Session {
         environment.variables.push(cells::collector());
         let externals = environment_of(&self.functions).1;
         let numbers_skipped = self.numbered.wrapping_sub(externals.len() as u32);
-        let settings = Settings { identity_matters: true, metered: true, numbers_skipped };
+        let settings = Settings { identity_matters: true, metered: true, numbers_skipped, ..Settings::default() };
 
         let _scope = enter_scope(&self.functions);
-        let outcome = Limits { cancel: Some(self.interrupt_flag()), ..Limits::default() }.run(|| {
-            let (script, defined) = Script::compile_with(entry, &environment, &externals, settings, cells::adapt)?;
+        let outcome = self.limits().run(|| {
+            let (script, defined) = Script::compile_with(
+                &mut entry.clone(),
+                &Porkchop,
+                &environment,
+                &externals,
+                settings,
+                None,
+                cells::adapt,
+            )?;
             // Even an entry that fails may have stored a lambda in an earlier variable.
             self.numbered = self.numbered.wrapping_add(defined.function_count);
             let new_cells = List::<Any>::new();
             let old_cells = self.variables.iter().map(|variable| variable.cell.clone());
             let value = call(&script.entry, &old_cells.chain([Any::new(new_cells.clone())]).collect::<Vec<_>>());
-            let text = (defined.result != Type::None).then(|| (Str::new() + &value).as_bytes().to_vec());
+            let text = (defined.result != Type::None).then(|| copied(&(Str::new() + &value)));
             Ok((script, defined, new_cells, text))
         });
         let (script, defined, new_cells, text) =
@@ -94,13 +102,18 @@ impl Session {
         Ok(text)
     }
 
+    fn limits(&self) -> Limits {
+        Limits { cancel: Some(self.interrupt_flag()), ..Limits::default() }
+    }
+
     /// What `/lets` prints: `let a : int = 5` for each variable. A value that cannot be printed shows why.
     pub fn lets(&self) -> Vec<Vec<u8>> {
+        self.interrupt.store(false, Ordering::Relaxed);
         let line = |Variable { name, ty, cell }: &Variable| {
-            let text = Limits::default().run(|| {
+            let text = self.limits().run(|| {
                 let mut text = Str::new();
                 cell.each_part(&mut |value| text += value);
-                text.as_bytes().to_vec()
+                copied(&text)
             });
             let text = text.unwrap_or_else(|error| format!("<{}>", error.message).into_bytes());
             [format!("let {name} : {} = ", type_name(ty)).into_bytes(), text].concat()
@@ -157,4 +170,11 @@ impl Session {
         let variables = self.variables.iter().map(|variable| (variable.name.clone(), variable.ty.clone())).collect();
         Environment { variables, ..environment_of(&self.functions).0 }
     }
+}
+
+/// Without the memory for it, the entry fails and the shell goes on.
+fn copied(text: &Str) -> Vec<u8> {
+    let mut bytes = scarcity::scratch(text.as_bytes().len() + 1);
+    bytes.extend_from_slice(text.as_bytes());
+    bytes
 }

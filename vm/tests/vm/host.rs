@@ -169,15 +169,21 @@ fn running_out_of_memory_anywhere_leaks_nothing() {
 }
 
 #[test]
-fn new_types_count_against_the_memory_limit() {
+fn new_types_count_against_the_memory_limit_while_a_value_has_them() {
     let script = script(
-        r#"let n = 0
-           while n < 100000 {
-               let (parts, bits) = ("'a'", ++n + 0x100000)
-               while bits > 0 { parts += if bits % 2 == 0 { ", 0" } else { ", true" }; bits /= 2 }
-               eval(0 as any, "($parts)")
+        r#"fn make(is_kept: bool) = {
+               let (n, kept) = (0, [0 as any])
+               while n < 400 {
+                   let (parts, bits) = ("'a'", ++n + 0x100000)
+                   while bits > 0 { parts += if bits % 2 == 0 { ", 0" } else { ", true" }; bits /= 2 }
+                   let value = eval(0 as any, "($parts)")
+                   if is_kept { kept += value } else { kept }
+               }
            }"#,
     );
-    let limits = Limits { memory: Some(1 << 18), ..Limits::default() };
-    assert_eq!(limits.run(|| call(&script.entry, &[])).err().unwrap().kind, ErrorKind::OutOfMemory);
+    let (limits, before) = (Limits { memory: Some(1 << 18), ..Limits::default() }, settled_memory());
+    let make = |is_kept: bool| limits.run(|| drop(call(script.function("make").unwrap(), &[Any::new(is_kept)])));
+    assert_eq!(make(true).unwrap_err().kind, ErrorKind::OutOfMemory);
+    make(false).unwrap();
+    assert_eq!(settled_memory(), before);
 }

@@ -1,5 +1,6 @@
 //! What a module's code points at, and which constants have to be put in registers first.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use porkchop_ir::{ArithOp, Builtin, Callee, Type};
@@ -8,6 +9,7 @@ use porkchop_prelude::{Any, Str};
 
 use crate::assembly::Assembly;
 use crate::flow::{Domain, Graph, Kind, Op, Operand, Step};
+use crate::machine::types::Types;
 use crate::machine::{function, word_of};
 
 pub(in crate::machine) struct Constants {
@@ -16,12 +18,13 @@ pub(in crate::machine) struct Constants {
     /// For each function, its value if the host supplies it.
     externals: Vec<Option<Any>>,
     kept: Vec<Rc<dyn std::any::Any>>,
+    pub(super) types: RefCell<Types>,
 }
 
 impl Constants {
-    pub(in crate::machine) fn new(assembly: &Assembly, externals: Vec<Option<Any>>) -> Self {
+    pub(in crate::machine) fn new(assembly: &Assembly, externals: Vec<Option<Any>>, types: Types) -> Self {
         let (strings, builtins) = (vec![None; assembly.strings.len()], vec![None; Builtin::ALL.len()]);
-        Self { strings, builtins, externals, kept: Vec::new() }
+        Self { strings, builtins, externals, kept: Vec::new(), types: RefCell::new(types) }
     }
 
     pub(super) fn keep(&mut self, value: Rc<dyn std::any::Any>) {
@@ -36,7 +39,8 @@ impl Constants {
     fn foreign(&mut self, callee: Callee) -> Option<Word> {
         match callee {
             Callee::Builtin(builtin) => Some(word_of(
-                self.builtins[builtin as usize].get_or_insert_with(|| function::builtin_function(builtin)),
+                self.builtins[builtin as usize]
+                    .get_or_insert_with(|| function::builtin_function(builtin, self.types.get_mut())),
             )),
             Callee::Defined(id) => self.externals[id.index()].as_ref().map(word_of),
         }

@@ -7,10 +7,10 @@ use porkchop_prelude::bound::REBOUND;
 use porkchop_prelude::value::Word;
 
 use super::Encoder;
+use crate::machine::address;
 use crate::machine::execute::{Conversion, Operands, Wrapper};
 use crate::machine::instruction::{INSTRUCTION_WORDS, Instruction, Op};
 use crate::machine::module::{Code, Site};
-use crate::machine::{address, types};
 
 impl Encoder<'_> {
     /// What a `convert` instruction points at.
@@ -22,14 +22,14 @@ impl Encoder<'_> {
             Type::Iterator(item) => Some(Wrapper::Generator(self.relay(item))),
             _ => None,
         };
-        self.keep(Conversion { target: types::info(target), wrapper })
+        self.keep(Conversion { target: self.info(target), wrapper })
     }
 
     /// Takes a function and its arguments, calls it, and drops the result.
     fn wrapper(&mut self, signature: &Signature, has_object_result: bool) -> Rc<Code> {
         let result = signature.parameters.len() as u32 + 1;
         let registers = (1..result).collect();
-        let arguments = self.keep(Operands { registers, ty: types::info(&Type::None), code: std::ptr::null() });
+        let arguments = self.keep(Operands { registers, ty: self.info(&Type::None), code: std::ptr::null() });
         let parameters = std::iter::once(&Type::Any).chain(&signature.parameters);
         let instructions = std::iter::once(Instruction::new(Op::call_value, result, 0, 0, arguments))
             .chain(has_object_result.then_some(Instruction::new(Op::release, 0, result, 0, 0)))
@@ -65,6 +65,7 @@ impl Encoder<'_> {
         register_count: u32,
         instructions: impl Iterator<Item = Instruction>,
     ) -> Rc<Code> {
+        let parameters = parameters.map(|ty| self.info(ty).ty).collect();
         Rc::new_cyclic(|code| {
             let end = Instruction::new(Op::end, 0, 0, 0, address(code.as_ptr()));
             let instructions: Box<[_]> = instructions.chain([end]).collect();

@@ -10,20 +10,25 @@ use std::collections::HashSet;
 use std::rc::Rc;
 
 use porkchop_ir::{FunctionId, Type};
+use porkchop_prelude::meter;
 use porkchop_prelude::value::Word;
 
 pub(super) use constants::Constants;
 
+use super::address;
 use super::execute::Operands;
 use super::instruction::{self, INSTRUCTION_WORDS, Instruction, Op};
 use super::module::{Module, Site};
-use super::{address, types};
+use super::types::TypeInfo;
 use crate::assembly::{Assembly, Comparison};
 use crate::flow::{self, Allocation, BlockId, Counts, Domain, Graph, Holding, Kind, Operand, Settings, Step};
 
 /// A jump to a block with at most this many steps and operands is replaced by a copy of the block. That moves a loop's
 /// test to its end.
 const MAX_COPIED_SIZE: usize = 18;
+
+/// How many steps are encoded between two looks at the cancel flag.
+const STEPS_PER_LOOK: u32 = 1 << 12;
 
 pub(super) struct Encoded {
     pub(super) instructions: Vec<Instruction>,
@@ -104,6 +109,9 @@ impl Encoder<'_> {
 
         let mut steps = (self.first_steps[id]..).zip(body).peekable();
         while let Some((number, step)) = steps.next() {
+            if number % STEPS_PER_LOOK == 0 {
+                meter::heed();
+            }
             self.site = Site { step: number, offset: step.offset };
             let is_shared = |(_, copy): &(u32, &Step)| {
                 (&step.op, &copy.op) == (&flow::Op::Retain, &flow::Op::Copy) && step.operands == copy.operands
@@ -235,6 +243,10 @@ impl Encoder<'_> {
         operand.var().is_some_and(|var| self.graph.var(var).kind != Kind::Scalar)
     }
 
+    fn info(&self, ty: &Type) -> &'static TypeInfo {
+        self.constants.types.borrow_mut().info(ty)
+    }
+
     fn keep<T: 'static>(&mut self, value: T) -> Word {
         let value = Rc::new(value);
         self.constants.keep(value.clone());
@@ -244,6 +256,6 @@ impl Encoder<'_> {
     fn operands(&mut self, operands: &[Operand], ty: &Type, code: Option<FunctionId>) -> Word {
         let registers = operands.iter().map(|&operand| self.register(operand)).collect();
         let code = code.map_or(std::ptr::null(), |id| self.module.code(id));
-        self.keep(Operands { registers, ty: types::info(ty), code })
+        self.keep(Operands { registers, ty: self.info(ty), code })
     }
 }

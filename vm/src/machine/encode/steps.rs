@@ -10,7 +10,7 @@ use crate::flow::{Domain, Holding, Op as Action, Operand, Piece, Step, never_con
 use crate::machine::containers::{Change, Container, Query};
 use crate::machine::execute::{Item, JoinPart, Literal, Reciprocal, outcomes};
 use crate::machine::instruction::{INSTRUCTION_WORDS, Op};
-use crate::machine::{address, borrowed, builtins, types};
+use crate::machine::{address, borrowed, builtins};
 
 /// How a list keeps its elements, where there are instructions for that.
 #[derive(Clone, Copy)]
@@ -85,7 +85,7 @@ impl Encoder<'_> {
             }
 
             Action::Tuple(ty) if step.operands.len() == 2 => {
-                self.construct(Op::pair, step, address(types::info(ty).class()))
+                self.construct(Op::pair, step, address(self.info(ty).class()))
             }
             Action::Tuple(ty) => {
                 let operands = self.operands(&step.operands, ty, None);
@@ -97,8 +97,7 @@ impl Encoder<'_> {
             }
             Action::Literal(ty) => {
                 let items = step.operands.iter().map(|&operand| self.item(operand)).collect();
-                let literal =
-                    self.keep(Literal { container: Container::of(ty), class: types::info(ty).class(), items });
+                let literal = self.keep(Literal { container: Container::of(ty), class: self.info(ty).class(), items });
                 self.construct(Op::literal, step, literal);
             }
             Action::Get(ty) => match width(ty) {
@@ -132,7 +131,10 @@ impl Encoder<'_> {
             Action::Hash(Type::Float) => self.query(|bits, _| hash(&f64::from_bits(bits)) as Word, step),
             // SAFETY: the operand is a live object.
             Action::Hash(_) => self.query(|value, _| hash::<Any>(&*unsafe { borrowed(value) }) as Word, step),
-            Action::Iterate(ty) => self.plain(Op::iterate, step, address(types::iteration(ty))),
+            Action::Iterate(ty) => {
+                let iteration = self.constants.types.get_mut().iteration(ty);
+                self.plain(Op::iterate, step, address(iteration));
+            }
             Action::Advance => {
                 let (scratch, words) =
                     (self.scratch(), |instructions: isize| (instructions * INSTRUCTION_WORDS) as u32);
@@ -145,15 +147,15 @@ impl Encoder<'_> {
 
             Action::Box(Type::Int) if !self.settings.identity_matters => self.plain(Op::box_int, step, 0),
             Action::Box(ty) => {
-                let (registers, ty) = ([target, self.register(step.operands[0]), 0], address(types::runtime_type(ty)));
+                let (registers, ty) = ([target, self.register(step.operands[0]), 0], address(self.info(ty).ty));
                 self.emit_small(Op::box_scalar, self.settings.identity_matters.into(), registers, ty);
             }
             Action::Cast(Type::Int) => self.plain(Op::cast_int, step, 0),
             Action::Cast(ty) if ty.is_scalar() || *ty == Type::Never => {
-                self.plain(Op::cast_scalar, step, address(types::info(ty)))
+                self.plain(Op::cast_scalar, step, address(self.info(ty)))
             }
             Action::Cast(ty) if never_converts(ty) => {
-                self.plain(Op::cast_object, step, address(types::info(ty)));
+                self.plain(Op::cast_object, step, address(self.info(ty)));
                 self.retain_if(owns, target);
             }
             Action::Cast(ty) => {
@@ -161,7 +163,7 @@ impl Encoder<'_> {
                 self.plain(Op::convert, step, conversion);
             }
             Action::Is(Type::Int) => self.plain(Op::is_int, step, 0),
-            Action::Is(ty) => self.plain(Op::is_type, step, address(types::info(ty))),
+            Action::Is(ty) => self.plain(Op::is_type, step, address(self.info(ty))),
             Action::Yield if self.is_object(step.operands[0]) => self.plain(Op::yield_object, step, 0),
             Action::Yield => self.plain(Op::yield_scalar, step, 0),
 

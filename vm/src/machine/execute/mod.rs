@@ -38,9 +38,10 @@ mod objects;
 mod platform;
 mod scalars;
 
-use porkchop_prelude::error::catch;
+use porkchop_prelude::error::Error;
 use porkchop_prelude::object::Object;
 use porkchop_prelude::stack::check_stack;
+use porkchop_prelude::unwind::intercept;
 use porkchop_prelude::value::Word;
 use porkchop_prelude::{At, blame};
 
@@ -86,12 +87,19 @@ unsafe fn run(code: &'static [Instruction], mut registers: [Word; 4], at: At) ->
     let result = Machine::with(|machine| {
         let _run = machine.start_run();
         machine.position.set(Link { caller: instruction, frame });
-        // SAFETY: the caller's code fits the registers, and a failure leaves its position in the machine.
+        // SAFETY: the caller's code fits the registers. An error leaves its position in the machine, and so does a call
+        // of host code, where a panic may come from.
         unsafe {
-            catch(|| interpret(instruction, frame, machine)).map_err(|error| unwind::abandon(machine, frame, error))
+            intercept(|| interpret(instruction, frame, machine)).map_err(|mut payload| {
+                unwind::abandon(machine, frame, payload.downcast_mut());
+                payload
+            })
         }
     });
-    result.unwrap_or_else(|error| unwind::blame_caller(error, at))
+    result.unwrap_or_else(|payload| match payload.downcast::<Error>() {
+        Ok(error) => unwind::blame_caller(*error, at),
+        Err(panic) => std::panic::resume_unwind(panic),
+    })
 }
 
 /// What the loop keeps in the processor's registers.

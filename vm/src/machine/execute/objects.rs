@@ -13,7 +13,7 @@ use porkchop_prelude::{Any, Str};
 use crate::flow::Piece;
 use crate::machine::containers::{Change, Container, Query};
 use crate::machine::module::Code;
-use crate::machine::types::{Iteration, TypeInfo};
+use crate::machine::types::{Iteration, TypeInfo, converted_class};
 use crate::machine::{HERE, borrowed, function, object, relay, retain};
 
 /// The operands of an instruction that has any number of them.
@@ -144,7 +144,7 @@ unsafe fn convert(value: Word, Conversion { target, wrapper }: &Conversion) -> W
             Some(Wrapper::Generator(code)) => relay::convert(&value, target, code),
             None => None,
         };
-        wrapped.unwrap_or_else(|| convert_any(Any::clone(&value), target.ty, HERE).into_word())
+        wrapped.unwrap_or_else(|| convert_any(Any::clone(&value), target.ty, converted_class, HERE).into_word())
     }
 }
 

@@ -89,11 +89,12 @@ routines! { cpu, i;
     }
     /// Counts one step.
     fn tick() {
-        if cpu.machine.fuel.get() == 0 {
+        let budget = &cpu.machine.budget;
+        if budget.fuel.get() == 0 {
             cpu.record();
-            cpu.machine.refuel();
+            budget.refuel(HERE);
         }
-        cpu.machine.fuel.set(cpu.machine.fuel.get() - 1);
+        budget.fuel.set(budget.fuel.get() - 1);
     }
 
     fn add() { cpu.write(i.a, cpu.word(i.b).wrapping_add(cpu.word(i.c))) }

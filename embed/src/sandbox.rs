@@ -1,0 +1,85 @@
+//! The limits that a script's context enforces, and what is freed when its calls end.
+
+use std::cell::{Cell, RefCell};
+use std::io::{self, Write};
+use std::rc::Rc;
+
+use porkchop_prelude::error::{self as raw, ErrorKind};
+use porkchop_prelude::io::with_streams;
+use porkchop_prelude::{heap, scarcity};
+use porkchop_vm::Limits;
+
+use crate::held::Origin;
+
+pub(crate) struct Sandbox {
+    limits: Limits,
+    origin: Origin,
+    captured: Rc<Captured>,
+    /// How many calls are under way, one inside another.
+    calls: Cell<usize>,
+}
+
+impl Sandbox {
+    pub(crate) fn new(limits: Limits, captured: Rc<Captured>) -> Self {
+        Self { origin: Origin::of(&limits), limits, captured, calls: Cell::new(0) }
+    }
+
+    /// The script's streams are the thread's meanwhile.
+    pub(crate) fn run(&self, body: &mut dyn FnMut()) -> Result<(), raw::Error> {
+        self.calls.set(self.calls.get() + 1);
+        let (_call, _outer) = (Call { sandbox: self, used: heap::used() }, self.origin.enter());
+        let result = self.limits.run(body);
+        let overflowed = self.captured.overflowed.take();
+        result.map_err(|error| if overflowed { raw::Error { kind: ErrorKind::OutOfMemory, ..error } } else { error })
+    }
+}
+
+/// The script is gone, and so are the closures and generators that it gave.
+impl Drop for Sandbox {
+    fn drop(&mut self) {
+        porkchop_vm::free_unused();
+    }
+}
+
+/// Frees what a call leaves behind, also when a panic ends it.
+struct Call<'a> {
+    sandbox: &'a Sandbox,
+    used: usize,
+}
+
+impl Drop for Call<'_> {
+    fn drop(&mut self) {
+        if self.sandbox.calls.replace(self.sandbox.calls.get() - 1) == 1 {
+            with_streams(|streams| streams.forget_argument_list());
+            porkchop_vm::tidy(heap::used().saturating_sub(self.used), self.sandbox.limits.memory);
+        }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Captured {
+    pub(crate) bytes: RefCell<Vec<u8>>,
+    pub(crate) limit: Option<usize>,
+    pub(crate) overflowed: Cell<bool>,
+}
+
+pub(crate) struct Capture(pub(crate) Rc<Captured>);
+
+impl Write for Capture {
+    fn write(&mut self, text: &[u8]) -> io::Result<usize> {
+        let mut bytes = self.0.bytes.borrow_mut();
+        if self.0.limit.is_some_and(|limit| bytes.len() + text.len() > limit) {
+            self.0.overflowed.set(true);
+            return Err(io::Error::other("the memory limit was reached"));
+        }
+        if !scarcity::has_room(&mut bytes, text.len()) {
+            self.0.overflowed.set(true);
+            return Err(io::Error::other("out of memory"));
+        }
+        bytes.write(text)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,121 @@
+//! `print`, `println` and `flush`.
+
+use std::io::{self, Write};
+use std::mem;
+
+use crate::edge::error::{At, Error, ErrorKind, raise};
+use crate::edge::platform::{Standard, wait_for};
+use crate::io::streams::with_streams;
+use crate::memory::scarcity::has_room;
+
+/// No more than this waits to be written.
+const BUFFER_BYTES: usize = 32 << 10;
+
+#[inline]
+pub fn print(text: impl AsRef<[u8]>, at: At) {
+    write(text.as_ref(), false, at);
+}
+
+#[inline]
+pub fn println(text: impl AsRef<[u8]>, at: At) {
+    write(text.as_ref(), true, at);
+}
+
+#[inline(never)]
+fn write(text: &[u8], ends_line: bool, at: At) {
+    let is_waiting = with_streams(|streams| {
+        let fits = streams.waiting.len() + text.len() < BUFFER_BYTES && has_room(&mut streams.waiting, text.len() + 1);
+        if fits {
+            streams.waiting.extend_from_slice(text);
+            streams.waiting.extend(ends_line.then_some(b'\n'));
+        }
+        fits
+    });
+    let end: &[u8] = if ends_line { b"\n" } else { b"" };
+    let sent = match (is_waiting, ends_line) {
+        (true, false) => return,
+        (true, true) => send([&[], &[]]),
+        (false, _) => send([text, end]),
+    };
+    sent.unwrap_or_else(|cause| raise(write_error(&cause, at)))
+}
+
+#[inline(never)]
+pub fn flush(at: At) {
+    try_flush().unwrap_or_else(|cause| raise(write_error(&cause, at)))
+}
+
+/// Writes out what is waiting. On failure it is dropped, so that the failure is reported once.
+pub(crate) fn try_flush() -> io::Result<()> {
+    if with_streams(|streams| streams.waiting.is_empty()) { Ok(()) } else { send([&[], &[]]) }
+}
+
+/// The error that a failed write is.
+pub fn write_error(cause: &io::Error, at: At) -> Error {
+    let kind = if cause.kind() == io::ErrorKind::BrokenPipe { ErrorKind::ClosedPipe } else { ErrorKind::Runtime };
+    Error::new(kind, format!("cannot write the output: {}", cause), at)
+}
+
+/// Writes what is waiting, and then `more`.
+fn send(more: [&[u8]; 2]) -> io::Result<()> {
+    let mut lent = with_streams(|streams| {
+        if mem::replace(&mut streams.is_output_lent, true) {
+            streams.waiting.clear();
+            return Err(io::Error::other("its writer is already running"));
+        }
+        Ok(Lent { sink: streams.output.take(), waiting: mem::take(&mut streams.waiting) })
+    })?;
+    let pieces = [&lent.waiting[..], more[0], more[1]];
+    let send = |sink: &mut dyn Write| pieces.iter().try_for_each(|it| sink.write_all(it)).and_then(|()| sink.flush());
+    match &mut lent.sink {
+        Some(sink) => send(sink),
+        None => send(&mut Patient { sink: io::stdout().lock(), stream: Standard::Output }),
+    }
+}
+
+/// Goes back to the streams however the write ends, unless the output has been replaced meanwhile.
+struct Lent {
+    sink: Option<Box<dyn Write>>,
+    waiting: Vec<u8>,
+}
+
+impl Drop for Lent {
+    fn drop(&mut self) {
+        self.waiting.clear();
+        with_streams(|streams| {
+            if mem::replace(&mut streams.is_output_lent, false) {
+                mem::swap(&mut streams.output, &mut self.sink);
+            }
+            if streams.waiting.is_empty() {
+                mem::swap(&mut streams.waiting, &mut self.waiting);
+            }
+        });
+    }
+}
+
+/// A standard stream that waits for room, even if whoever opened it made it non-blocking.
+pub(crate) struct Patient<W> {
+    pub(crate) sink: W,
+    pub(crate) stream: Standard,
+}
+
+impl<W> Patient<W> {
+    fn insist<T>(&mut self, mut attempt: impl FnMut(&mut W) -> io::Result<T>) -> io::Result<T> {
+        loop {
+            match attempt(&mut self.sink) {
+                Err(cause) if cause.kind() == io::ErrorKind::WouldBlock => wait_for(self.stream),
+                result => return result,
+            }
+        }
+    }
+}
+
+impl<W: Write> Write for Patient<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.insist(|sink| sink.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.insist(W::flush)
+    }
+}

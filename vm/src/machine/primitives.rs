@@ -1,0 +1,59 @@
+//! The tree's primitives, on words.
+
+use porkchop_ir::{Primitive, with_primitives};
+use porkchop_prelude as prelude;
+use prelude::value::{Value, Word};
+
+use super::{HERE, borrowed};
+
+/// Is given a live value for each of the primitive's parameters, and only looks at them.
+pub(super) type Routine = unsafe fn(&[Word]) -> Word;
+
+#[rustfmt::skip]
+macro_rules! native_type {
+    (none) => { () };
+    (never) => { prelude::Never };
+    (bool) => { bool };
+    (byte) => { u8 };
+    (int) => { i64 };
+    (float) => { f64 };
+    (char) => { char };
+    (string) => { prelude::Str };
+    (any) => { prelude::Any };
+    ([$element:tt]) => { prelude::List<native_type!($element)> };
+}
+
+#[rustfmt::skip]
+macro_rules! argument {
+    (string, $word:expr) => { &*borrowed::<native_type!(string)>($word) };
+    (any, $word:expr) => { &*borrowed::<native_type!(any)>($word) };
+    ([$element:tt], $word:expr) => { &*borrowed::<native_type!([$element])>($word) };
+    ($scalar:tt, $word:expr) => { <native_type!($scalar)>::from_word($word) };
+}
+
+#[rustfmt::skip]
+macro_rules! call {
+    (Pure $function:ident $($argument:expr),*) => { prelude::$function($($argument),*) };
+    (Reads $function:ident $($argument:expr),*) => { prelude::$function($($argument),*) };
+    ($effect:ident $function:ident $($argument:expr),*) => { prelude::$function($($argument,)* HERE) };
+}
+
+macro_rules! routines {
+    ($($(#[$doc:meta])* $variant:ident: $effect:ident $function:ident($($parameter:tt),*) -> $result:tt;)*) => {
+        #[allow(unused, unreachable_code, clippy::diverging_sub_expression, reason = "rows differ in what they use")]
+        pub(super) fn routine(primitive: Primitive) -> Routine {
+            match primitive {
+                $(Primitive::$variant => |words| {
+                    let mut words = words.iter().copied();
+                    // SAFETY: the contract of a `Routine`.
+                    let result: native_type!($result) = unsafe {
+                        call!($effect $function $(argument!($parameter, words.next().unwrap_unchecked())),*)
+                    };
+                    result.into_word()
+                },)*
+            }
+        }
+    };
+}
+
+with_primitives!(routines);
