@@ -4,14 +4,14 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use porkchop_ir::{Environment, Form, Language, Source, Type};
+use porkchop_ir::{Environment, Form, Language, Type};
 use porkchop_languages::LANGUAGES;
 use porkchop_prelude::Any;
 use porkchop_prelude::types::Type as Runtime;
 use porkchop_syntax::Porkchop;
-use porkchop_vm::{Limits, Metering, without_outer_braces};
+use porkchop_vm::{Checked, Limits, without_outer_braces};
 
-use crate::context::{guarded, unlimited};
+use crate::context::unlimited;
 use crate::{Error, HostFunction, Result, Script};
 
 /// Compiles scripts at run time. It holds the Rust functions that they may call, and the limits that they run within.
@@ -89,47 +89,32 @@ impl Engine {
     ///
     /// `source` is a whole program, or lines without the braces around them. It is text, or the bytes of a file.
     pub fn compile(&self, name: &str, source: impl AsRef<[u8]>) -> Result<Script> {
-        let recipe = |language: &'static dyn Language| {
-            let source = language.decode(name, source.as_ref()).map_err(|bad| Error::rejected(&bad.0, &[bad.1]))?;
-            Script::new(
-                Recipe { language, source, functions: self.functions.clone() },
-                self.limits.clone(),
-                self.allows_files,
-            )
-        };
-        match LANGUAGES.claiming(name.as_ref(), source.as_ref()).filter(|language| !is_porkchop(*language)) {
+        let check = |language| self.check(language, name, source.as_ref());
+        let checked = match LANGUAGES.claiming(name.as_ref(), source.as_ref()).filter(|it| !is_porkchop(*it)) {
             // A name is free text, and a Porkchop script may have been given any.
-            Some(language) => recipe(language).or_else(|error| recipe(&Porkchop).map_err(|_| error)),
-            None => recipe(&Porkchop),
-        }
+            Some(language) => check(language).or_else(|error| check(&Porkchop).map_err(|_| error)),
+            None => check(&Porkchop),
+        };
+        let externals = self.functions.iter().map(|(_, function)| function.clone()).collect();
+        Script::new(checked?, externals, self.limits.clone(), self.allows_files)
     }
-}
 
-fn is_porkchop(language: &dyn Language) -> bool {
-    language.name() == Porkchop.name()
-}
-
-/// All that a script is compiled from.
-pub(crate) struct Recipe {
-    language: &'static dyn Language,
-    source: Source,
-    functions: Vec<(String, Any)>,
-}
-
-impl Recipe {
-    pub(crate) fn compile(&self, metering: Metering) -> Result<porkchop_vm::Script> {
+    fn check(&self, language: &dyn Language, name: &str, bytes: &[u8]) -> Result<Checked> {
+        let source = language.decode(name, bytes).map_err(|bad| Error::rejected(&bad.0, &[bad.1]))?;
         let signatures = self.functions.iter().map(|(name, function)| match checked_type(function.ty()) {
             Type::Function(signature) => (name.clone(), Arc::unwrap_or_clone(signature)),
             _ => unreachable!("only functions are registered"),
         });
         let environment = Environment { functions: signatures.collect(), form: Form::Lines, ..Environment::default() };
-        let externals: Vec<_> = self.functions.iter().map(|(_, function)| function.clone()).collect();
-
-        let unwrapped = is_porkchop(self.language).then(|| without_outer_braces(&self.source)).flatten();
-        let mut lines = unwrapped.unwrap_or_else(|| self.source.clone());
-        let compile = || porkchop_vm::Script::compile_as(&mut lines, self.language, &environment, &externals, metering);
-        guarded(compile)?.map_err(|diagnostics| Error::rejected(&self.source, &diagnostics))
+        let unwrapped = is_porkchop(language).then(|| without_outer_braces(&source)).flatten();
+        let mut lines = unwrapped.unwrap_or_else(|| source.clone());
+        Checked::compile(&mut lines, language, &environment)
+            .map_err(|diagnostics| Error::rejected(&source, &diagnostics))
     }
+}
+
+fn is_porkchop(language: &dyn Language) -> bool {
+    language.name() == Porkchop.name()
 }
 
 impl fmt::Debug for Engine {

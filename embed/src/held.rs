@@ -77,10 +77,6 @@ impl Origin {
         CURRENT.try_with(|current| current.borrow().clone()).unwrap_or_default()
     }
 
-    pub(crate) fn or(self, other: impl FnOnce() -> Self) -> Self {
-        if self.0.is_some() { self } else { other() }
-    }
-
     /// Makes this the current one, unless it has no limits, until the result is dropped.
     pub(crate) fn enter(&self) -> impl Drop + use<> {
         struct Outer(Option<Origin>);
@@ -111,5 +107,26 @@ impl Origin {
             return limits.enforce(body).map_err(crate::Error::caught);
         }
         guarded(body)
+    }
+}
+
+/// The origin of a handle and its clones: the last script with limits that one of them went to or came from.
+#[derive(Clone, Default)]
+pub(crate) struct SharedOrigin(Option<Rc<RefCell<Origin>>>);
+
+impl SharedOrigin {
+    pub(crate) fn current() -> Self {
+        Self(Some(Rc::new(RefCell::new(Origin::current()))))
+    }
+
+    pub(crate) fn get(&self) -> Origin {
+        self.0.as_ref().map(|shared| shared.borrow().clone()).unwrap_or_default()
+    }
+
+    /// Notes that the running code is given the handle, and may fill it.
+    pub(crate) fn visit(&self) {
+        if let (Some(shared), current @ Origin(Some(_))) = (&self.0, Origin::current()) {
+            shared.replace(current);
+        }
     }
 }

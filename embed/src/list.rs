@@ -1,14 +1,12 @@
 //! The list that Rust and Porkchop code share.
 
-use std::cell::RefCell;
 use std::fmt;
-use std::rc::Rc;
 
 use porkchop_prelude::{self as prelude, At};
 
 use crate::context::{guarded, unlimited};
 use crate::convert::{Enter, Leave, Lend, Typed};
-use crate::held::{Held, Origin};
+use crate::held::{Held, SharedOrigin};
 use crate::{Data, Result};
 
 /// A Porkchop list. It crosses without a copy, so each side sees the other's changes, and a clone is the same list.
@@ -28,8 +26,7 @@ use crate::{Data, Result};
 /// ```
 pub struct List<T: Data> {
     native: Held<prelude::List<T::Native>>,
-    /// Of the last script with limits that it, or a clone of it, went to or came from.
-    origin: Rc<RefCell<Origin>>,
+    origin: SharedOrigin,
 }
 
 impl<T: Data> List<T> {
@@ -50,7 +47,7 @@ impl<T: Data> List<T> {
 
     /// An element. It fails if the index is out of bounds, or the element cannot be converted.
     pub fn get(&self, index: usize) -> Result<T> {
-        self.origin().guard(|| T::leave(self.native.get(signed(index), At::UNKNOWN), At::UNKNOWN))
+        self.origin.get().guard(|| T::leave(self.native.get(signed(index), At::UNKNOWN), At::UNKNOWN))
     }
 
     /// Replaces an element. It fails if the index is out of bounds.
@@ -67,19 +64,15 @@ impl<T: Data> List<T> {
     /// A copy of the elements. It fails if one cannot be converted, or the copy is beyond the limits of a script that
     /// has had the list.
     pub fn to_vec(&self) -> Result<Vec<T>> {
-        self.origin().guard(|| Vec::leave(prelude::List::clone(&self.native), At::UNKNOWN))
+        self.origin.get().guard(|| Vec::leave(prelude::List::clone(&self.native), At::UNKNOWN))
     }
 
     fn holding(native: prelude::List<T::Native>) -> Self {
-        Self { native: Held::new(native), origin: Rc::new(RefCell::new(Origin::current())) }
-    }
-
-    fn origin(&self) -> Origin {
-        self.origin.borrow().clone()
+        Self { native: Held::new(native), origin: SharedOrigin::current() }
     }
 
     fn shared_with_script(&self) -> prelude::List<T::Native> {
-        self.origin.replace(Origin::current().or(|| self.origin()));
+        self.origin.visit();
         prelude::List::clone(&self.native)
     }
 }

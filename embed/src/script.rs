@@ -13,11 +13,11 @@ use porkchop_prelude::tuple::Parts;
 use porkchop_prelude::types::{Fields, Type};
 use porkchop_prelude::value::Value as Native;
 use porkchop_prelude::{Any, At};
-use porkchop_vm::{Limits, Metering};
+use porkchop_vm::{Checked, Limits, Metering};
 
-use crate::context::Context;
+use crate::context::{Context, guarded};
 use crate::convert::{for_each_arity, leave_any};
-use crate::engine::{Recipe, checked_type};
+use crate::engine::checked_type;
 use crate::sandbox::{Capture, Captured, Sandbox};
 use crate::{Error, FromValue, IntoValue, Result};
 
@@ -35,8 +35,8 @@ use crate::{Error, FromValue, IntoValue, Result};
 /// ```
 pub struct Script {
     code: Code,
-    /// Where the code counts no steps, what it takes to compile code that does, for functions that leave in a `Value`.
-    metered: Option<(OnceCell<Code>, Recipe)>,
+    /// Where the code counts no steps, what it takes to load code that does, for functions that leave in a `Value`.
+    metered: Option<(OnceCell<Code>, Checked, Vec<Any>)>,
     context: Rc<Context>,
     captured: Rc<Captured>,
 }
@@ -47,8 +47,9 @@ struct Code {
 }
 
 impl Code {
-    fn of(compiled: porkchop_vm::Script) -> Self {
-        Self { entry: compiled.entry, functions: compiled.functions.into_iter().collect() }
+    fn load(checked: Checked, externals: &[Any], metering: Metering) -> Result<Self> {
+        let loaded = guarded(|| checked.load(externals, metering))?;
+        Ok(Self { entry: loaded.entry, functions: loaded.functions.into_iter().collect() })
     }
 
     fn function(&self, name: Option<&str>) -> Option<&Any> {
@@ -57,14 +58,15 @@ impl Code {
 }
 
 impl Script {
-    pub(crate) fn new(recipe: Recipe, limits: Limits, allows_files: bool) -> Result<Self> {
+    pub(crate) fn new(checked: Checked, externals: Vec<Any>, limits: Limits, allows_files: bool) -> Result<Self> {
         let is_metered = limits.steps.is_some() || limits.cancel.is_some() || limits.call_depth.is_some();
-        let code = Code::of(recipe.compile(if is_metered { Metering::On } else { Metering::Off })?);
+        let metered = (!is_metered).then(|| (OnceCell::new(), checked.clone(), externals.clone()));
+        let code = Code::load(checked, &externals, if is_metered { Metering::On } else { Metering::Off })?;
         let captured = Rc::new(Captured { limit: limits.memory, ..Captured::default() });
         let mut streams = Streams::default();
         streams.files_denied = !allows_files;
         let context = Context::sandboxed(Sandbox::new(limits, captured.clone()), streams);
-        Ok(Self { code, metered: (!is_metered).then(|| (OnceCell::new(), recipe)), context, captured })
+        Ok(Self { code, metered, context, captured })
     }
 
     /// Runs the script's own lines, and gives the value of the last. `()` and [`Value`](crate::Value) fit any.
@@ -82,11 +84,11 @@ impl Script {
     fn invoke<R: FromValue, A: Arguments>(&self, name: Option<&str>, arguments: A) -> Result<R> {
         let mut function = self.code.function(name).ok_or_else(|| self.missing(name.unwrap_or_default()))?;
         let result = check_call(name, function.ty(), A::TYPES, R::Native::TYPE)?;
-        if let (Type::Any, Some((code, recipe))) = (R::Native::TYPE, &self.metered)
+        if let (Type::Any, Some((code, checked, externals))) = (R::Native::TYPE, &self.metered)
             && checked_type(result).has_code()
         {
             if code.get().is_none() {
-                _ = code.set(Code::of(recipe.compile(Metering::On)?));
+                _ = code.set(Code::load(checked.clone(), externals, Metering::On)?);
             }
             function = code.get().and_then(|code| code.function(name)).unwrap_or(function);
         }

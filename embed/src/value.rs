@@ -9,7 +9,7 @@ use porkchop_prelude::{Any, At, heap};
 
 use crate::context::unlimited;
 use crate::convert::{Enter, Leave, Lend, Typed, leave_any};
-use crate::held::{Held, Origin};
+use crate::held::{Held, SharedOrigin};
 use crate::{Data, Error, Result};
 
 /// Porkchop's `any`: a value that knows its type. It prints as it does in Porkchop, and stays on its thread.
@@ -29,7 +29,7 @@ use crate::{Data, Error, Result};
 #[derive(Clone)]
 pub struct Value {
     native: Held<Any>,
-    origin: Origin,
+    origin: SharedOrigin,
 }
 
 impl Value {
@@ -44,7 +44,7 @@ impl Value {
         if found != wanted && *wanted != Type::Any {
             return Err(Error::mismatch(format!("the value has type `{found}`, not `{wanted}`")));
         }
-        self.origin.guard(|| leave_any(Any::clone(&self.native), At::UNKNOWN))
+        self.origin.get().guard(|| leave_any(Any::clone(&self.native), At::UNKNOWN))
     }
 
     /// The content's type, as it is written in Porkchop.
@@ -58,9 +58,9 @@ impl Value {
 impl fmt::Display for Value {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         // One byte of a list of bools prints as seven, and a character has up to four.
-        let allowed = self.origin.memory().map_or(usize::MAX, |limit| limit.max(8 * heap::used()));
+        let allowed = self.origin.get().memory().map_or(usize::MAX, |limit| limit.max(8 * heap::used()));
         let shown = out.precision().map_or(usize::MAX, |characters| characters.saturating_mul(4));
-        let text = self.origin.guard(|| {
+        let text = self.origin.get().guard(|| {
             let text = text_up_to(&self.native, shown.min(allowed.saturating_add(1)));
             if text.as_bytes().len() > allowed && shown > allowed { heap::over_limit() } else { text }
         });
@@ -84,18 +84,24 @@ impl Typed for Value {
 #[diagnostic::do_not_recommend]
 impl Enter<Any> for Value {
     fn enter(self, _: At) -> Any {
+        self.origin.visit();
         self.native.into_native()
     }
 }
 
 impl Lend<Any> for Value {
     fn lend(&self, _: At) -> Any {
+        self.origin.visit();
         Any::clone(&self.native)
     }
 }
 
 impl Leave<Any> for Value {
     fn leave(native: Any, _: At) -> Self {
-        Self { native: Held::new(native), origin: Origin::current() }
+        let has_parts = !native.ty().is_scalar() && *native.ty() != Type::Str;
+        Self {
+            native: Held::new(native),
+            origin: if has_parts { SharedOrigin::current() } else { SharedOrigin::default() },
+        }
     }
 }

@@ -10,12 +10,13 @@ use porkchop_ir::{Diagnostic, Signature, Source, Type};
 use porkchop_prelude::error::{Error, ErrorKind, raise};
 use porkchop_prelude::unwind::catch;
 use porkchop_prelude::{Any, At, Str, heap, stack};
-use porkchop_syntax::{Environment, Porkchop};
+use porkchop_syntax::Environment;
 
 use crate::compile_cost::CompileCost;
+use crate::executable::on_compiler_stack;
 use crate::flow::Settings;
 use crate::machine::{Machine, call, sweep_types};
-use crate::script::Script;
+use crate::script::Checked;
 
 const FILE: &str = "<eval>";
 const FAILED: &str = "`eval` failed: ";
@@ -82,16 +83,15 @@ fn entry(text: &[u8]) -> Any {
 
 fn compile(text: &[u8], scope: &[Visible], metered: bool) -> Any {
     let cost = CompileCost::of(text);
-    let mut source = Source::decode(FILE, text).unwrap_or_else(|failure| reject(&failure.0, &[failure.1]));
+    let source = Source::decode(FILE, text).unwrap_or_else(|failure| reject(&failure.0, &[failure.1]));
     let (mut environment, externals) = environment_of(scope);
     environment.variables.push(("context".to_owned(), Type::Any));
     let settings = Settings { identity_matters: true, metered, ..Settings::default() };
-    let compiled =
-        Script::compile_with(&mut source, &Porkchop, &environment, &externals, settings, Some(&cost), |_| ());
-    match compiled {
-        Ok((script, ())) => script.entry,
-        Err(diagnostics) => reject(&source, &diagnostics),
-    }
+    let compile = || Checked::of(porkchop_syntax::compile_in(&source, &environment)?, &source);
+    let checked = on_compiler_stack(|| cost.watch(compile));
+    cost.settle();
+    let checked = checked.unwrap_or_else(|diagnostics| reject(&source, &diagnostics));
+    checked.with_result_in_any().load_with(&externals, settings).entry
 }
 
 /// An environment with these functions, and their values.

@@ -5,20 +5,19 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use porkchop_ir::limits::COMPILER_STACK_BYTES;
-use porkchop_ir::{Diagnostic, FunctionId, Primitive, Program, Source, Span, Type, with_compiler_stack};
+use porkchop_ir::{Diagnostic, FunctionId, Program, Source, Span, Type, with_compiler_stack};
 use porkchop_prelude::{Any, At, program, stack};
 
 use crate::assembly::{Assembly, AssemblyError};
-use crate::flow::{self, Settings};
-use crate::machine::{Lifetime, Machine, Module, call, supply};
-use crate::verify::{Verified, verify};
+use crate::flow::{self, Settings, Verified};
+use crate::lower::{Fault, lower};
+use crate::machine::{Lifetime, Machine, Module, call};
+use crate::verify::verify;
 
 /// A whole program, ready to run.
+#[derive(Clone)]
 pub struct Executable {
-    assembly: Assembly,
     verified: Verified,
-    /// The last external functions, which the machine itself supplies.
-    primitives: Vec<Primitive>,
 }
 
 impl Executable {
@@ -30,13 +29,14 @@ impl Executable {
     /// Compiles a checked program of any language, whose entry has no parameters. Like everything that walks the tree,
     /// it belongs inside [`with_compiler_stack`]. It only fails on a fault in a compiler.
     pub fn from_program(program: &Program, source: &Source) -> Result<Self, Vec<Diagnostic>> {
-        let (program, primitives) = porkchop_ir::reduce::everything(program);
-        let assembly = Assembly::for_running(&program, Arc::new(source.clone()));
-        let verified = verify(&assembly).map_err(|error| {
+        let verified = lower(&porkchop_ir::reduce::everything(program), Arc::new(source.clone()));
+        verified.map(|verified| Self { verified }).map_err(|Fault { message, offset }| {
             let note = "this is a bug in the compiler, not in the program";
-            vec![Diagnostic::new(format!("the compiled code is invalid: {error}"), Span::default()).note(note)]
-        })?;
-        Ok(Self { assembly, verified, primitives })
+            vec![
+                Diagnostic::new(format!("the compiled code is invalid: {message}"), Span::new(offset, offset))
+                    .note(note),
+            ]
+        })
     }
 
     /// Verifies assembly, wherever it came from.
@@ -47,8 +47,7 @@ impl Executable {
         if !is_program {
             return Err(assembly.origin.error(entry.offset, "the main function's type must be `$:v`, `$:i` or `$:n`"));
         }
-        let verified = verify(&assembly)?;
-        Ok(Self { assembly, verified, primitives: Vec::new() })
+        Ok(Self { verified: verify(assembly)? })
     }
 
     /// Runs the program on this thread, and gives its status. Errors and `exit` unwind, so this belongs inside
@@ -64,22 +63,23 @@ impl Executable {
     /// Runs the program as a native one runs: on a large stack, with these arguments. Then ends the process with its
     /// status, or reports its error.
     pub fn run_and_exit(self, arguments: Vec<OsString>) -> ! {
-        program::run_with(self.assembly.origin.name().to_owned(), arguments, Box::new(|| self.run()))
+        program::run_with(self.verified.origin.name().to_owned(), arguments, Box::new(|| self.run()))
+    }
+
+    pub(crate) fn result(&self) -> &Type {
+        &self.verified.functions.last().expect("a program has an entry").signature.result
     }
 
     /// `externals` has a function value for each function that the host supplies, in order.
     pub(crate) fn load(self, externals: &[Any], mut settings: Settings) -> Loaded {
-        let Self { assembly, mut verified, primitives } = self;
-        let externals: &[Any] =
-            &externals.iter().cloned().chain(primitives.into_iter().map(supply)).collect::<Vec<_>>();
-        let types: Vec<_> =
-            assembly.functions.iter().map(|function| Type::Function(function.signature.clone())).collect();
+        let mut verified = self.verified;
+        let types = verified.functions.iter().map(|function| Type::Function(function.signature.clone())).collect();
         settings.identity_matters |= verified.identity_matters;
         // A call that is inlined would not count as a step.
         if !settings.metered {
             flow::inline(&mut verified.graphs);
         }
-        Loaded { module: Module::load(&assembly, verified.graphs, externals, settings), types }
+        Loaded { module: Module::load(verified, externals, settings), types }
     }
 }
 

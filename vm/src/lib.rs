@@ -1,7 +1,8 @@
 //! Porkchop's assembly formats and virtual machine.
 //!
-//! A checked program becomes stack [`Assembly`], which is also the file format. The verifier turns that into a graph
-//! over typed variables, which is optimised and encoded as register code for the interpreter.
+//! A checked program is lowered to a graph over typed variables, which is checked again, optimised, and encoded as
+//! register code for the interpreter. Stack [`Assembly`] is a file format beside that road: it is written from a checked
+//! program, and its verifier reads it into the same graph.
 //!
 //! | to | use |
 //! | --- | --- |
@@ -10,7 +11,7 @@
 //! | compile once and call many times, within limits | [`Script`], [`call`], [`host_function`], [`Limits`] |
 //! | run a shell | [`Session`] |
 //!
-//! Invariants: whatever the verifier accepts runs without undefined behaviour. Values are the prelude's, so they pass
+//! Invariants: whatever the verifier or the graph's checker accepts runs without undefined behaviour. Values are the prelude's, so they pass
 //! between this machine and native code as they are, within the thread that made them.
 //!
 //! ```
@@ -28,16 +29,19 @@ mod eval;
 mod executable;
 mod flow;
 mod limits;
+mod lower;
 mod machine;
+mod origin;
 mod script;
 mod shell;
 mod verify;
 
-pub use assembly::{Assembly, AssemblyError, Dialect, Location};
+pub use assembly::{Assembly, AssemblyError, Dialect};
 #[doc(hidden)]
 pub use eval::eval;
 pub use executable::Executable;
 pub use limits::{Limits, free_unused, tidy};
 pub use machine::{call, host_function};
-pub use script::{Metering, Script, without_outer_braces};
+pub use origin::Location;
+pub use script::{Checked, Metering, Script, without_outer_braces};
 pub use shell::{EntryError, Session};

@@ -1,10 +1,10 @@
 //! Code that is compiled once, for a host to call many times.
 
+use porkchop_ir::reduce::code_may_escape;
 use porkchop_ir::{Diagnostic, FunctionId, Language, NoFiles, Source};
 use porkchop_prelude::{Any, program};
 use porkchop_syntax::{Environment, Form, Parsed, Porkchop, Unit, ast};
 
-use crate::compile_cost::CompileCost;
 use crate::executable::{Executable, on_compiler_stack};
 use crate::flow::Settings;
 
@@ -26,64 +26,67 @@ pub struct Script {
 }
 
 impl Script {
-    /// Compiles Porkchop. `externals` has a value for each of the environment's functions. It may be called on a stack
-    /// of any size.
-    ///
-    /// # Panics
-    /// If one of those values is missing, or has another type than the environment says.
+    /// Compiles Porkchop, and loads it. See [`Checked::compile`] and [`Checked::load`].
     pub fn compile(
         source: &Source,
         environment: &Environment,
         externals: &[Any],
         metering: Metering,
     ) -> Result<Self, Vec<Diagnostic>> {
-        Self::compile_as(&mut source.clone(), &Porkchop, environment, externals, metering)
-    }
-
-    /// As [`Script::compile`], for any language. It reads no other file.
-    pub fn compile_as(
-        source: &mut Source,
-        language: &dyn Language,
-        environment: &Environment,
-        externals: &[Any],
-        metering: Metering,
-    ) -> Result<Self, Vec<Diagnostic>> {
-        let settings = Settings { metered: metering == Metering::On, ..Settings::default() };
-        Ok(Self::compile_with(source, language, environment, externals, settings, None, |_| ())?.0)
-    }
-
-    /// Lets `adapt` change the checked code first, and gives what that returned.
-    pub(crate) fn compile_with<T: Send>(
-        source: &mut Source,
-        language: &dyn Language,
-        environment: &Environment,
-        externals: &[Any],
-        mut settings: Settings,
-        cost: Option<&CompileCost>,
-        adapt: impl FnOnce(&mut Unit) -> T + Send,
-    ) -> Result<(Self, T), Vec<Diagnostic>> {
-        let compile = || {
-            let mut unit = language.compile_in(source, environment, &mut NoFiles)?;
-            let adapted = adapt(&mut unit);
-            let escapes = porkchop_ir::reduce::code_may_escape(&unit.program);
-            Ok::<_, Vec<Diagnostic>>((
-                Executable::from_program(&unit.program, source)?,
-                unit.functions,
-                escapes,
-                adapted,
-            ))
-        };
-        let compiled = on_compiler_stack(|| if let Some(cost) = cost { cost.watch(compile) } else { compile() });
-        cost.into_iter().for_each(CompileCost::settle);
-        let (executable, names, escapes, adapted) = compiled?;
-        settings.metered |= escapes && !program::is_running();
-        let loaded = executable.load(externals, settings);
-        let value = |(name, id): (String, FunctionId)| (name, loaded.function(id));
-        Ok((Self { entry: loaded.entry(), functions: names.into_iter().map(value).collect() }, adapted))
+        Ok(Checked::compile(&mut source.clone(), &Porkchop, environment)?.load(externals, metering))
     }
 
     pub fn function(&self, name: &str) -> Option<&Any> {
         self.functions.iter().rev().find(|(other, _)| other == name).map(|(_, value)| value)
+    }
+}
+
+/// A script that has been compiled, and can be loaded on any thread.
+#[derive(Clone)]
+pub struct Checked {
+    executable: Executable,
+    functions: Vec<(String, FunctionId)>,
+    /// Whether other code, with limits of its own, may come to run its functions.
+    code_escapes: bool,
+}
+
+impl Checked {
+    /// It reads no other file, and may be called on a stack of any size.
+    pub fn compile(
+        source: &mut Source,
+        language: &dyn Language,
+        environment: &Environment,
+    ) -> Result<Self, Vec<Diagnostic>> {
+        on_compiler_stack(|| Self::of(language.compile_in(source, environment, &mut NoFiles)?, source))
+    }
+
+    /// It belongs on the compiler's stack.
+    pub(crate) fn of(Unit { program, functions, .. }: Unit, source: &Source) -> Result<Self, Vec<Diagnostic>> {
+        Ok(Self {
+            executable: Executable::from_program(&program, source)?,
+            functions,
+            code_escapes: code_may_escape(&program),
+        })
+    }
+
+    /// `externals` has a value for each of the environment's functions.
+    ///
+    /// # Panics
+    /// If one of those values is missing, or has another type than the environment says.
+    pub fn load(self, externals: &[Any], metering: Metering) -> Script {
+        self.load_with(externals, Settings { metered: metering == Metering::On, ..Settings::default() })
+    }
+
+    pub(crate) fn load_with(self, externals: &[Any], mut settings: Settings) -> Script {
+        settings.metered |= self.code_escapes && !program::is_running();
+        let loaded = self.executable.load(externals, settings);
+        let value = |(name, id): (String, FunctionId)| (name, loaded.function(id));
+        Script { entry: loaded.entry(), functions: self.functions.into_iter().map(value).collect() }
+    }
+
+    /// For a caller that puts the entry's result into an `any`.
+    pub(crate) fn with_result_in_any(self) -> Self {
+        Self { code_escapes: self.code_escapes || self.executable.result().has_code(), ..self }
     }
 }
 

@@ -2,14 +2,13 @@
 
 mod globals;
 mod narrow;
-mod primitives;
 mod references;
 mod steps;
 
 use std::borrow::Cow;
 
 pub use self::steps::{code_may_escape, count_steps};
-use crate::{Body, Expr, ExprKind, Function, Local, Place, Primitive, Program, Signature, Type};
+use crate::{Body, Expr, ExprKind, Function, Local, Place, Program, Signature, Type};
 
 /// Gives a program with no globals and no references. Globals become parameters of the functions that use them, and
 /// a reference becomes a list and an index.
@@ -27,23 +26,20 @@ pub fn storage(program: &Program) -> Cow<'_, Program> {
     program
 }
 
-/// As [`storage`], and with no narrow numbers or primitives either. The primitives that are listed have become the
-/// last external functions, in that order.
-pub fn everything(program: &Program) -> (Cow<'_, Program>, Vec<Primitive>) {
+/// As [`storage`], and with no narrow numbers either.
+pub fn everything(program: &Program) -> Cow<'_, Program> {
     let mut program = storage(program);
     let is_narrow = |ty: &Type| ty.contains(&|part| matches!(part, Type::Int32 | Type::Float32));
-    let is_extended = |expr: &Expr| match expr.kind {
-        ExprKind::Primitive(..) | ExprKind::Const(crate::Const::Int32(_) | crate::Const::Float32(_)) => true,
+    let is_narrow_value = |expr: &Expr| match expr.kind {
+        ExprKind::Const(crate::Const::Int32(_) | crate::Const::Float32(_)) => true,
         ExprKind::Cast(_) | ExprKind::List(_) => is_narrow(&expr.ty),
         _ => false,
     };
     let takes_narrow = |it: &Function| is_narrow(&it.result) || it.parameters().iter().any(|it| is_narrow(&it.ty));
-    if !any_expr(&program, &is_extended) && !program.functions.iter().any(takes_narrow) {
-        return (program, Vec::new());
+    if any_expr(&program, &is_narrow_value) || program.functions.iter().any(takes_narrow) {
+        narrow::widen(program.to_mut());
     }
-    narrow::widen(program.to_mut());
-    let primitives = primitives::make_external(program.to_mut());
-    (program, primitives)
+    program
 }
 
 fn any_expr(program: &Program, test: &dyn Fn(&Expr) -> bool) -> bool {

@@ -1,4 +1,4 @@
-//! Stack assembly: the VM's file format, in text and in binary.
+//! Stack assembly: the original's file format, in text and in binary.
 //!
 //! Invariant: an [`Assembly`] is well-formed but not yet well-typed. Nothing runs until `verify` has accepted it.
 
@@ -8,6 +8,7 @@ mod opcode;
 mod reorder;
 mod text;
 mod type_code;
+mod unsupported;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -15,8 +16,10 @@ use std::sync::Arc;
 
 use porkchop_ir::{Builtin, Callee, Diagnostic, FunctionId, Program, Signature, Source, Span, Type};
 
-pub(crate) use emit::Purpose;
-pub(crate) use opcode::{Comparison, Opcode, Operands};
+use crate::flow::Comparison;
+use crate::origin::{Location, Origin};
+
+pub(crate) use opcode::{Opcode, Operands};
 pub(crate) use type_code::type_code;
 
 /// A program as stack instructions.
@@ -38,20 +41,10 @@ pub enum Dialect {
     Early,
 }
 
-/// What the offsets of instructions point into.
-#[derive(Clone, Debug)]
-pub(crate) enum Origin {
-    /// A program's source, or text assembly.
-    Text(Arc<Source>),
-    /// A binary file of this name.
-    Binary(Arc<str>),
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct Function {
-    pub(crate) name: Option<String>,
     pub(crate) signature: Arc<Signature>,
-    /// Absent if the host supplies the function.
+    /// Absent only while a file is being read.
     pub(crate) code: Option<Vec<Instruction>>,
     /// The index in `code` of each label.
     pub(crate) labels: BTreeMap<u64, usize>,
@@ -71,25 +64,13 @@ pub(crate) struct Instruction {
 impl Assembly {
     /// Compiles a checked program. Run-time errors will name places in `source`.
     ///
-    /// Fails if the program has a function that the host supplies, or mentions `eval` in the early dialect.
+    /// Fails on what the dialect cannot hold, and names it.
     pub fn from_program(program: &Program, source: &Source, dialect: Dialect) -> Result<Self, AssemblyError> {
-        let (program, _) = porkchop_ir::reduce::everything(program);
-        let assembly = emit::emit(&program, Arc::new(source.clone()), Purpose::File(dialect));
-        for function in &assembly.functions {
-            let Some(code) = &function.code else {
-                return Err(assembly.origin.error(function.offset, "assembly cannot hold a function of the host"));
-            };
-            let is_eval = |op: &&Instruction| op.opcode == Opcode::Fconst && op.number == Builtin::Eval as u64;
-            if let (Dialect::Early, Some(eval)) = (dialect, code.iter().find(is_eval)) {
-                return Err(assembly.origin.error(eval.offset, "the early dialect of assembly has no `eval`"));
-            }
+        let (program, origin) = (porkchop_ir::reduce::everything(program), Origin::Text(Arc::new(source.clone())));
+        match unsupported::first_in(&program, dialect) {
+            Some((message, span)) => Err(origin.error(span.start, message)),
+            None => Ok(emit::emit(&program, origin, dialect)),
         }
-        Ok(assembly)
-    }
-
-    /// Compiles a checked and reduced program that is only going to be run.
-    pub(crate) fn for_running(program: &Program, source: Arc<Source>) -> Self {
-        emit::emit(program, source, Purpose::Run)
     }
 
     /// Reads text assembly in either dialect.
@@ -150,19 +131,6 @@ impl AssemblyError {
     }
 }
 
-/// A place in a text file or a binary one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Location {
-    /// Both count from 1.
-    Text {
-        line: u32,
-        column: u32,
-    },
-    Byte {
-        offset: u32,
-    },
-}
-
 impl fmt::Display for AssemblyError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{}{}: {}", self.origin.file_at(self.offset), self.location(), self.message)
@@ -177,41 +145,7 @@ impl fmt::Debug for AssemblyError {
 
 impl std::error::Error for AssemblyError {}
 
-/// As it follows a file's name.
-impl fmt::Display for Location {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Text { line, column } => write!(out, ":{line}:{column}"),
-            Self::Byte { offset } => write!(out, ", byte offset {offset}"),
-        }
-    }
-}
-
 impl Origin {
-    pub(crate) fn name(&self) -> &str {
-        match self {
-            Self::Text(source) => source.name(),
-            Self::Binary(name) => name,
-        }
-    }
-
-    pub(crate) fn file_at(&self, offset: u32) -> &str {
-        match self {
-            Self::Text(source) => source.file_at(offset).name(),
-            Self::Binary(name) => name,
-        }
-    }
-
-    pub(crate) fn locate(&self, offset: u32) -> Location {
-        match self {
-            Self::Text(source) => {
-                let position = source.position(offset);
-                Location::Text { line: position.line, column: position.column }
-            }
-            Self::Binary(_) => Location::Byte { offset },
-        }
-    }
-
     pub(crate) fn error(&self, offset: u32, message: impl Into<String>) -> AssemblyError {
         AssemblyError { message: message.into(), origin: self.clone(), offset }
     }
@@ -242,8 +176,7 @@ fn defined_functions(
             return Err(origin.error(*offset, format!("this is `{}`, whose type is `{expected}`", builtin.name())));
         }
     }
-    let function =
-        |(signature, offset)| Function { name: None, signature, code: None, labels: BTreeMap::new(), offset };
+    let function = |(signature, offset)| Function { signature, code: None, labels: BTreeMap::new(), offset };
     Ok(table.into_iter().skip(builtins.len()).map(function).collect())
 }
 

@@ -4,7 +4,7 @@
 //! program's constants, or a lender that the steps which read it name. A loan of a list's element ends before anything
 //! that could replace it: a store to a list, or a call, which is where [host code](porkchop_prelude::host) may run.
 
-use porkchop_ir::Type;
+use porkchop_ir::{Effect, Type};
 
 use super::{Graph, Kind, Op, Settings, Step, Var};
 
@@ -88,6 +88,7 @@ fn may_drop_elements(step: &Step) -> bool {
         Op::Call(_) | Op::CallValue | Op::Advance | Op::Yield => true,
         Op::Put(Type::List(element)) | Op::Remove(Type::List(element)) => !element.is_scalar(),
         Op::Vacate(_) => true,
+        Op::Primitive(primitive) => primitive.effect() >= Effect::Io,
         _ => false,
     }
 }

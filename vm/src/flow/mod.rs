@@ -1,9 +1,12 @@
-//! Verified code as a graph of blocks over unlimited typed variables: the form between assembly and registers.
+//! Verified code as a graph of blocks over unlimited typed variables: the form that source and assembly
+//! both take on their way to registers.
 //!
 //! Invariant: a block's last step, and only that one, ends it. Block 0 is the entry, and nothing jumps to it.
 
 mod borrow;
 mod branches;
+mod build;
+mod comparison;
 mod inline;
 mod liveness;
 mod ownership;
@@ -12,15 +15,38 @@ mod registers;
 mod simplify;
 mod unbox;
 
-use porkchop_ir::{ArithOp, Callee, Type};
+use std::sync::Arc;
+
+use porkchop_ir::{ArithOp, Callee, Effect, Primitive, Signature, Type};
 use porkchop_prelude::meter;
 
 pub(crate) use borrow::never_converts;
+pub(crate) use build::{Builder, fold, word_of};
+pub(crate) use comparison::Comparison;
 pub(crate) use inline::inline;
 pub(crate) use registers::{Allocation, Holding};
 
-use crate::assembly::Comparison;
 use crate::machine::Lifetime;
+use crate::origin::Origin;
+
+/// A whole program, whose steps have been found to fit their operands.
+#[derive(Clone)]
+pub(crate) struct Verified {
+    pub(crate) origin: Origin,
+    pub(crate) strings: Vec<Arc<[u8]>>,
+    /// In the order of their numbers, so the entry is last.
+    pub(crate) functions: Vec<Declared>,
+    /// One for each function, unless the host supplies it.
+    pub(crate) graphs: Vec<Option<Graph>>,
+    pub(crate) identity_matters: bool,
+}
+
+#[derive(Clone)]
+pub(crate) struct Declared {
+    pub(crate) name: Option<String>,
+    pub(crate) signature: Arc<Signature>,
+    pub(crate) offset: u32,
+}
 
 /// What holds for a whole program.
 #[derive(Clone, Copy, Debug, Default)]
@@ -86,7 +112,7 @@ impl Var {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct VarInfo {
     pub(crate) kind: Kind,
-    /// Stands for a slot of the operand stack, not for a variable of the program.
+    /// Carries a value within an expression or on the operand stack, and is not a variable of the program.
     pub(crate) is_temporary: bool,
     /// Holds an object without counting as a reference to it.
     pub(crate) is_borrowed: bool,
@@ -172,6 +198,7 @@ pub(crate) enum Op {
     Call(Callee),
     /// Calls the first operand.
     CallValue,
+    Primitive(Primitive),
 
     Tuple(Type),
     Field(usize),
@@ -261,6 +288,7 @@ impl Step {
             Int(ArithOp::Divide | ArithOp::Remainder) => matches!(self.operands[1], Operand::Const(1..)),
             Compare(domain, _) => *domain != Domain::Structure,
             Join(pieces) => !pieces.contains(&Piece::Object),
+            Primitive(primitive) => primitive.effect() <= Effect::Reads,
             Literal(ty) => matches!(ty, Type::List(_)),
             Copy | Int(_) | Float(_) | FloatNegate | Not | IntToFloat | FloatToInt | String(_) | Function(..) => true,
             Bind(_) | Tuple(_) | Field(_) | Size(_) | Iterate(_) | Box(_) | Is(_) => true,

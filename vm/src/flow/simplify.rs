@@ -1,4 +1,4 @@
-//! Removes the copies that a stack leaves behind, and whatever nothing reads.
+//! Removes the copies that lowering and a stack leave behind, and whatever nothing reads.
 //!
 //! Invariant: each pass takes time in proportion to the graph's size.
 

@@ -2,8 +2,8 @@
 
 use porkchop_ir::{ArithOp, Type};
 
+use super::Comparison;
 use super::{Counts, Domain, Graph, Kind, Op, Operand, Step, Var};
-use crate::assembly::Comparison;
 
 /// Turns the iterator of a `for` over a list into the list and an index.
 pub(super) fn list_iterators(graph: &mut Graph) {

@@ -293,16 +293,6 @@ pub(super) fn builtin_function(builtin: Builtin, types: &mut Types) -> Any {
     )
 }
 
-pub(crate) fn primitive_function(primitive: porkchop_ir::Primitive) -> Any {
-    let (routine, mut types) = (super::primitives::routine(primitive), Types::default());
-    // SAFETY: the function has the primitive's signature, so the words are what the routine expects.
-    new_host(
-        0,
-        types.info(&Type::Function(primitive.signature().into())),
-        Box::new(move |words| unsafe { routine(words) }),
-    )
-}
-
 /// A function value that runs Rust code. A result of the wrong type is a run-time error.
 ///
 /// `run` is given one value of each parameter's type. It may end the script with the prelude's `error::fail`.

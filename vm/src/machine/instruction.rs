@@ -55,7 +55,7 @@ macro_rules! with_instructions {
             jump_feq jump_fne jump_flt jump_fle jump_not_flt jump_not_fle
             size get get_k get_byte get_char get_object get_object_k set set_k set_byte set_char set_object
             push push_byte push_char push_object literal iterate
-            query query_nothing change
+            query query_nothing change primitive
             pair tuple field field_object box_int box_scalar is_int is_type cast_int cast_scalar cast_object convert
             join append
             closure bind call0 call1 call2 call call_value1 call_value call_from_native ret

@@ -25,7 +25,6 @@ use porkchop_prelude::value::{Value, Word};
 use porkchop_prelude::{Any, At};
 
 pub(crate) use budget::Allowance;
-pub(crate) use function::primitive_function as supply;
 pub use function::{call, host_function};
 pub(crate) use module::Module;
 pub(crate) use state::Machine;

@@ -15,8 +15,8 @@ use super::encode::{Constants, encode};
 use super::function;
 use super::instruction::Instruction;
 use super::types::Types;
-use crate::assembly::{Assembly, Origin};
-use crate::flow::{Graph, Holding, Settings};
+use crate::flow::{Declared, Holding, Settings, Verified};
+use crate::origin::Origin;
 
 pub(crate) struct Module {
     pub(super) origin: Origin,
@@ -58,16 +58,12 @@ pub(super) fn new_program_id() -> u64 {
 
 impl Module {
     /// `externals` has a function value of the right type for each function without a graph, in order.
-    pub(crate) fn load(
-        assembly: &Assembly,
-        graphs: Vec<Option<Graph>>,
-        externals: &[Any],
-        settings: Settings,
-    ) -> Rc<Self> {
+    pub(crate) fn load(mut verified: Verified, externals: &[Any], settings: Settings) -> Rc<Self> {
+        let (graphs, verified) = (std::mem::take(&mut verified.graphs), &verified);
         let program = new_program_id();
         let mut types = Types::new(settings.lifetime);
         let module = Rc::new_cyclic(|module| {
-            let code = |(index, function): (usize, &crate::assembly::Function)| {
+            let code = |(index, function): (usize, &Declared)| {
                 let number = FunctionId(index as u32).number().wrapping_add(settings.numbers_skipped);
                 let name = match &function.name {
                     Some(name) => name.clone(),
@@ -81,22 +77,23 @@ impl Module {
                     module.as_ptr(),
                 ))
             };
-            let codes = assembly.functions.iter().enumerate().map(code).collect();
-            Self { origin: assembly.origin.clone(), codes, constants: Cell::new(None), charged: Cell::new(0) }
+            let codes = verified.functions.iter().enumerate().map(code).collect();
+            Self { origin: verified.origin.clone(), codes, constants: Cell::new(None), charged: Cell::new(0) }
         });
 
         let mut externals = externals.iter().cloned();
-        let mut external = |function: &crate::assembly::Function| {
+        let mut external = |function: &Declared| {
             let ty = types.runtime(&Type::Function(function.signature.clone()));
             let value = externals.next().filter(|value| value.ty() == ty);
             value.expect("the host supplies a value of the right type for each of its functions")
         };
-        let externals = assembly.functions.iter().map(|it| it.code.is_none().then(|| external(it))).collect();
-        let mut constants = Constants::new(assembly, externals, types);
-        let mut size = if let Origin::Text(source) = &assembly.origin { source.text().len() } else { 0 };
+        let externals =
+            verified.functions.iter().zip(&graphs).map(|(it, graph)| graph.is_none().then(|| external(it))).collect();
+        let mut constants = Constants::new(verified, externals, types);
+        let mut size = if let Origin::Text(source) = &verified.origin { source.text().len() } else { 0 };
         for (index, graph) in graphs.into_iter().enumerate() {
             let Some(graph) = graph else { continue };
-            let encoded = encode(graph, FunctionId(index as u32), assembly, &module, &mut constants, settings);
+            let encoded = encode(graph, FunctionId(index as u32), verified, &module, &mut constants, settings);
             size += size_of::<Code>() + size_of_val(&encoded.instructions[..]) + size_of_val(&encoded.sites[..]);
             // SAFETY: nothing runs yet, so nothing else looks at the code.
             let code = unsafe { &mut *module.codes[index].get() };

@@ -6,8 +6,13 @@ use prelude::value::{Value, Word};
 
 use super::{HERE, borrowed};
 
-/// Is given a live value for each of the primitive's parameters, and only looks at them.
-pub(super) type Routine = unsafe fn(&[Word]) -> Word;
+/// Is given a frame, and the registers in it that hold a live value for each parameter. It only looks at them.
+pub(super) type Routine = unsafe fn(*const Word, &[u32]) -> Word;
+
+pub(super) struct PrimitiveCall {
+    pub(super) routine: Routine,
+    pub(super) registers: Box<[u32]>,
+}
 
 #[rustfmt::skip]
 macro_rules! native_type {
@@ -43,11 +48,11 @@ macro_rules! routines {
         #[allow(unused, unreachable_code, clippy::diverging_sub_expression, reason = "rows differ in what they use")]
         pub(super) fn routine(primitive: Primitive) -> Routine {
             match primitive {
-                $(Primitive::$variant => |words| {
-                    let mut words = words.iter().copied();
+                $(Primitive::$variant => |frame, registers| {
+                    let mut words = registers.iter().map(|&register| frame.wrapping_add(register as usize));
                     // SAFETY: the contract of a `Routine`.
                     let result: native_type!($result) = unsafe {
-                        call!($effect $function $(argument!($parameter, words.next().unwrap_unchecked())),*)
+                        call!($effect $function $(argument!($parameter, words.next().unwrap_unchecked().read())),*)
                     };
                     result.into_word()
                 },)*

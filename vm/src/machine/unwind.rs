@@ -12,7 +12,7 @@ use super::instruction::{self, Instruction, Op};
 use super::module::Code;
 use super::state::{Link, Machine};
 use super::{HERE, release};
-use crate::assembly::Location;
+use crate::origin::Location;
 
 /// How many calls are listed at each end of a deep stack.
 const CALLS_SHOWN: usize = 8;

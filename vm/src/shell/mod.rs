@@ -10,12 +10,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use porkchop_ir::{Builtin, Diagnostic, Signature, Source, Type};
 use porkchop_prelude::error::Error;
 use porkchop_prelude::{Any, List, Str, scarcity};
-use porkchop_syntax::{Environment, Form, Porkchop, type_name};
+use porkchop_syntax::{Environment, Form, type_name};
 
 use crate::eval::{Visible, enter_scope, environment_of};
 use crate::executable::on_compiler_stack;
 use crate::flow::Settings;
-use crate::{Limits, Script, call};
+use crate::{Checked, Limits, call};
 
 /// It uses the streams and arguments of its thread, and stays on that thread.
 #[derive(Default)]
@@ -71,15 +71,12 @@ impl Session {
 
         let _scope = enter_scope(&self.functions);
         let outcome = self.limits().run(|| {
-            let (script, defined) = Script::compile_with(
-                &mut entry.clone(),
-                &Porkchop,
-                &environment,
-                &externals,
-                settings,
-                None,
-                cells::adapt,
-            )?;
+            let (checked, defined) = on_compiler_stack(|| {
+                let mut unit = porkchop_syntax::compile_in(entry, &environment)?;
+                let defined = cells::adapt(&mut unit);
+                Checked::of(unit, entry).map(|checked| (checked, defined))
+            })?;
+            let script = checked.load_with(&externals, settings);
             // Even an entry that fails may have stored a lambda in an earlier variable.
             self.numbered = self.numbered.wrapping_add(defined.function_count);
             let new_cells = List::<Any>::new();

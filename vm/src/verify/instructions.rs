@@ -5,8 +5,8 @@ use porkchop_ir::{ArithOp, Type};
 use super::merge::Arrival;
 use super::value::{Scalars, Shape, Value};
 use super::{Checked, Local, Verifier, invalid};
-use crate::assembly::{Comparison, Instruction, Opcode};
-use crate::flow::{Domain, Op, Operand, Piece};
+use crate::assembly::{Instruction, Opcode};
+use crate::flow::{Comparison, Domain, Op, Operand, Piece};
 
 impl Verifier<'_> {
     pub(super) fn instruction(&mut self, instruction: &Instruction) -> Checked {
@@ -33,7 +33,7 @@ impl Verifier<'_> {
                     return invalid("only a generator can `yield`; its body has one right after the `local`s");
                 };
                 let value = self.pop_stored(&element)?;
-                self.add(Op::Yield, None, vec![value]);
+                self.builder.add(Op::Yield, None, vec![value]);
             }
 
             Opcode::Const => self.push(Value::constant(number)),
@@ -47,14 +47,18 @@ impl Verifier<'_> {
                 local.is_stored = true;
                 let (ty, var) = (local.ty.clone(), local.var);
                 let value = self.pop_stored(&ty)?;
-                self.add(Op::Copy, Some(var), vec![value]);
+                self.builder.add(Op::Copy, Some(var), vec![value]);
             }
             Opcode::Inc | Opcode::Dec => {
                 let &Local { ty: Type::Int, var, .. } = self.read_local(number)? else {
                     return invalid(format!("`{}` needs a variable of type `i`", opcode.name()));
                 };
                 let delta: i64 = if opcode == Opcode::Inc { 1 } else { -1 };
-                self.add(Op::Int(ArithOp::Add), Some(var), vec![Operand::Var(var), Operand::Const(delta as u64)]);
+                self.builder.add(
+                    Op::Int(ArithOp::Add),
+                    Some(var),
+                    vec![Operand::Var(var), Operand::Const(delta as u64)],
+                );
             }
 
             Opcode::I2b => {
@@ -62,14 +66,12 @@ impl Verifier<'_> {
                 let byte = self.cut_to_byte(int);
                 self.push(byte);
             }
-            Opcode::I2c => self.unary(&Type::Int, Op::IntToChar, &Type::Char, |_| None)?,
-            Opcode::I2f => {
-                self.unary(&Type::Int, Op::IntToFloat, &Type::Float, |n| Some((n as i64 as f64).to_bits()))?
-            }
-            Opcode::F2i => self.unary(&Type::Float, Op::FloatToInt, &Type::Int, |_| None)?,
-            Opcode::Fneg => self.unary(&Type::Float, Op::FloatNegate, &Type::Float, |bits| Some(bits ^ (1 << 63)))?,
-            Opcode::Not => self.unary(&Type::Bool, Op::Not, &Type::Bool, |bit| Some(bit ^ 1))?,
-            Opcode::Fhash => self.unary(&Type::Float, Op::Hash(Type::Float), &Type::Int, |_| None)?,
+            Opcode::I2c => self.unary(&Type::Int, Op::IntToChar, &Type::Char)?,
+            Opcode::I2f => self.unary(&Type::Int, Op::IntToFloat, &Type::Float)?,
+            Opcode::F2i => self.unary(&Type::Float, Op::FloatToInt, &Type::Int)?,
+            Opcode::Fneg => self.unary(&Type::Float, Op::FloatNegate, &Type::Float)?,
+            Opcode::Not => self.unary(&Type::Bool, Op::Not, &Type::Bool)?,
+            Opcode::Fhash => self.unary(&Type::Float, Op::Hash(Type::Float), &Type::Int)?,
             Opcode::Ineg | Opcode::Inv => {
                 let int = self.pop_as(&Type::Int)?;
                 let op = if opcode == Opcode::Ineg { ArithOp::Multiply } else { ArithOp::BitXor };
@@ -96,15 +98,15 @@ impl Verifier<'_> {
                 self.compare(opcode, Comparison::ALL[number as usize])?;
             }
 
-            Opcode::Any if ty.is_scalar() => self.unary(ty, Op::Box(ty.clone()), &Type::Any, |_| None)?,
+            Opcode::Any if ty.is_scalar() => self.unary(ty, Op::Box(ty.clone()), &Type::Any)?,
             Opcode::Any => _ = self.pop_stored(ty)?,
             Opcode::As if matches!(ty, Type::Any | Type::None) => {
                 self.pop_stored(&Type::Any)?;
                 self.pop_stored(ty)?;
             }
-            Opcode::As => self.unary(&Type::Any, Op::Cast(ty.clone()), ty, |_| None)?,
-            Opcode::Is => self.unary(&Type::Any, Op::Is(ty.clone()), &Type::Bool, |_| None)?,
-            Opcode::Ohash => self.unary(&Type::Any, Op::Hash(Type::Any), &Type::Int, |_| None)?,
+            Opcode::As => self.unary(&Type::Any, Op::Cast(ty.clone()), ty)?,
+            Opcode::Is => self.unary(&Type::Any, Op::Is(ty.clone()), &Type::Bool)?,
+            Opcode::Ohash => self.unary(&Type::Any, Op::Hash(Type::Any), &Type::Int)?,
 
             Opcode::Sconst => self.produce(Op::String(number as usize), vec![], &Type::String),
             Opcode::I2s => self.text(&Type::Int, Piece::Int)?,
@@ -152,12 +154,9 @@ impl Verifier<'_> {
         Ok(operand)
     }
 
-    fn unary(&mut self, from: &Type, op: Op, to: &Type, fold: fn(u64) -> Option<u64>) -> Checked {
+    fn unary(&mut self, from: &Type, op: Op, to: &Type) -> Checked {
         let operand = self.pop_as(from)?;
-        match if let Operand::Const(bits) = operand { fold(bits) } else { None } {
-            Some(bits) => self.push(Value { shape: Shape::of(to), operand: Operand::Const(bits) }),
-            None => self.produce(op, vec![operand], to),
-        }
+        self.produce(op, vec![operand], to);
         Ok(())
     }
 
@@ -179,15 +178,7 @@ impl Verifier<'_> {
     }
 
     pub(super) fn int_op(&mut self, op: ArithOp, left: Operand, right: Operand, shape: Shape) -> Value {
-        let folded = match (op, left, right) {
-            (ArithOp::Add, Operand::Const(a), Operand::Const(b)) => a.wrapping_add(b),
-            (ArithOp::Subtract, Operand::Const(a), Operand::Const(b)) => a.wrapping_sub(b),
-            (ArithOp::Multiply, Operand::Const(a), Operand::Const(b)) => a.wrapping_mul(b),
-            (ArithOp::ShiftLeft, Operand::Const(a), Operand::Const(b)) => a.wrapping_shl(b as u32),
-            (ArithOp::BitAnd, Operand::Const(a), Operand::Const(b)) => a & b,
-            _ => return self.define(Op::Int(op), vec![left, right], shape),
-        };
-        Value { shape, operand: Operand::Const(folded) }
+        self.define(Op::Int(op), vec![left, right], shape)
     }
 
     fn float_binary(&mut self, op: ArithOp) -> Checked {
@@ -222,13 +213,7 @@ impl Verifier<'_> {
         for operand in operands.iter_mut().filter(|_| is_unsigned) {
             *operand = self.int_op(ArithOp::Add, *operand, Operand::Const(1 << 63), Shape::of(&Type::Int)).operand;
         }
-        match (domain, &operands[..]) {
-            (Domain::Int, &[Operand::Const(a), Operand::Const(b)]) => {
-                let holds = comparison.holds(&(a as i64), &(b as i64));
-                self.push(Value { shape: Shape::of(&Type::Bool), operand: Operand::Const(holds.into()) });
-            }
-            _ => self.produce(Op::Compare(domain, comparison), operands, &Type::Bool),
-        }
+        self.produce(Op::Compare(domain, comparison), operands, &Type::Bool);
         Ok(())
     }
 }

@@ -96,7 +96,7 @@ impl Verifier<'_> {
             let shapes = values.iter().map(|value| &value.shape).chain(widened);
             let shape = shapes.fold(values[0].shape.clone(), |merged, shape| merged.merged(shape));
             let is_same = widened.is_none() && values.iter().all(|value| value.operand == values[0].operand);
-            let input = (shape != Shape::Mixed && !is_same).then(|| self.graph.new_var(shape.kind(), true));
+            let input = (shape != Shape::Mixed && !is_same).then(|| self.builder.graph.new_var(shape.kind(), true));
             if let Some(input) = input {
                 edges.iter_mut().zip(&values).for_each(|(edge, value)| self.set_on(edge, input, value.operand));
             }
@@ -108,9 +108,9 @@ impl Verifier<'_> {
             inputs.push(input);
         }
 
-        let block = self.graph.new_block();
-        edges.iter().for_each(|edge| self.graph.blocks[edge.from].successors[edge.way] = block);
-        (self.block, self.stack) = (Some(block), edges[0].stack);
+        let block = self.builder.graph.new_block();
+        edges.iter().for_each(|edge| self.builder.graph.blocks[edge.from].successors[edge.way] = block);
+        (self.builder.block, self.stack) = (Some(block), edges[0].stack);
         // Only a loop's inputs are set again later. The stack gets copies of those, which are not.
         inputs.truncate(carried.len());
         for (index, mut value) in merged.into_iter().enumerate().rev() {
@@ -145,15 +145,15 @@ impl Verifier<'_> {
             self.carried.insert(to, shapes);
             return Err(Stop::Again);
         }
-        self.graph.blocks[edge.from].successors[edge.way] = header.block;
+        self.builder.graph.blocks[edge.from].successors[edge.way] = header.block;
         Ok(())
     }
 
     fn set_on(&mut self, edge: &mut Edge, input: Var, value: Operand) {
-        if self.graph.blocks[edge.from].successors.len() > 1 {
-            (edge.from, edge.way) = (self.graph.split_edge(edge.from, edge.way), 0);
+        if self.builder.graph.blocks[edge.from].successors.len() > 1 {
+            (edge.from, edge.way) = (self.builder.graph.split_edge(edge.from, edge.way), 0);
         }
-        self.graph.blocks[edge.from].insert_before_end(Step::copy(input, value, self.offset));
+        self.builder.graph.blocks[edge.from].insert_before_end(Step::copy(input, value, self.builder.offset));
     }
 }
 

@@ -12,26 +12,22 @@ use std::collections::{BTreeMap, HashMap};
 
 use porkchop_ir::Type;
 
-use crate::assembly::{Assembly, AssemblyError, Comparison, Function, Instruction, Opcode, Operands, type_code};
-use crate::flow::{BlockId, Graph, Kind, Op, Operand, Step, Var};
+use crate::assembly::{Assembly, AssemblyError, Function, Instruction, Opcode, Operands, type_code};
+use crate::flow::{BlockId, Builder, Comparison, Declared, Graph, Kind, Op, Operand, Var, Verified, fold};
 use merge::{Arrival, Edge, Header};
 use value::{Node, Shape, Stack, Value};
 
-pub(crate) struct Verified {
-    /// One for each function, unless the host supplies it.
-    pub(crate) graphs: Vec<Option<Graph>>,
-    pub(crate) identity_matters: bool,
-}
-
-pub(crate) fn verify(assembly: &Assembly) -> Result<Verified, AssemblyError> {
-    let mut verified = Verified { graphs: Vec::new(), identity_matters: false };
+pub(crate) fn verify(assembly: Assembly) -> Result<Verified, AssemblyError> {
+    let (mut graphs, mut identity_matters) = (Vec::new(), false);
     for function in &assembly.functions {
-        let graph = function.code.as_ref().map(|code| verify_function(assembly, function, code));
-        let (graph, identity_matters) = graph.transpose()?.unzip();
-        verified.graphs.push(graph);
-        verified.identity_matters |= identity_matters == Some(true);
+        let code = function.code.as_ref().expect("every function of a file has a body");
+        let (graph, compares_identity) = verify_function(&assembly, function, code)?;
+        graphs.push(Some(graph));
+        identity_matters |= compares_identity;
     }
-    Ok(verified)
+    let Assembly { origin, strings, functions, .. } = assembly;
+    let declared = |Function { signature, offset, .. }| Declared { name: None, signature, offset };
+    Ok(Verified { origin, strings, functions: functions.into_iter().map(declared).collect(), graphs, identity_matters })
 }
 
 /// How much work a body may cause beyond its first reading, for each instruction and in all. A compiler's output stays
@@ -49,8 +45,8 @@ fn verify_function(
     loop {
         let mut verifier = Verifier::new(assembly, function, code, carried, budget);
         match verifier.run() {
-            Ok(()) => return Ok((verifier.graph, verifier.identity_matters)),
-            Err(Stop::Invalid(message)) => return Err(assembly.origin.error(verifier.offset, message)),
+            Ok(()) => return Ok((verifier.builder.graph, verifier.identity_matters)),
+            Err(Stop::Invalid(message)) => return Err(assembly.origin.error(verifier.builder.offset, message)),
             Err(Stop::Again) => (carried, budget) = (verifier.carried, verifier.budget),
         }
     }
@@ -86,16 +82,11 @@ struct Verifier<'a> {
     element: Option<Type>,
     identity_matters: bool,
 
-    graph: Graph,
-    /// The block that is being filled, until a step ends it.
-    block: Option<BlockId>,
-    /// For each temporary that one step writes, where that step is.
-    definitions: Vec<Option<(BlockId, usize)>>,
+    builder: Builder,
     nodes: Vec<Node>,
     stack: Stack,
     /// The instruction being checked.
     index: usize,
-    offset: u32,
 
     /// The edges into instructions that have not been checked, and the heads of those that have.
     pending: BTreeMap<usize, Vec<Edge>>,
@@ -124,13 +115,10 @@ impl<'a> Verifier<'a> {
             locals: Vec::new(),
             element: None,
             identity_matters: false,
-            graph: Graph { blocks: Vec::new(), vars: Vec::new(), parameter_count, is_generator: false },
-            block: None,
-            definitions: Vec::new(),
+            builder: Builder::new(parameter_count, function.offset),
             nodes: Vec::new(),
             stack: Stack::EMPTY,
             index: 0,
-            offset: function.offset,
             pending: BTreeMap::new(),
             headers: HashMap::new(),
             carried,
@@ -140,18 +128,17 @@ impl<'a> Verifier<'a> {
 
     fn run(&mut self) -> Checked {
         self.spend(self.code.len())?;
-        self.block = Some(self.graph.new_block());
         let start = self.prologue()?;
         self.jump(start, Arrival::Exact)?;
         while let Some((index, edges)) = self.pending.pop_first() {
-            (self.index, self.offset) = (index, self.code[index].offset);
+            (self.index, self.builder.offset) = (index, self.code[index].offset);
             self.open(edges)?;
-            while self.block.is_some() {
+            while self.builder.block.is_some() {
                 let instruction = &self.code[self.index];
-                self.offset = instruction.offset;
+                self.builder.offset = instruction.offset;
                 self.instruction(instruction)?;
                 self.index += 1;
-                if self.block.is_some() && self.is_labelled.get(self.index) != Some(&false) {
+                if self.builder.block.is_some() && self.is_labelled.get(self.index) != Some(&false) {
                     self.jump(self.index, Arrival::Exact)?;
                 }
             }
@@ -164,13 +151,13 @@ impl<'a> Verifier<'a> {
         let signature = &self.function.signature;
         let mut declared = self.code.iter().take_while(|instruction| instruction.opcode == Opcode::Local).peekable();
         for ty in &signature.parameters {
-            let var = self.graph.new_var(Kind::of(ty), false);
+            let var = self.builder.graph.new_var(Kind::of(ty), false);
             match declared.next_if(|local| local.ty == *ty) {
                 Some(_) => self.locals.push(Local { ty: ty.clone(), var, is_stored: true, first_store: usize::MAX }),
                 // The original declares nothing for a `_` parameter.
                 None if *ty == Type::None => {}
                 None => {
-                    self.offset = declared.next().map_or(self.offset, |local| local.offset);
+                    self.builder.offset = declared.next().map_or(self.builder.offset, |local| local.offset);
                     return invalid(format!(
                         "expected `local {:.80}` for the function's next parameter",
                         type_code(ty)
@@ -181,36 +168,36 @@ impl<'a> Verifier<'a> {
         let parameter_count = self.locals.len();
         for Instruction { ty, offset, .. } in declared {
             if *ty == Type::Never {
-                self.offset = *offset;
+                self.builder.offset = *offset;
                 return invalid("a variable cannot have the type `n` (never)");
             }
-            let var = self.graph.new_var(Kind::of(ty), false);
+            let var = self.builder.graph.new_var(Kind::of(ty), false);
             self.locals.push(Local { ty: ty.clone(), var, is_stored: false, first_store: usize::MAX });
         }
 
         let mut start = self.locals.len();
         if let Some(marker) = self.code.get(start).filter(|first| first.opcode == Opcode::Yield) {
-            self.offset = marker.offset;
+            self.builder.offset = marker.offset;
             let Type::Iterator(element) = &signature.result else {
                 return invalid("a body that starts with `yield` is a generator's, so its result must be an iterator");
             };
             self.element = Some(Type::clone(element));
-            self.graph.is_generator = true;
+            self.builder.graph.is_generator = true;
             start += 1;
         }
         for (index, instruction) in self.code.iter().enumerate().skip(start) {
-            self.offset = instruction.offset;
+            self.builder.offset = instruction.offset;
             self.check_operand(index, instruction, start)?;
         }
 
         // The caller keeps the references in the parameters, so one that is assigned to moves to a variable.
-        self.offset = self.function.offset;
+        self.builder.offset = self.function.offset;
         for index in 0..parameter_count {
             let Local { var: parameter, first_store, .. } = self.locals[index];
-            let kind = self.graph.var(parameter).kind;
+            let kind = self.builder.graph.var(parameter).kind;
             if first_store != usize::MAX && kind != Kind::Scalar {
-                self.locals[index].var = self.graph.new_var(kind, false);
-                self.add(Op::Copy, Some(self.locals[index].var), vec![Operand::Var(parameter)]);
+                self.locals[index].var = self.builder.graph.new_var(kind, false);
+                self.builder.add(Op::Copy, Some(self.locals[index].var), vec![Operand::Var(parameter)]);
             }
         }
         Ok(start)
@@ -250,31 +237,15 @@ impl<'a> Verifier<'a> {
         Ok(())
     }
 
-    fn add(&mut self, op: Op, target: Option<Var>, operands: Vec<Operand>) {
-        let block = self.block.expect("a block is open while instructions are checked");
-        self.graph.blocks[block].steps.push(Step::new(op, target, operands, self.offset));
-    }
-
-    /// Adds a step that writes a new temporary.
+    /// Adds a step that writes a new temporary, unless its result is known.
     fn define(&mut self, op: Op, operands: Vec<Operand>, shape: Shape) -> Value {
-        let var = self.graph.new_var(shape.kind(), true);
-        self.definitions.resize(self.graph.vars.len(), None);
-        self.definitions[var.index()] = self.block.map(|block| (block, self.graph.blocks[block].steps.len()));
-        self.add(op, Some(var), operands);
-        Value { shape, operand: Operand::Var(var) }
-    }
-
-    /// The step that made a value on the stack. Its operands still hold what they held then.
-    fn definition(&self, operand: Operand) -> Option<&Step> {
-        let (block, index) = (*self.definitions.get(operand.var()?.index())?)?;
-        Some(&self.graph.blocks[block].steps[index])
+        let known = fold(&op, &operands).map(Operand::Const);
+        let operand = known.unwrap_or_else(|| Operand::Var(self.builder.define(op, operands, shape.kind())));
+        Value { shape, operand }
     }
 
     /// Ends the open block, and gives it. Its successors are filled in as they are checked.
     fn close(&mut self, op: Op, operands: Vec<Operand>, ways: usize) -> BlockId {
-        self.add(op, None, operands);
-        let block = self.block.take().expect("a step was just added to it");
-        self.graph.blocks[block].successors = vec![0; ways];
-        block
+        self.builder.close(op, operands, ways).expect("a block is open while instructions are checked")
     }
 }

@@ -1,17 +1,14 @@
 //! The type rules of strings, functions and containers.
-//!
-//! Where an operand was made by an earlier step, the new step reads that step's operands in its place. So a join
-//! writes all its parts to one buffer, and a call or a destructuring makes no object that it would at once take apart.
 
 use porkchop_ir::{Builtin, Callee, Type};
 
 use super::value::{Shape, Value};
 use super::{Checked, Verifier, invalid};
 use crate::assembly::{Dialect, Opcode};
-use crate::flow::{Op, Operand, Piece, Step};
+use crate::flow::{Op, Operand, Piece};
 
-/// A longer join or binding is built and then extended, so that a long chain is not copied at every link.
-const MAX_MERGED_OPERANDS: usize = 32;
+/// How many operands a call may have before they count as work.
+const FREE_OPERANDS: usize = 32;
 
 impl Verifier<'_> {
     pub(super) fn text(&mut self, ty: &Type, piece: Piece) -> Checked {
@@ -22,29 +19,9 @@ impl Verifier<'_> {
 
     pub(super) fn join(&mut self, count: u64) -> Checked {
         let values = self.pop_many(count)?;
-        let (mut pieces, mut operands) = (Vec::new(), Vec::new());
-        for part in self.coerce_all(values, std::iter::repeat(&Type::String))? {
-            match self.definition(part) {
-                Some(&Step { op: Op::String(number), .. }) => {
-                    if !self.assembly.strings[number].is_empty() {
-                        pieces.push(Piece::Literal);
-                        operands.push(Operand::Const(number as u64));
-                    }
-                }
-                // An object may change before the join runs, so its text is taken at once.
-                Some(Step { op: Op::Join(inner), operands: parts, .. })
-                    if inner.len() <= MAX_MERGED_OPERANDS && !inner.contains(&Piece::Object) =>
-                {
-                    pieces.extend(inner);
-                    operands.extend(parts);
-                }
-                _ => {
-                    pieces.push(Piece::String);
-                    operands.push(part);
-                }
-            }
-        }
-        self.produce(Op::Join(pieces), operands, &Type::String);
+        let parts = self.coerce_all(values, std::iter::repeat(&Type::String))?;
+        let (op, operands) = self.builder.join(parts, &self.assembly.strings);
+        self.produce(op, operands, &Type::String);
         Ok(())
     }
 
@@ -78,16 +55,7 @@ impl Verifier<'_> {
         }
         let ty = Type::function(rest.to_vec(), signature.result.clone());
         let arguments = self.coerce_all(arguments, signature.parameters.iter())?;
-        let (op, mut operands) = match self.definition(function.operand) {
-            Some(Step { op: Op::Function(callee, _), operands, .. }) if operands.len() <= MAX_MERGED_OPERANDS => {
-                (Op::Function(*callee, ty.clone()), operands.clone())
-            }
-            Some(Step { op: Op::Bind(_), operands, .. }) if operands.len() <= MAX_MERGED_OPERANDS => {
-                (Op::Bind(ty.clone()), operands.clone())
-            }
-            _ => (Op::Bind(ty.clone()), vec![function.operand]),
-        };
-        operands.extend(arguments);
+        let (op, operands) = self.builder.bind(function.operand, arguments, &ty);
         self.produce(op, operands, &ty);
         Ok(())
     }
@@ -98,12 +66,8 @@ impl Verifier<'_> {
             Shape::Object(Type::Function(signature)) if signature.parameters.is_empty() => &signature.result,
             _ => return self.mismatch("a function with all its arguments bound", &function),
         };
-        let (op, operands) = match self.definition(function.operand) {
-            Some(Step { op: Op::Function(callee, _), operands, .. }) => (Op::Call(*callee), operands.clone()),
-            Some(Step { op: Op::Bind(_), operands, .. }) => (Op::CallValue, operands.clone()),
-            _ => (Op::CallValue, vec![function.operand]),
-        };
-        self.spend(operands.len().saturating_sub(MAX_MERGED_OPERANDS))?;
+        let (op, operands) = self.builder.call(function.operand, Vec::new());
+        self.spend(operands.len().saturating_sub(FREE_OPERANDS))?;
         self.produce(op, operands, result);
         Ok(())
     }
@@ -138,9 +102,9 @@ impl Verifier<'_> {
     }
 
     fn part(&mut self, tuple: Operand, index: usize, ty: &Type) -> Value {
-        match self.definition(tuple) {
+        match self.builder.known_part(tuple, index) {
             _ if *ty == Type::None => Value::none(),
-            Some(Step { op: Op::Tuple(_), operands, .. }) => Value { shape: Shape::of(ty), operand: operands[index] },
+            Some(operand) => Value { shape: Shape::of(ty), operand },
             _ => self.define(Op::Field(index), vec![tuple], Shape::of(ty)),
         }
     }
@@ -165,7 +129,7 @@ impl Verifier<'_> {
     pub(super) fn put(&mut self, is_dict: bool) -> Checked {
         let (ty, mut operands, element) = self.pop_element(is_dict)?;
         operands.push(self.pop_stored(&element)?);
-        self.add(Op::Put(ty), None, operands);
+        self.builder.add(Op::Put(ty), None, operands);
         Ok(())
     }
 
@@ -184,10 +148,10 @@ impl Verifier<'_> {
         if let Type::Dict(entry) = &ty {
             let pair = self.coerce(item, &Type::tuple([key, entry.1.clone()]))?.operand;
             let (key, value) = (self.part(pair, 0, &entry.0), self.part(pair, 1, &entry.1));
-            self.add(Op::Put(ty), None, vec![container.operand, key.operand, value.operand]);
+            self.builder.add(Op::Put(ty), None, vec![container.operand, key.operand, value.operand]);
         } else {
             let item = self.coerce(item, &key)?;
-            self.add(Op::Insert(ty), None, vec![container.operand, item.operand]);
+            self.builder.add(Op::Insert(ty), None, vec![container.operand, item.operand]);
         }
         self.push(container);
         Ok(())
@@ -197,7 +161,7 @@ impl Verifier<'_> {
         let (item, container) = (self.pop()?, self.pop()?);
         let (ty, key) = self.container_types(&container)?;
         let item = self.coerce(item, &key)?;
-        self.add(Op::Remove(ty), None, vec![container.operand, item.operand]);
+        self.builder.add(Op::Remove(ty), None, vec![container.operand, item.operand]);
         self.push(container);
         Ok(())
     }

@@ -180,3 +180,35 @@ fn whatever_is_accepted_after_a_random_change_runs_cleanly() {
     println!("{accepted} accepted, {refused} refused");
     assert!(accepted * 20 > refused && refused > accepted, "{accepted} accepted, {refused} refused");
 }
+
+#[test]
+fn a_tree_that_breaks_its_invariants_is_refused() {
+    use porkchop_ir::{Body, Const, Expr, ExprKind, Source, Type};
+
+    let source = Source::new(
+        "p.pc",
+        r#"{ fn f(s: string, c: char) = sizeof s; let l = [(1, "a")]; l[0] = (f(l[0][1], 'x'), "b"); for x in &l { println(x[1]) } }"#,
+    );
+    let program = porkchop_syntax::compile(&source).unwrap();
+    assert!(Executable::from_program(&program, &source).is_ok());
+
+    /// Puts a number that is no `char` in place of the `skipped + 1`th value of another type.
+    fn spoil(expr: &mut Expr, skipped: &mut isize) {
+        expr.each_operand_mut(&mut |operand| spoil(operand, skipped));
+        if matches!(expr.kind, ExprKind::Local(_) | ExprKind::String(_) | ExprKind::Const(_)) && expr.ty != Type::Int {
+            *skipped -= 1;
+            if *skipped == -1 {
+                expr.kind = ExprKind::Const(Const::Int(0xD800));
+            }
+        }
+    }
+    for place in 0..8 {
+        let (mut spoilt, mut skipped) = (program.clone(), place);
+        for function in &mut spoilt.functions {
+            let Body::Plain(code) = &mut function.body else { unreachable!() };
+            spoil(code, &mut skipped);
+        }
+        let errors = Executable::from_program(&spoilt, &source).err().unwrap_or_default();
+        assert!(errors.first().is_some_and(|error| error.message.contains("invalid")), "place {place}");
+    }
+}

@@ -8,21 +8,12 @@ mod place;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use porkchop_ir::{
-    ArithOp, Body, Callee, CompareOp, Const, Expr, ExprKind, JoinStyle, Program, Source, Span, Type, UnaryOp,
-};
+use porkchop_ir::{ArithOp, Body, Callee, CompareOp, Expr, ExprKind, JoinStyle, Program, Span, Type, UnaryOp};
 
 use super::{Assembly, Comparison, Dialect, Function, Instruction, Opcode, Origin, reorder};
+use crate::flow::word_of;
 
 const REDUCED: &str = "a program is reduced to what assembly can say before it is emitted";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Purpose {
-    /// Keeps to the original's shapes wherever they are right.
-    File(Dialect),
-    /// Never evaluates a place twice.
-    Run,
-}
 
 /// Whether anything looks at a value. One that is ignored need not be converted to `none`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,30 +22,29 @@ enum Use {
     Ignored,
 }
 
-pub(super) fn emit(program: &Program, source: Arc<Source>, purpose: Purpose) -> Assembly {
-    let dialect = if let Purpose::File(dialect) = purpose { dialect } else { Dialect::Current };
+pub(super) fn emit(program: &Program, origin: Origin, dialect: Dialect) -> Assembly {
     let mut order: Vec<_> = program.functions.iter().collect();
     if dialect == Dialect::Early {
         order.rotate_right(1);
     }
     let attempt = |none_results| {
-        let mut emitter = Emitter::new(purpose, none_results);
+        let mut emitter = Emitter::new(dialect, none_results);
         let functions: Vec<_> = order.iter().map(|function| emitter.function(function)).collect();
         (emitter, functions)
     };
     // A `none` function may return what it likes, unless some caller looks at such a result.
-    let (mut emitter, mut functions) = attempt(if purpose == Purpose::Run { Use::Seen } else { Use::Ignored });
-    if emitter.sees_none_result && emitter.none_results == Use::Ignored {
+    let (mut emitter, mut functions) = attempt(Use::Ignored);
+    if emitter.sees_none_result {
         (emitter, functions) = attempt(Use::Seen);
     }
     if dialect == Dialect::Early {
         functions.rotate_left(1);
     }
-    Assembly { dialect, strings: emitter.strings, functions, origin: Origin::Text(source) }
+    Assembly { dialect, strings: emitter.strings, functions, origin }
 }
 
 struct Emitter {
-    purpose: Purpose,
+    dialect: Dialect,
     none_results: Use,
     sees_none_result: bool,
     strings: Vec<Arc<[u8]>>,
@@ -72,9 +62,9 @@ struct Emitter {
 }
 
 impl Emitter {
-    fn new(purpose: Purpose, none_results: Use) -> Self {
+    fn new(dialect: Dialect, none_results: Use) -> Self {
         Self {
-            purpose,
+            dialect,
             none_results,
             sees_none_result: false,
             strings: Vec::new(),
@@ -108,13 +98,7 @@ impl Emitter {
         labels.values_mut().for_each(|index| *index += self.locals.len());
         let locals = self.locals.drain(..).map(|ty| Instruction { opcode: Opcode::Local, number: 0, ty, offset });
         let code = locals.chain(self.code.drain(..)).collect();
-        Function {
-            name: function.name.clone(),
-            signature: Arc::new(function.signature()),
-            code: function.code().map(|_| code),
-            labels,
-            offset,
-        }
+        Function { signature: Arc::new(function.signature()), code: function.code().map(|_| code), labels, offset }
     }
 
     fn result(&mut self, value: &Expr) {
@@ -142,7 +126,7 @@ impl Emitter {
     fn construct(&mut self, expr: &Expr, usage: Use) {
         use ExprKind as Kind;
         match &expr.kind {
-            Kind::Const(value) => self.numbered(Opcode::Const, bits(*value)),
+            Kind::Const(value) => self.numbered(Opcode::Const, word_of(*value)),
             Kind::String(bytes) => self.string(bytes),
             Kind::Local(local) => self.numbered(Opcode::Load, local.0.into()),
             Kind::Function(Callee::Builtin(builtin)) => self.numbered(Opcode::Fconst, *builtin as u64),
@@ -272,7 +256,7 @@ impl Emitter {
         if arguments.is_empty() {
             return self.value(callee);
         }
-        if self.purpose != Purpose::File(Dialect::Early) {
+        if self.dialect != Dialect::Early {
             arguments.iter().for_each(|argument| self.value(argument));
             self.value(callee);
         } else if reorder::may_precede(callee, arguments) {
@@ -334,15 +318,7 @@ impl Emitter {
             _ if left.ty.is_scalar() => Opcode::Ucmp,
             _ => Opcode::Ocmp,
         };
-        let comparison = match op {
-            CompareOp::Equal | CompareOp::Identical => Comparison::Equal,
-            CompareOp::NotEqual | CompareOp::NotIdentical => Comparison::NotEqual,
-            CompareOp::Less => Comparison::Less,
-            CompareOp::Greater => Comparison::Greater,
-            CompareOp::LessOrEqual => Comparison::LessOrEqual,
-            CompareOp::GreaterOrEqual => Comparison::GreaterOrEqual,
-        };
-        self.numbered(opcode, comparison as u64);
+        self.numbered(opcode, Comparison::of(op) as u64);
     }
 
     fn join(&mut self, style: JoinStyle, parts: &[Expr]) {
@@ -401,17 +377,5 @@ impl Emitter {
     fn push(&mut self, opcode: Opcode, ty: Type, number: u64) {
         self.depth += opcode.growth();
         self.code.push(Instruction { opcode, number, ty, offset: self.span.start });
-    }
-}
-
-fn bits(value: Const) -> u64 {
-    match value {
-        Const::None => 0,
-        Const::Bool(value) => value.into(),
-        Const::Byte(value) => value.into(),
-        Const::Int(value) => value as u64,
-        Const::Float(value) => value.to_bits(),
-        Const::Char(value) => value.into(),
-        Const::Int32(_) | Const::Float32(_) => unreachable!("{REDUCED}"),
     }
 }

@@ -2,9 +2,9 @@
 //!
 //! Invariant: a place's container and index are written out twice only where nobody can tell.
 
-use porkchop_ir::{Expr, ExprKind, Place, Span, StepResult, Type, UpdateOp};
+use porkchop_ir::{Expr, Place, Span, StepResult, Type, UpdateOp};
 
-use super::{Emitter, Opcode, Purpose, REDUCED, Use, reorder};
+use super::{Emitter, Opcode, REDUCED, Use, reorder};
 
 /// The instructions that read and write an element of this container.
 pub(super) fn access(container: &Type) -> (Opcode, Opcode) {
@@ -92,10 +92,7 @@ impl Emitter {
                 self.store(place);
             }
             Place::Element { container, index, span } => {
-                let is_repeatable = |operand: &Expr| {
-                    let is_free = matches!(operand.kind, ExprKind::Local(_) | ExprKind::Const(_));
-                    (is_free || self.purpose != Purpose::Run) && reorder::is_repeatable(operand, between)
-                };
+                let is_repeatable = |operand| reorder::is_repeatable(operand, between);
                 let parts = if is_repeatable(container) && is_repeatable(index) {
                     [Part::Repeated(container), Part::Repeated(index)]
                 } else {

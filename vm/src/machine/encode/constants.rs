@@ -7,7 +7,7 @@ use porkchop_ir::{ArithOp, Builtin, Callee, Type};
 use porkchop_prelude::value::Word;
 use porkchop_prelude::{Any, Str};
 
-use crate::assembly::Assembly;
+use crate::flow::Verified;
 use crate::flow::{Domain, Graph, Kind, Op, Operand, Step};
 use crate::machine::types::Types;
 use crate::machine::{function, word_of};
@@ -22,8 +22,8 @@ pub(in crate::machine) struct Constants {
 }
 
 impl Constants {
-    pub(in crate::machine) fn new(assembly: &Assembly, externals: Vec<Option<Any>>, types: Types) -> Self {
-        let (strings, builtins) = (vec![None; assembly.strings.len()], vec![None; Builtin::ALL.len()]);
+    pub(in crate::machine) fn new(program: &Verified, externals: Vec<Option<Any>>, types: Types) -> Self {
+        let (strings, builtins) = (vec![None; program.strings.len()], vec![None; Builtin::ALL.len()]);
         Self { strings, builtins, externals, kept: Vec::new(), types: RefCell::new(types) }
     }
 
@@ -31,8 +31,8 @@ impl Constants {
         self.kept.push(value);
     }
 
-    pub(super) fn string(&mut self, number: usize, assembly: &Assembly) -> Word {
-        word_of(self.strings[number].get_or_insert_with(|| Any::new(Str::from(&assembly.strings[number][..]))))
+    pub(super) fn string(&mut self, number: usize, program: &Verified) -> Word {
+        word_of(self.strings[number].get_or_insert_with(|| Any::new(Str::from(&program.strings[number][..]))))
     }
 
     /// The value of a function that has no code in this module.

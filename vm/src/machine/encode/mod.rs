@@ -20,8 +20,8 @@ use super::execute::Operands;
 use super::instruction::{self, INSTRUCTION_WORDS, Instruction, Op};
 use super::module::{Module, Site};
 use super::types::TypeInfo;
-use crate::assembly::{Assembly, Comparison};
 use crate::flow::{self, Allocation, BlockId, Counts, Domain, Graph, Holding, Kind, Operand, Settings, Step};
+use crate::flow::{Comparison, Verified};
 
 /// A jump to a block with at most this many steps and operands is replaced by a copy of the block. That moves a loop's
 /// test to its end.
@@ -40,7 +40,7 @@ pub(super) struct Encoded {
 pub(super) fn encode(
     mut graph: Graph,
     id: FunctionId,
-    assembly: &Assembly,
+    program: &Verified,
     module: &Rc<Module>,
     constants: &mut Constants,
     settings: Settings,
@@ -49,10 +49,10 @@ pub(super) fn encode(
     constants.place(&mut graph);
     let Allocation { registers, register_count, holdings } = flow::finish(&mut graph);
     let lengths = graph.blocks.iter().map(|block| block.steps.len() as u32);
-    let function = &assembly.functions[id.index()];
+    let function = &program.functions[id.index()];
     let mut encoder = Encoder {
         graph: &graph,
-        assembly,
+        program,
         module,
         constants,
         settings,
@@ -81,7 +81,7 @@ pub(super) fn encode(
 
 struct Encoder<'a> {
     graph: &'a Graph,
-    assembly: &'a Assembly,
+    program: &'a Verified,
     module: &'a Rc<Module>,
     constants: &'a mut Constants,
     settings: Settings,

@@ -5,11 +5,12 @@ use porkchop_prelude::value::{Value, Word};
 use porkchop_prelude::{Any, Str, hash};
 
 use super::Encoder;
-use crate::assembly::Comparison;
+use crate::flow::Comparison;
 use crate::flow::{Domain, Holding, Op as Action, Operand, Piece, Step, never_converts};
 use crate::machine::containers::{Change, Container, Query};
 use crate::machine::execute::{Item, JoinPart, Literal, Reciprocal, outcomes};
 use crate::machine::instruction::{INSTRUCTION_WORDS, Op};
+use crate::machine::primitives::{self, PrimitiveCall};
 use crate::machine::{address, borrowed, builtins};
 
 /// How a list keeps its elements, where there are instructions for that.
@@ -52,11 +53,11 @@ impl Encoder<'_> {
             Action::Compare(domain, comparison) => self.compare(*domain, *comparison, step),
 
             &Action::String(number) if owns && self.settings.identity_matters => {
-                let parts = self.keep(vec![JoinPart::Literal(self.assembly.strings[number].clone())]);
+                let parts = self.keep(vec![JoinPart::Literal(self.program.strings[number].clone())]);
                 self.emit(Op::join, target, 0, 0, parts);
             }
             &Action::String(number) => {
-                let string = self.constants.string(number, self.assembly);
+                let string = self.constants.string(number, self.program);
                 self.emit(Op::constant, target, 0, 0, string);
                 self.retain_if(owns, target);
             }
@@ -82,6 +83,12 @@ impl Encoder<'_> {
             Action::CallValue => {
                 let operands = self.operands(&step.operands[1..], &Type::None, None);
                 self.plain(if step.operands.len() == 2 { Op::call_value1 } else { Op::call_value }, step, operands);
+            }
+
+            Action::Primitive(primitive) => {
+                let registers = step.operands.iter().map(|&operand| self.register(operand)).collect();
+                let call = self.keep(PrimitiveCall { routine: primitives::routine(*primitive), registers });
+                self.plain(Op::primitive, step, call);
             }
 
             Action::Tuple(ty) if step.operands.len() == 2 => {
@@ -297,7 +304,7 @@ impl Encoder<'_> {
         }
         let part = |(&piece, &operand): (&Piece, &Operand)| match (piece, operand) {
             (Piece::Literal, Operand::Const(number)) => {
-                JoinPart::Literal(self.assembly.strings[number as usize].clone())
+                JoinPart::Literal(self.program.strings[number as usize].clone())
             }
             _ => JoinPart::Value(piece, self.item(operand)),
         };

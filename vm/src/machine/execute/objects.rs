@@ -13,6 +13,7 @@ use porkchop_prelude::{Any, Str};
 use crate::flow::Piece;
 use crate::machine::containers::{Change, Container, Query};
 use crate::machine::module::Code;
+use crate::machine::primitives::PrimitiveCall;
 use crate::machine::types::{Iteration, TypeInfo, converted_class};
 use crate::machine::{HERE, borrowed, function, object, relay, retain};
 
@@ -184,6 +185,11 @@ routines! { cpu, i;
     fn change() {
         cpu.record();
         mem::transmute::<*const (), Change>(i.pointer::<()>())(cpu.word(i.b), cpu.word(i.c), cpu.word(i.a))
+    }
+    fn primitive() {
+        cpu.record();
+        let PrimitiveCall { routine, registers } = i.pointer();
+        cpu.write(i.a, routine(cpu.frame, registers))
     }
     fn literal() {
         cpu.record();

@@ -7,7 +7,7 @@ use porkchop_prelude::value::{Value, Word};
 use porkchop_prelude::{Any, Str, number};
 
 use super::Cpu;
-use crate::assembly::Comparison;
+use crate::flow::Comparison;
 use crate::machine::{HERE, borrowed, release, retain};
 
 /// Divides by a constant with a multiplication, after Granlund and Montgomery.
