@@ -149,12 +149,33 @@ fn long_chains_and_many_cycles_are_freed() {
     }
 }
 
+const GREEDY: &str = r#"{
+    print("so far")
+    let (way, s, all, table) = (parseInt(getargs()[0]), "x", [0 as any], @[0: 0])
+    while way == 0 { s += s }
+    if way == 1 { output("/dev/null") }
+    while way == 1 { s += s; println(s) }
+    while way == 2 { all += [0 as any] as any }
+    while way == 3 { all = [all as any, [0 as any] as any] }
+    while way == 4 { table[sizeof table * 1024] = 0 }
+    while way == 5 { s += s; all += toBytes(s) as any; @@all }
+}"#;
+
 #[test]
-fn running_out_of_memory_is_an_error() {
-    let sandbox = with_program("{ let s = \"x\"; while true { s += s } }");
-    for back_end in BACK_ENDS {
-        let complaint = capped(&sandbox, &format!("run {back_end} p.pc")).failure(1);
-        assert!(complaint.starts_with("error: out of memory"), "{back_end}: {complaint}");
+fn running_out_of_memory_is_an_error_under_any_cap() {
+    let sandbox = with_program(GREEDY);
+    sandbox.write(
+        "eval.pc",
+        r#"{ print("so far"); let s = "x+"; while true { s += s; eval(0 as any, "{ let x = 1; ${s}x }") } }"#,
+    );
+    let ways = (0..6).flat_map(|way| [format!("./p {way}"), format!("\"$0\" run --vm p.pc {way}")]);
+    for command in ways.chain(["\"$0\" run --vm eval.pc".to_owned()]) {
+        for cap in [170_000, 183_000, 201_000] {
+            let script = format!("ulimit -v {cap}; ulimit -t 120; exec {command}");
+            let run = finish(&mut sandbox.command("sh", &["-c", &script, PORK]), b"");
+            let is_reported = run.stderr.starts_with("error:") && run.stderr.contains("out of memory");
+            assert!(run.status == Some(1) && run.stdout == b"so far" && is_reported, "{script}: {run:?}");
+        }
     }
 }
 

@@ -64,3 +64,16 @@ fn streams_that_are_not_ready_are_waited_for() {
         assert!(!expected.1.is_empty() && found == expected, "{arguments:?}: {}", String::from_utf8_lossy(&found.1));
     }
 }
+
+#[test]
+fn a_running_program_waits_for_streams_that_are_not_ready() {
+    let sandbox = Sandbox::new();
+    sandbox.write("p.pc", "{ let (line, n) = (readLine(), 0); while n < 20000 { println(line + ++n) }; 1 / 0 }");
+    sandbox.run(PORK, &["build", "p.pc"]).success();
+    for back_end in ["--vm", "--native"] {
+        let (status, output) = through_unready_pipes(sandbox.command(PORK, &["run", back_end, "p.pc"]), b"chop\n");
+        let lines: String = (1..=20000).map(|n| format!("chop{n}\n")).collect();
+        let error = output.strip_prefix(lines.as_bytes());
+        assert!(status == Some(1) && error.is_some_and(|error| error.starts_with(b"error: division")), "{back_end}");
+    }
+}

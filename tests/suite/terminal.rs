@@ -129,6 +129,10 @@ fn ctrl_c_keeps_the_variables() {
     terminal.press("let lost = { println(\"go\" + 1); while kept > 0 {}; 1 }\r").expect("go1\r\n");
     terminal.enter(CTRL_C, "interrupted");
 
+    terminal.press("{ let a = 0 as any; for c in toChars(\"${[a, a, a]}\" + 1e9 + 1e9) { a = [a, a, a, a] as any }; println(\"go\" + 2); @@a }\r");
+    terminal.expect("go2\r\n");
+    terminal.enter(CTRL_C, "interrupted");
+
     terminal.press("let lost = { print(\"ask\" + 1); readLine() }\r").expect("ask1");
     terminal.expect(EDITING);
     terminal.enter(CTRL_C, "interrupted");

@@ -1,5 +1,6 @@
 //! The prelude by itself, against simple models and the C library's documented results.
 
+mod input;
 mod memory;
 mod tables;
 mod text;
