@@ -1,4 +1,4 @@
-//! Tools for people who write Porkchop, built on the compiler's own lexer, parser and checker.
+//! Tools for people who write programs, built on the compilers' own lexers, parsers and checkers.
 //!
 //! Invariant: nothing here knows a back end. As for the front end, call these functions inside
 //! [`porkchop_ir::with_compiler_stack`].
@@ -15,4 +15,4 @@ mod touching;
 
 pub use format::format;
 pub use highlight::{highlight_ansi, highlight_html, highlight_page};
-pub use server::{Ending, serve};
+pub use server::{Ending, serve, serve_languages};

@@ -2,20 +2,26 @@
 
 use std::collections::BTreeMap;
 
-use lsp_types::{CompletionItem, CompletionItemKind, Documentation};
 use porkchop_ir::{Builtin, Span, Type};
 use porkchop_syntax::{Definition, DefinitionKind, KEYWORDS, NAMED_TYPES, TYPE_OPERATORS, Target, TokenKind};
 
 use super::document::{Description, Document};
 use super::outline::Form;
+use super::protocol::{CompletionItem, CompletionKind};
 
-impl Document {
+impl Document<'_> {
     pub(super) fn completions(&self, offset: u32) -> Vec<CompletionItem> {
         let Some(start) = self.word_start(offset) else { return Vec::new() };
-        let word =
-            |kind| move |label: &str| CompletionItem { label: label.into(), kind: Some(kind), ..Default::default() };
+        let word = |kind: CompletionKind| {
+            move |label: &str| CompletionItem {
+                label: label.into(),
+                kind: kind as u8,
+                detail: String::new(),
+                documentation: String::new(),
+            }
+        };
         let types =
-            NAMED_TYPES.iter().map(|&(name, _)| name).chain(TYPE_OPERATORS).map(word(CompletionItemKind::STRUCT));
+            NAMED_TYPES.iter().map(|&(name, _)| name).chain(TYPE_OPERATORS).map(word(self.client.kind_of_types));
         let in_scope = self.visible_at(start);
         let visible = in_scope.values().copied();
 
@@ -37,7 +43,7 @@ impl Document {
                 visible.map(|it| self.item(it)).collect()
             }
             _ => {
-                let keywords = KEYWORDS.iter().copied().map(word(CompletionItemKind::KEYWORD));
+                let keywords = KEYWORDS.iter().copied().map(word(CompletionKind::Keyword));
                 visible.map(|target| self.item(target)).chain(keywords).chain(types).collect()
             }
         }
@@ -132,16 +138,12 @@ impl Document {
 
     fn item(&self, target: Target) -> CompletionItem {
         let Description { heading, prose } = self.describe(target);
+        let kind = if self.is_function(target) { CompletionKind::Function } else { CompletionKind::Variable };
         CompletionItem {
             label: self.name_of(target).to_owned(),
-            kind: Some(if self.is_function(target) {
-                CompletionItemKind::FUNCTION
-            } else {
-                CompletionItemKind::VARIABLE
-            }),
-            detail: Some(heading),
-            documentation: (!prose.is_empty()).then_some(Documentation::String(prose)),
-            ..Default::default()
+            kind: kind as u8,
+            detail: heading,
+            documentation: prose,
         }
     }
 }

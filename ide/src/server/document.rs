@@ -1,26 +1,24 @@
-//! An open file, and how its functions and variables are described.
-//!
-//! Invariant: line ends are kept as LF, which moves no position of the protocol's.
+//! An open Porkchop file, and how its functions and variables are described.
 
 use std::cell::OnceCell;
 
-use lsp_types::{Location, Uri};
 use porkchop_ir::{Source, Span, Type};
-use porkchop_syntax::{Analysis, DefinitionKind, Target, Token, TokenKind, analyse, type_name};
+use porkchop_syntax::{Analysis, DefinitionKind, Target, Token, TokenKind, type_name};
 
 use super::builtins;
+use super::client::Client;
 use super::lines::Lines;
 use super::names::Names;
 use super::outline::Form;
+use super::protocol::Location;
 
-pub(super) struct Document {
-    pub(super) uri: Uri,
-    pub(super) version: i32,
-    pub(super) source: Source,
-    pub(super) lines: Lines,
-    pub(super) analysis: Analysis,
-    /// Diagnostics do without it, so it waits for the first request.
-    names: OnceCell<Names>,
+pub(super) struct Document<'a> {
+    pub(super) uri: &'a str,
+    pub(super) source: &'a Source,
+    pub(super) lines: &'a Lines,
+    pub(super) analysis: &'a Analysis,
+    pub(super) names: &'a OnceCell<Names>,
+    pub(super) client: &'a Client,
 }
 
 /// How a function or a variable is shown.
@@ -30,15 +28,9 @@ pub(super) struct Description {
     pub(super) prose: String,
 }
 
-impl Document {
-    pub(super) fn new(uri: Uri, version: i32, text: String) -> Self {
-        let source = Source::new("", text);
-        let (lines, analysis) = (Lines::new(source.text()), analyse(&source));
-        Self { uri, version, source, lines, analysis, names: OnceCell::new() }
-    }
-
+impl Document<'_> {
     pub(super) fn names(&self) -> &Names {
-        self.names.get_or_init(|| Names::new(&self.analysis))
+        self.names.get_or_init(|| Names::new(self.analysis))
     }
 
     pub(super) fn text(&self, span: Span) -> &str {
@@ -46,7 +38,7 @@ impl Document {
     }
 
     pub(super) fn location(&self, span: Span) -> Location {
-        Location::new(self.uri.clone(), self.lines.range(span))
+        Location { uri: self.uri.to_owned(), range: self.lines.range(span) }
     }
 
     pub(super) fn all_tokens_before(&self, offset: u32) -> &[Token] {

@@ -1,9 +1,39 @@
-//! Converts between byte offsets and the protocol's positions, whose columns count UTF-16 units.
+//! Converts between byte offsets and the protocol's positions, whose columns count the units of an encoding.
 //!
 //! Invariant: each conversion is a binary search, however long the line, and gives a character boundary.
 
-use lsp_types::{Position, Range};
 use porkchop_ir::Span;
+
+use super::protocol::{Position, Range};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Encoding {
+    Utf8,
+    Utf16,
+    Utf32,
+}
+
+impl Encoding {
+    pub(super) fn named(name: &str) -> Option<Self> {
+        [Self::Utf8, Self::Utf16, Self::Utf32].into_iter().find(|encoding| encoding.name() == name)
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Utf8 => "utf-8",
+            Self::Utf16 => "utf-16",
+            Self::Utf32 => "utf-32",
+        }
+    }
+
+    pub(super) fn units(self, character: char) -> u32 {
+        match self {
+            Self::Utf8 => character.len_utf8() as u32,
+            Self::Utf16 => character.len_utf16() as u32,
+            Self::Utf32 => 1,
+        }
+    }
+}
 
 pub(super) struct Lines {
     /// The offset of each line, and then one past the end of the text.
@@ -21,13 +51,12 @@ struct Wide {
 
 impl Lines {
     /// Lines end in LF.
-    pub(super) fn new(text: &str) -> Self {
+    pub(super) fn new(text: &str, encoding: Encoding) -> Self {
         let ends = text.match_indices('\n').map(|(at, _)| at).chain([text.len()]);
         let starts = [0].into_iter().chain(ends.map(|end| end as u32 + 1)).collect();
         let mut saved = 0;
         let wide = text.char_indices().filter(|(_, character)| !character.is_ascii()).map(|(at, character)| {
-            let (bytes, units) =
-                (Span::new(at as u32, (at + character.len_utf8()) as u32), character.len_utf16() as u32);
+            let (bytes, units) = (Span::new(at as u32, (at + character.len_utf8()) as u32), encoding.units(character));
             saved += character.len_utf8() as u32 - units;
             Wide { bytes, units_to_end: bytes.end - saved, units }
         });
@@ -37,11 +66,11 @@ impl Lines {
     pub(super) fn position(&self, offset: u32) -> Position {
         let offset = offset.min(self.length());
         let line = self.starts.partition_point(|&start| start <= offset) - 1;
-        Position::new(line as u32, self.units_before(offset) - self.units_before(self.starts[line]))
+        Position { line: line as u32, character: self.units_before(offset) - self.units_before(self.starts[line]) }
     }
 
     pub(super) fn range(&self, span: Span) -> Range {
-        Range::new(self.position(span.start), self.position(span.end))
+        Range { start: self.position(span.start), end: self.position(span.end) }
     }
 
     /// A position past the end of its line, or of the text, means that end.
@@ -73,17 +102,19 @@ mod tests {
     #[test]
     fn columns_count_utf16_units() {
         let text = "a你🐷b\n\né🐷";
-        let lines = Lines::new(text);
+        let lines = Lines::new(text, Encoding::Utf16);
         for offset in (0..=text.len()).filter(|&offset| text.is_char_boundary(offset)) {
             let line = text[..offset].rsplit('\n').next().unwrap();
-            let expected =
-                Position::new(text[..offset].matches('\n').count() as u32, line.encode_utf16().count() as u32);
+            let expected = Position {
+                line: text[..offset].matches('\n').count() as u32,
+                character: line.encode_utf16().count() as u32,
+            };
             assert_eq!((lines.position(offset as u32), lines.offset(expected)), (expected, offset as u32));
         }
         for (line, column, offset) in
             [(0, 3, 4), (0, u32::MAX, 9), (1, 1, 10), (2, 9, 17), (3, 0, 17), (u32::MAX, 0, 17)]
         {
-            assert_eq!(lines.offset(Position::new(line, column)), offset);
+            assert_eq!(lines.offset(Position { line, character: column }), offset);
         }
     }
 }

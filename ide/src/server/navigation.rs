@@ -2,19 +2,16 @@
 
 use std::collections::HashSet;
 
-use lsp_server::ErrorCode;
-use lsp_types::{
-    Hover, HoverContents, Location, MarkupContent, MarkupKind, PrepareRenameResponse, TextEdit, WorkspaceEdit,
-};
 use porkchop_ir::Span;
 use porkchop_syntax::{Renaming, Target, TokenKind, survives_renaming, tokenize, type_name};
+use serde_json::{Value, json};
 
 use super::document::{Description, Document};
-use super::{Answer, Refusal};
+use super::protocol::{Answer, ErrorCode, Location, Range, Refusal, TextEdit, WorkspaceEdit};
 use crate::touching::would_merge;
 
-impl Document {
-    pub(super) fn hover(&self, offset: u32) -> Option<Hover> {
+impl Document<'_> {
+    pub(super) fn hover(&self, offset: u32) -> Option<Value> {
         let (span, Description { heading, prose }) = match self.names().mention_at(offset) {
             Some((span, target)) => (span, self.describe(target)),
             None => {
@@ -30,10 +27,13 @@ impl Document {
                 (*span, Description { heading: type_name(ty), prose: String::new() })
             }
         };
-        let prose: String = prose.split_inclusive('\n').map(as_markdown).collect();
-        let value = format!("```porkchop\n{heading}\n```\n{prose}").trim_end().to_owned();
-        let contents = HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value });
-        Some(Hover { contents, range: Some(self.lines.range(span)) })
+        let (kind, value) = if self.client.hover_is_markdown {
+            let prose: String = prose.split_inclusive('\n').map(as_markdown).collect();
+            ("markdown", format!("```porkchop\n{heading}\n```\n{prose}"))
+        } else {
+            ("plaintext", format!("{heading}\n\n{prose}"))
+        };
+        Some(json!({ "contents": { "kind": kind, "value": value.trim_end() }, "range": self.lines.range(span) }))
     }
 
     pub(super) fn definition(&self, offset: u32) -> Option<Location> {
@@ -53,8 +53,8 @@ impl Document {
         Some(spans.map(|span| self.location(span)).collect())
     }
 
-    pub(super) fn prepare_rename(&self, offset: u32) -> Answer<PrepareRenameResponse> {
-        self.renamable(offset).map(|(span, _)| PrepareRenameResponse::Range(self.lines.range(span)))
+    pub(super) fn prepare_rename(&self, offset: u32) -> Answer<Range> {
+        self.renamable(offset).map(|(span, _)| self.lines.range(span))
     }
 
     /// Refuses a name that would hide another, or be hidden, anywhere that it matters.
@@ -70,11 +70,12 @@ impl Document {
         if self.is_declared_beside(&mentions, name) {
             return Err(refuse(format!("`{name}` is already declared in the same list")));
         }
-        if !survives_renaming(&self.source, &self.analysis, Renaming { mentions: &mentions, name }) {
+        if !survives_renaming(self.source, self.analysis, Renaming { mentions: &mentions, name }) {
             return Err(refuse(format!("renaming this to `{name}` would change what another name means")));
         }
-        let edits = mentions.into_iter().map(|span| TextEdit::new(self.lines.range(span), name.to_owned()));
-        Ok(WorkspaceEdit::new([(self.uri.clone(), edits.collect())].into()))
+        let edits =
+            mentions.into_iter().map(|span| TextEdit { range: self.lines.range(span), new_text: name.to_owned() });
+        Ok(WorkspaceEdit { changes: [(self.uri.to_owned(), edits.collect())].into() })
     }
 
     /// The names of one pattern, or of one function's head, come into scope at the same place.

@@ -1,14 +1,14 @@
 //! Signature help. It finds the call among the tokens, since one that is being typed has no whole tree yet.
 
-use lsp_types::{Documentation, ParameterInformation, ParameterLabel, SignatureHelp, SignatureInformation};
 use porkchop_ir::Type;
 use porkchop_syntax::{Token, TokenKind, type_name};
+use serde_json::{Value, json};
 
 use super::document::Document;
 use super::outline::Form;
 
-impl Document {
-    pub(super) fn signature_help(&self, offset: u32) -> Option<SignatureHelp> {
+impl Document<'_> {
+    pub(super) fn signature_help(&self, offset: u32) -> Option<Value> {
         let (mut depth, mut commas) = (0_u32, 0);
         for token in self.tokens_before(offset) {
             match token.kind {
@@ -27,7 +27,7 @@ impl Document {
     }
 
     /// Help for the argument after this many commas, if the bracket opens a call or a binding.
-    fn call_at(&self, opener: Token, commas: u32) -> Option<SignatureHelp> {
+    fn call_at(&self, opener: Token, commas: u32) -> Option<Value> {
         let opens = |form: &Form| matches!(form, Form::Function { parameter_list, .. } if parameter_list.start == opener.span.start);
         if opener.kind != TokenKind::OpenParen
             || self.names().declarations.iter().any(|declaration| opens(&declaration.form))
@@ -43,22 +43,26 @@ impl Document {
         let after_dot = target.is_some() && before.next().is_some_and(|token| token.kind == TokenKind::Dot);
 
         let mut label = format!("{}(", target.map_or("", |target| self.name_of(target)));
+        let width = |text: &str| text.chars().map(|character| self.client.encoding.units(character)).sum::<u32>();
         let mut parameters = Vec::new();
         for parameter in self.parameters(target, &signature.parameters) {
             label += if parameters.is_empty() { "" } else { ", " };
-            let start = label.encode_utf16().count() as u32;
-            let offsets = [start, start + parameter.encode_utf16().count() as u32];
-            parameters.push(ParameterInformation { label: ParameterLabel::LabelOffsets(offsets), documentation: None });
+            let start = width(&label);
             label += &parameter;
+            let offsets = [start, start + width(&parameter)];
+            parameters.push(
+                json!({ "label": if self.client.takes_label_offsets { json!(offsets) } else { json!(parameter) } }),
+            );
         }
-        let active_parameter = Some(commas + u32::from(after_dot));
-        let prose = target.map(|target| self.describe(target).prose).filter(|prose| !prose.is_empty());
-        let information = SignatureInformation {
-            label: format!("{label}): {}", type_name(&signature.result)),
-            documentation: prose.map(Documentation::String),
-            parameters: Some(parameters),
-            active_parameter,
-        };
-        Some(SignatureHelp { signatures: vec![information], active_signature: Some(0), active_parameter })
+        let active = commas + u32::from(after_dot);
+        let mut information =
+            json!({ "label": format!("{label}): {}", type_name(&signature.result)), "parameters": parameters });
+        if let Some(prose) = target.map(|target| self.describe(target).prose).filter(|prose| !prose.is_empty()) {
+            information["documentation"] = prose.into();
+        }
+        if self.client.takes_active_parameter {
+            information["activeParameter"] = active.into();
+        }
+        Some(json!({ "signatures": [information], "activeSignature": 0, "activeParameter": active }))
     }
 }

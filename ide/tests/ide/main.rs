@@ -3,6 +3,7 @@
 mod format;
 mod highlight;
 mod proofs;
+mod protocol;
 mod server;
 
 use std::fs;

@@ -17,7 +17,8 @@ fn notification(method: &str, params: Value) -> Message {
 
 fn open(text: &str) -> [Message; 2] {
     let document = json!({ "uri": URI, "languageId": "porkchop", "version": 1, "text": text });
-    [request("initialize", json!({})), notification("textDocument/didOpen", json!({ "textDocument": document }))]
+    let introduction = json!({ "capabilities": crate::protocol::modern_capabilities() });
+    [request("initialize", introduction), notification("textDocument/didOpen", json!({ "textDocument": document }))]
 }
 
 fn exchange(messages: impl IntoIterator<Item = Message>) -> (Vec<Value>, Ending) {
@@ -306,10 +307,6 @@ fn wrong_messages_get_errors_and_the_server_goes_on() {
     let codes: Vec<_> = messages.iter().map(|message| message["error"]["code"].as_i64().unwrap_or(0)).collect();
     assert_eq!((codes, ending), (vec![-32002, 0, -32602, -32602, -32601, 0, -32600], Ending::Orderly));
     assert_eq!(exchange([notification("exit", Value::Null)]).1, Ending::Abrupt);
-
-    let mut output = Vec::new();
-    serve(b"Content-Length: 1\r\n\r\n{".as_slice(), &mut output).unwrap();
-    assert!(String::from_utf8(output).unwrap().contains("window/logMessage"));
 }
 
 /// The cursor goes everywhere, also into marks and broken literals, as each line is typed inside a block.
