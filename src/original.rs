@@ -33,7 +33,8 @@ impl Original {
     }
 
     /// Makes the subcommand's help, version and usage give this name.
-    pub(crate) fn rename_in(&self, pork: Command) -> Command {
+    pub(crate) fn rename_in(&self, mut pork: Command) -> Command {
+        pork.build();
         pork.mut_subcommand(self.words[0], |command| {
             let command = command.display_name(self.name).override_usage(format!("{} {}", self.name, self.operands));
             command.mut_args(|argument| {

@@ -29,7 +29,9 @@ pub(crate) struct Arguments {
     command: Option<Command>,
 }
 
+// Only the chosen subcommand's arguments are set up, since every cached run waits for that.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Run a program
     Run(Run),

@@ -1,7 +1,9 @@
 //! What installing the commands, a package or an editor's set-up needs of the repository.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use porkchop_languages::LANGUAGES;
 
@@ -26,9 +28,22 @@ fn read(path: impl AsRef<Path>) -> String {
 fn installing_by_git_url_has_one_package_to_choose() {
     let mut packages = packages(repository());
     packages.retain(|folder| {
-        read(folder.join("Cargo.toml")).contains("[[bin]]") || folder.join("src/main.rs").exists() || folder.join("src/bin").exists()
+        read(folder.join("Cargo.toml")).contains("[[bin]]")
+            || folder.join("src/main.rs").exists()
+            || folder.join("src/bin").exists()
     });
     assert_eq!(packages, [repository()]);
+}
+
+/// Otherwise the release profile would have it optimised twice.
+#[test]
+fn the_commands_and_their_derive_macros_need_the_same_syn() {
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.args(["tree", "--offline", "--package=pork2rs", "--edges=normal,build", "--prefix=none", "--format={p} {f}"]);
+    let tree = String::from_utf8(cargo.current_dir(repository()).output().unwrap().stdout).unwrap();
+    let builds: BTreeSet<_> =
+        tree.lines().filter(|line| line.starts_with("syn ")).map(|line| line.trim_end_matches(" (*)")).collect();
+    assert_eq!(builds.len(), 1, "{builds:?}");
 }
 
 #[test]
