@@ -37,12 +37,21 @@ pub fn charge(units: usize) {
 /// As [`charge`], for an amount that is only worth finding if there is a meter.
 #[inline]
 pub fn charge_with(units: impl FnOnce() -> usize) {
-    if let Some(meter) = METER.get() {
-        meter(units());
+    #[cold]
+    #[inline(never)]
+    fn report(units: impl FnOnce() -> usize) {
+        if let Some(meter) = METER.get() {
+            meter(units());
+        }
+    }
+
+    if is_on() {
+        report(units);
     }
 }
 
 /// Whether there is a meter, which may count memory that is reserved and never used.
+#[inline]
 pub fn is_on() -> bool {
     METER.get().is_some()
 }

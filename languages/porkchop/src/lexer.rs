@@ -41,6 +41,7 @@ pub(crate) fn room_for_tokens<T>(text: &str) -> Vec<T> {
 pub(crate) fn lex(text: &str, sink: impl FnMut(Token)) -> Errors {
     let mut lexer = Lexer { text, start: 0, at: 0, sink, errors: Errors::default(), interpolations: Vec::new() };
     while let Some(&first) = text.as_bytes().get(lexer.at) {
+        meter::charge(1);
         lexer.token(first);
     }
     lexer.errors
@@ -207,6 +208,7 @@ impl<'a, Sink: FnMut(Token)> Lexer<'a, Sink> {
     fn string(&mut self, quotes: Span, mut first: bool) {
         let raw = quotes.range().len() == 3;
         loop {
+            meter::charge(1);
             let end = self.piece(raw);
             self.emit(TokenKind::String(Piece { raw, first, end }));
             first = false;
@@ -293,7 +295,6 @@ impl<'a, Sink: FnMut(Token)> Lexer<'a, Sink> {
     }
 
     fn emit(&mut self, kind: TokenKind) {
-        meter::charge(1);
         let span = self.span();
         (self.sink)(Token { kind, span });
         self.start = self.at;

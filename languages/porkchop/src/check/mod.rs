@@ -251,6 +251,7 @@ impl<'a> Checker<'a> {
         diagnostics.inspect(|diagnostic| meter::charge(diagnostic.message.len()))
     }
 
+    #[inline(always)]
     fn record_type(&mut self, span: Span, ty: &Type) {
         // Every type comes by here, and what is then done with it costs as much as it has parts.
         meter::charge_with(|| types::size(ty));
