@@ -10,6 +10,7 @@ use porkchop_ir::{
     Type, build,
 };
 use porkchop_transpiler::ProgramName;
+use porkchop_vm::{Executable, Limits};
 use tempfile::TempDir;
 
 use super::{Cache, Job};
@@ -132,4 +133,15 @@ fn a_compile_error_names_both_files() {
     fs::remove_file(folder.join("b")).unwrap();
     let report = project.script("main").compile(|_, _| Ok(())).unwrap_err().to_string();
     assert!(report.starts_with("error: cannot read `b`"), "{report}");
+}
+
+#[test]
+fn a_run_time_error_on_the_vm_names_its_own_file() {
+    for (main, name, line) in [("1\nlib/a\n0", "lib/a", 3), ("lib/b\n0", "main", 2)] {
+        let project = Project::new(&[("main", main), ("lib/a", "1\n2\n0"), ("lib/b", "1")]);
+        let executable =
+            project.script("main").compile(|program, source| Ok(Executable::from_program(program, source)));
+        let error = Limits::default().run(|| executable.unwrap().unwrap().run()).unwrap_err().to_string();
+        assert!(error.contains(&format!("--> {}:{line}:1", project.folder.path().join(name).display())), "{error}");
+    }
 }
