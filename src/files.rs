@@ -8,7 +8,7 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 use porkchop_ir::limits::MAX_SOURCE_BYTES;
-use porkchop_languages::path_name;
+use porkchop_languages::{Files, path_name};
 
 use crate::failure::{Failure, Outcome};
 use crate::platform;
@@ -47,6 +47,11 @@ pub(crate) fn read(path: &Path) -> Outcome<Vec<u8>> {
 pub(crate) fn refuse_overwrite(output: &Path, input: &Path) -> Outcome<()> {
     let are_files = !is_standard_stream(input) && !is_standard_stream(output) && output.is_file();
     if are_files && platform::is_same_file(output, input) { Err(Failure::OutputIsInput(output.into())) } else { Ok(()) }
+}
+
+/// For a program's other files, which are known only once it is compiled.
+pub(crate) fn refuse_overwrite_of_any(output: &Path, others: &Files) -> Outcome<()> {
+    others.requests().iter().try_for_each(|request| refuse_overwrite(output, &request.location))
 }
 
 /// Writes a file, or stdout for `-`.

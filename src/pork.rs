@@ -185,7 +185,8 @@ impl Build {
             name.into()
         });
         files::refuse_overwrite(&output, &self.file)?;
-        let path = runner::build(&script, self.optimisation)?;
+        let (path, others) = runner::build(&script, self.optimisation)?;
+        files::refuse_overwrite_of_any(&output, &others)?;
         let executable = fs::read(&path).map_err(|cause| Failure::Unreadable { path, cause })?;
         files::write(&output, &executable, FileKind::Executable)
     }

@@ -52,7 +52,8 @@ impl Arguments {
         let output = self.output.unwrap_or_else(|| "-".into());
         files::refuse_overwrite(&output, &self.file)?;
         let is_linked = self.link || self.project.is_some();
-        let (rust, needs_vm) = script.compile(|program, source| {
+        let mut others = script.loader();
+        let (rust, needs_vm) = script.compile_with(&mut others, |program, source| {
             let needs_vm = uses_eval(program);
             if needs_vm && !is_linked {
                 return Err(reject(&[needs_linking(program, &script)], source));
@@ -61,6 +62,7 @@ impl Arguments {
             let options = Options { shape, name: ProgramName::Fixed, passes: self.optimisation.passes() };
             Ok((transpile(program, source, &options), needs_vm))
         })?;
+        files::refuse_overwrite_of_any(&output, &others)?;
         match self.project {
             Some(folder) => project::write(&folder, &script.path, &rust, needs_vm)?,
             None => files::write(&output, rust.as_bytes(), FileKind::Data)?,

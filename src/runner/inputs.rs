@@ -14,7 +14,7 @@ use crate::script::Script;
 
 /// A loader that hashes the very bytes which it hands on, so a file that changes meanwhile does no harm.
 pub(super) struct Inputs {
-    files: Files,
+    pub(super) files: Files,
     /// A file may ask for the first one by name.
     first_name: String,
     key: Key,

@@ -16,6 +16,7 @@ use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
 
+use porkchop_languages::Files;
 use porkchop_transpiler::{Options, ProgramName, Shape, transpile, uses_eval};
 
 pub(crate) use self::bundle::{Crate, PRELUDE, VM};
@@ -36,7 +37,7 @@ pub(crate) fn run(script: &Script, optimisation: Optimisation, arguments: &[OsSt
     let mut caches = Cache::candidates();
     let mut may_repeat = true;
     loop {
-        let path = job.executable(&caches)?;
+        let (path, _) = job.executable(&caches)?;
         let cause = match platform::hand_over(Command::new(&path).arg(&name).args(arguments), &name) {
             Ok(status) => return Ok(status),
             Err(cause) => cause,
@@ -51,8 +52,8 @@ pub(crate) fn run(script: &Script, optimisation: Optimisation, arguments: &[OsSt
     }
 }
 
-/// Gives the path of a cached executable that knows its source's name.
-pub(crate) fn build(script: &Script, optimisation: Optimisation) -> Outcome<PathBuf> {
+/// Gives the path of a cached executable that knows its source's name, and the program's other files.
+pub(crate) fn build(script: &Script, optimisation: Optimisation) -> Outcome<(PathBuf, Files)> {
     Job { script, optimisation, name: ProgramName::Fixed }.executable(&Cache::candidates())
 }
 
@@ -69,18 +70,20 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
-    fn executable(&self, caches: &[Cache]) -> Outcome<PathBuf> {
+    /// Also gives the other files that it is built from.
+    fn executable(&self, caches: &[Cache]) -> Outcome<(PathBuf, Files)> {
         let first_key = self.key();
-        let find = |key: &Key| caches.iter().find_map(|cache| cache.find(Shelf::Programs, key));
-        let find_with_inputs = || {
+        let find =
+            |inputs: Inputs| Some((caches.iter().find_map(|it| it.find(Shelf::Programs, inputs.key()))?, inputs));
+        let find_with_others = || {
             let list = caches.iter().find_map(|cache| cache.list_of_inputs(&first_key))?;
-            find(Inputs::new(self.script, &first_key).repeat(&list).key())
+            find(Inputs::new(self.script, &first_key).repeat(&list))
         };
-        let entry = match find(&first_key).or_else(find_with_inputs) {
-            Some(entry) => entry,
+        let (entry, inputs) = match find(Inputs::new(self.script, &first_key)).or_else(find_with_others) {
+            Some(found) => found,
             None => self.build(caches, &first_key)?,
         };
-        Ok(entry.folder.join(format!("program{EXE_SUFFIX}")))
+        Ok((entry.folder.join(format!("program{EXE_SUFFIX}")), inputs.files))
     }
 
     /// With [`Inputs`], it covers all that shapes the executable. The version of rustc does not: any gives the same
@@ -96,7 +99,7 @@ impl Job<'_> {
         ])
     }
 
-    fn build(&self, caches: &[Cache], first_key: &Key) -> Outcome<cache::Entry> {
+    fn build(&self, caches: &[Cache], first_key: &Key) -> Outcome<(cache::Entry, Inputs)> {
         let mut inputs = Inputs::new(self.script, first_key);
         let (rust, needs_vm) = self.script.compile_with(&mut inputs, |program, source| {
             let options = Options { shape: Shape::Linked, name: self.name, passes: self.optimisation.passes() };
@@ -109,7 +112,7 @@ impl Job<'_> {
         }
         let runtime = Runtime::obtain(&cache, &toolchain, needs_vm)?;
         let _progress = terminal::progress("building the program");
-        cache.obtain(Shelf::Programs, inputs.key(), |draft| {
+        let entry = cache.obtain(Shelf::Programs, inputs.key(), |draft| {
             let main = draft.scratch.join("main.rs");
             fs::write(&main, rust).map_err(Failure::unwritable(&main))?;
             let mut rustc = toolchain.command(&draft.scratch);
@@ -117,7 +120,8 @@ impl Job<'_> {
             rustc.args(["-Copt-level=3", "-Ccodegen-units=1", "-Cstrip=symbols", "--out-dir"]).arg(&draft.output);
             // Only `eval` catches an error, so nothing else pays for unwinding.
             toolchain::compile(rustc.arg(if needs_vm { "-Cpanic=unwind" } else { "-Cpanic=abort" }))
-        })
+        })?;
+        Ok((entry, inputs))
     }
 }
 

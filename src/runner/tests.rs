@@ -9,11 +9,13 @@ use porkchop_ir::{
     ArithOp, Body, Compiled, Diagnostic, Expr, Function, Import, Language, Loader, Program, Source, Span, TokenClass,
     Type, build,
 };
+use porkchop_languages::Files;
 use porkchop_transpiler::ProgramName;
 use porkchop_vm::{Executable, Limits};
 use tempfile::TempDir;
 
 use super::{Cache, Job};
+use crate::files::refuse_overwrite_of_any;
 use crate::script::Script;
 use crate::translate::Optimisation;
 
@@ -93,7 +95,7 @@ impl Project {
         Script { bytes: fs::read(&path).unwrap(), path, language: self.language }
     }
 
-    fn build(&self, name: &str) -> PathBuf {
+    fn build(&self, name: &str) -> (PathBuf, Files) {
         let (script, optimisation) = (&self.script(name), Optimisation { is_off: false });
         let job = Job { script, optimisation, name: ProgramName::FirstArgument };
         job.executable(&[Cache::at(&Path::new(env!("OUT_DIR")).join("test-cache"))]).unwrap()
@@ -101,7 +103,7 @@ impl Project {
 
     /// The status, and how many compilations there have been.
     fn run(&self, name: &str) -> (Option<i32>, usize) {
-        let status = Command::new(self.build(name)).arg(name).status().unwrap().code();
+        let status = Command::new(self.build(name).0).arg(name).status().unwrap().code();
         (status, self.language.compilations.load(Ordering::Relaxed))
     }
 }
@@ -143,5 +145,14 @@ fn a_run_time_error_on_the_vm_names_its_own_file() {
             project.script("main").compile(|program, source| Ok(Executable::from_program(program, source)));
         let error = Limits::default().run(|| executable.unwrap().unwrap().run()).unwrap_err().to_string();
         assert!(error.contains(&format!("--> {}:{line}:1", project.folder.path().join(name).display())), "{error}");
+    }
+}
+
+#[test]
+fn an_output_may_be_none_of_the_files_whether_or_not_the_build_is_cached() {
+    let project = Project::new(&[("main", "lib"), ("lib", "1"), ("old-output", "")]);
+    for (_, others) in [project.build("main"), project.build("main")] {
+        let is_refused = |name| refuse_overwrite_of_any(&project.folder.path().join(name), &others).is_err();
+        assert_eq!(["lib", "old-output"].map(is_refused), [true, false]);
     }
 }
