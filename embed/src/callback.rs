@@ -133,7 +133,7 @@ macro_rules! boxed_closure {
         {
             fn leave(native: Func<($($native,)*), NR>, _: At) -> Self {
                 let (native, context, at) = (Held::new(native), Context::current(), At::UNKNOWN);
-                Box::new(move |$($value),*| context.enter(|| R::leave(native.call(($($value.enter(at),)*), at), at)))
+                Box::new(move |$($value),*| context.enter(|| R::leave(native.call_at(($($value.enter(at),)*), at), at)))
             }
         }
     };

@@ -13,7 +13,7 @@ use porkchop_prelude::error as raw;
 use porkchop_prelude::io::{Streams, replace_streams};
 use porkchop_prelude::stack::check_stack;
 use porkchop_prelude::unwind::catch;
-use porkchop_prelude::{At, Str, cycles, flush, heap, host, meter};
+use porkchop_prelude::{At, Str, cycles, flush_at, heap, host, meter};
 
 use crate::{Error, Result};
 
@@ -109,7 +109,7 @@ impl Context {
     }
 
     fn enter_erased(self: &Rc<Self>, body: &mut dyn FnMut()) -> Result<()> {
-        let flush = || guarded(|| flush(At::UNKNOWN));
+        let flush = || guarded(|| flush_at(At::UNKNOWN));
         // What the calling code has printed comes first.
         flush()?;
         let _outer = Switch::to(self);
@@ -140,7 +140,7 @@ impl Context {
     pub(crate) fn change_streams<T>(self: &Rc<Self>, change: impl FnOnce(&mut Streams) -> T) -> T {
         let _outer = Switch::to(self);
         // What is waiting belongs to the old output. If that has failed, replacing it is the remedy.
-        drop(guarded(|| flush(At::UNKNOWN)));
+        drop(guarded(|| flush_at(At::UNKNOWN)));
         porkchop_prelude::io::with_streams(change)
     }
 }

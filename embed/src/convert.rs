@@ -12,7 +12,7 @@ use std::hash::{BuildHasher, Hash};
 
 use porkchop_prelude::error::fail;
 use porkchop_prelude::value::Value as Native;
-use porkchop_prelude::{Any, At, Dict, List, Never, Set, Str, Tuple, convert};
+use porkchop_prelude::{Any, At, Dict, List, Never, Set, Str, Tuple, convert_at};
 
 use crate::copy::{self, Copying};
 use crate::error::raise_in_caller;
@@ -88,7 +88,7 @@ pub fn leave<T: Leave<N>, N>(native: N, at: At) -> T {
 /// The content of an `any` whose type is assignable to `T`'s, or the `any` itself.
 pub(crate) fn leave_any<T: FromValue>(value: Any, at: At) -> T {
     let itself = (&value as &dyn std::any::Any).downcast_ref::<T::Native>().cloned();
-    T::leave(itself.unwrap_or_else(|| convert(value, at)), at)
+    T::leave(itself.unwrap_or_else(|| convert_at(value, at)), at)
 }
 
 macro_rules! typed {
@@ -234,7 +234,7 @@ impl Leave<Str> for String {
 impl<T: Leave<N>, N: Native> Leave<List<N>> for Vec<T> {
     fn leave(native: List<N>, at: At) -> Self {
         let size = native.size();
-        copy::items(size as usize, (0..size).map(|index| T::leave(native.get(index, at), at)))
+        copy::items(size as usize, (0..size).map(|index| T::leave(native.get_at(index, at), at)))
     }
 }
 

@@ -71,7 +71,7 @@ impl<T: Enter<N> + 'static, N: Native> Enter<prelude::Iter<N>> for Iter<T> {
 impl<T: Leave<N> + 'static, N: Native> Leave<prelude::Iter<N>> for Iter<T> {
     fn leave(native: prelude::Iter<N>, _: At) -> Self {
         let (native, context, at) = (Held::new(native), Context::current(), At::UNKNOWN);
-        let step = move || context.enter(|| native.pull(at).map(|item| T::leave(item, at))).transpose();
+        let step = move || context.enter(|| native.pull_at(at).map(|item| T::leave(item, at))).transpose();
         Self { items: Some(Box::new(std::iter::from_fn(step))) }
     }
 }

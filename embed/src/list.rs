@@ -47,13 +47,13 @@ impl<T: Data> List<T> {
 
     /// An element. It fails if the index is out of bounds, or the element cannot be converted.
     pub fn get(&self, index: usize) -> Result<T> {
-        self.origin.get().guard(|| T::leave(self.native.get(signed(index), At::UNKNOWN), At::UNKNOWN))
+        self.origin.get().guard(|| T::leave(self.native.get_at(signed(index), At::UNKNOWN), At::UNKNOWN))
     }
 
     /// Replaces an element. It fails if the index is out of bounds.
     pub fn set(&self, index: usize, element: T) -> Result<()> {
         let element = unlimited(|| element.lend(At::UNKNOWN));
-        guarded(|| self.native.set(signed(index), element, At::UNKNOWN))
+        guarded(|| self.native.set_at(signed(index), element, At::UNKNOWN))
     }
 
     /// Adds an element at the end.

@@ -41,6 +41,8 @@ impl FunctionId {
 pub struct Function {
     /// Lambdas and the entry have none.
     pub name: Option<String>,
+    /// The lines of comment directly above it, without their marks and the space after each.
+    pub doc: Option<String>,
     pub span: Span,
     /// The parameters, then every other variable, in order of declaration. Shadowing makes a new one.
     pub locals: Vec<Local>,

@@ -154,8 +154,14 @@ impl<'a> Boundary<'a> {
         (names.clone(), arguments.collect())
     }
 
-    /// The method through which the program calls a `use fn`.
-    pub(crate) fn host_method(&self, id: FunctionId, import: &Import<Signature>) -> TokenStream {
+    /// The method through which the program calls a `use fn`. If the program may hold values of the host's, those
+    /// that it has let go of are dropped first.
+    pub(crate) fn host_method(
+        &self,
+        id: FunctionId,
+        import: &Import<Signature>,
+        holds_host_values: bool,
+    ) -> TokenStream {
         let (private, at) = (&self.names.private, self.at());
         let (name, result) = (self.embedded.name(id), &import.ty.result);
         let (names, arguments) = self.parameters(&import.ty);
@@ -163,6 +169,8 @@ impl<'a> Boundary<'a> {
         let function = self.expect_closure(&import.ty, &import.value, quote!());
         let given = self.names.own_at("result", import.name.span());
         let entered = self.enter_plainly(result, &given);
+        let entered = quote!({ let #given = #function(#(#arguments),*); #entered });
+        let entered = if holds_host_values { quote!(#private::prelude::host::turn(move || #entered)) } else { entered };
         let (result, entered) = match result {
             Type::Never => (quote!(!), quote!(#private::prelude::Never::diverge(#entered))),
             _ => (self.embedded.rust_type(result), entered),
@@ -171,7 +179,6 @@ impl<'a> Boundary<'a> {
         let natives = self.embedded.packed(natives.chain([quote!(#private::prelude::At)]).collect());
         quote! {
             fn #name(#(#names: #natives),*) -> #result {
-                let #given = #function(#(#arguments),*);
                 #entered
             }
         }

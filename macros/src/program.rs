@@ -2,7 +2,7 @@
 
 use porkchop_ir::{
     Body, Builtin, Callee, Diagnostic, Expr, ExprKind, Function, FunctionId, Local, Program, Signature, Source, Span,
-    Type,
+    Type, reduce,
 };
 use porkchop_syntax::{Environment, Form, Unit};
 use porkchop_transpiler::{Embedded, Embedding, Passes};
@@ -64,7 +64,14 @@ pub(crate) fn translate<'a>(
         interface.extend(parameters.into_iter().chain([result]));
     }
 
-    let reads_arguments = mention(&program, Builtin::GetArgs).or(mention(&program, Builtin::Eval)).is_some();
+    let has_eval = mention(&program, Builtin::Eval).is_some();
+    let reads_arguments = has_eval || mention(&program, Builtin::GetArgs).is_some();
+    // Code that leaves inside a `Value` may be run by a script, whose limits it must then obey.
+    let has_any = has_eval || interface.iter().any(|ty| ty.contains(&|part| *part == Type::Any));
+    if has_any && reduce::code_may_escape(&program) {
+        reduce::count_steps(&mut program);
+    }
+    let holds_host_values = has_any || !interface.iter().all(boundary::is_data);
     let exit = route_exit_to_host(&mut program);
     let Names { private, std, .. } = names;
     let embedding = Embedding {
@@ -81,7 +88,7 @@ pub(crate) fn translate<'a>(
     );
 
     let Embedded { items, .. } = &boundary.embedded;
-    let methods = externals.map(|(id, import)| boundary.host_method(id, import));
+    let methods = externals.map(|(id, import)| boundary.host_method(id, import, holds_host_values));
     let exit = exit.map(|id| boundary.embedded.name(id)).into_iter();
     let (dependency, file) = (code.dependency(std), code.file_name(std));
     let (number, status, at) = (names.own("number"), names.own("status"), names.own("at"));
@@ -89,6 +96,7 @@ pub(crate) fn translate<'a>(
     let items = quote! {
         mod #module { #items }
         impl #module::Host {
+            const SOURCE_NAME: &'static #std::primitive::str = #file;
             #(#methods)*
             #[inline]
             fn function_id(#number: #std::primitive::u32) -> #std::primitive::u64 {
@@ -136,7 +144,8 @@ fn route_exit_to_host(program: &mut Program) -> Option<FunctionId> {
         }
     }
     let (name, locals) = (Some("exit".to_owned()), vec![Local { name: None, ty: Type::Int }]);
-    let function = Function { name, span, locals, parameter_count: 1, result: Type::Never, body: Body::External };
+    let function =
+        Function { name, doc: None, span, locals, parameter_count: 1, result: Type::Never, body: Body::External };
     program.functions.insert(exit.index(), function);
     Some(exit)
 }

@@ -26,10 +26,11 @@ mod source;
 #[cfg(feature = "source")]
 pub use source::Module;
 
-/// Lists each module by its folder, with the names that generated code takes from it.
+/// Lists each module by its folder, with the names that generated code takes from it. `[*]` stands for all of its
+/// functions, so that a primitive needs no entry.
 macro_rules! exports {
-    ($($folder:ident { $($module:ident: $($name:ident)*;)* })*) => {
-        $($($(pub use $folder::$module::$name;)*)*)*
+    ($($folder:ident { $($module:ident: $($name:ident)* $([$all:tt])?;)* })*) => {
+        $($($(pub use $folder::$module::$name;)* $(pub use $folder::$module::$all;)?)*)*
 
         #[cfg(feature = "source")]
         const FOLDERS: &[&str] = &[$(stringify!($folder)),*];
@@ -39,7 +40,7 @@ macro_rules! exports {
             Module { name: "macros", exports: &[], file: include_str!("macros.rs") },
             $($(Module {
                 name: stringify!($module),
-                exports: &[$(stringify!($name)),*],
+                exports: &[$(stringify!($name),)* $(stringify!($all))?],
                 file: include_str!(concat!(stringify!($folder), "/", stringify!($module), ".rs")),
             },)*)*
         ];
@@ -55,27 +56,28 @@ exports! {
         iter: Iter;
         list: List;
         set: Set;
-        stream: Stream stream;
+        stream: FINISHED Stream stream;
         table: ;
         view: View;
     }
     edge {
-        error: At at exit;
+        error: exit;
         host: ;
-        meter: count_step;
+        meter: [*];
         platform: ;
+        position: At SourceMap at at_site here;
         program: outlined run run_script;
-        stack: guard;
+        stack: stack_guard stack_guard_at;
         unwind: ;
     }
     io {
         arguments: getargs;
         clock: millis nanos;
         decode: ;
-        files: input output;
-        input: eof read_line;
-        output: flush print println;
-        scan: scan_bool scan_byte scan_float32 scan_int32 scan_word;
+        files: input input_at output output_at;
+        input: eof read_line read_line_at;
+        output: flush flush_at print print_at println println_at;
+        scan: [*];
         streams: ;
     }
     memory {
@@ -86,22 +88,23 @@ exports! {
         scarcity: ;
     }
     text {
-        encoding: chars_of from_byte_buffer from_bytes from_char_buffer from_chars to_bytes to_chars;
-        format: typename;
-        parse: parse_float parse_int;
-        primitive: byte_text fail_with fixed_text;
+        encoding: [*];
+        format: AsText typename;
+        parse: [*];
+        primitive: [*];
         string: Str;
+        template: Template;
     }
     values {
         any: Any;
         bound: ;
         boxed_tuple: Tuple;
-        convert: convert;
-        descent: blame;
+        convert: convert convert_at;
+        descent: cycle_guard cycle_guard_at;
         func: Callable Func known;
         hash: hash;
-        narrow: round_to_float32 truncate_to_int32;
-        number: divide remainder shift_left shift_right shift_right_unsigned to_char;
+        narrow: [*];
+        number: [*];
         tuple: Wide;
         types: ;
         value: Late Never;

@@ -31,3 +31,28 @@ macro_rules! prints_as_any {
         }
     };
 }
+
+/// Gives an operation that is told its position a twin, which blames the Rust that calls it.
+macro_rules! twin {
+    ($told:ident: $vis:vis fn $name:ident $(<$generic:ident $(: $bound:ident)?>)? (&self $(, $argument:ident: $ty:ty)*) $($rest:tt)*) => {
+        #[inline(always)]
+        #[track_caller]
+        $vis fn $name $(<$generic $(: $bound)?>)? (&self $(, $argument: $ty)*) $($rest)* {
+            self.$told($($argument,)* crate::edge::position::here())
+        }
+    };
+    ($told:ident: $vis:vis fn $name:ident(&mut self $(, $argument:ident: $ty:ty)*) $($rest:tt)*) => {
+        #[inline(always)]
+        #[track_caller]
+        $vis fn $name(&mut self $(, $argument: $ty)*) $($rest)* {
+            self.$told($($argument,)* crate::edge::position::here())
+        }
+    };
+    ($told:ident: $vis:vis fn $name:ident $(<$generic:ident $(: $bound:ident)?>)? ($($argument:ident: $ty:ty),*) $($rest:tt)*) => {
+        #[inline(always)]
+        #[track_caller]
+        $vis fn $name $(<$generic $(: $bound)?>)? ($($argument: $ty),*) $($rest)* {
+            $told($($argument,)* crate::edge::position::here())
+        }
+    };
+}

@@ -10,6 +10,12 @@ pub struct Module {
 }
 
 impl Module {
+    /// Whether generated code finds this name here.
+    pub fn provides(&self, name: &str) -> bool {
+        let is_defined = || self.file.contains(&format!("pub fn {name}("));
+        self.exports.contains(&name) || self.exports.contains(&"*") && is_defined()
+    }
+
     /// As it reads where all modules are siblings, which name each other as `super::module`.
     pub fn text(&self) -> String {
         FOLDERS.iter().fold(self.file.to_owned(), |text, folder| text.replace(&format!("crate::{folder}::"), "super::"))

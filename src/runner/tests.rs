@@ -44,7 +44,15 @@ impl Language for Divisors {
         Compiled::of(self.decode(name, bytes), |source| {
             let span = source.files()[0].span();
             let body = Body::Plain(quotients(source, span, loader).map_err(|error| vec![*error])?);
-            let entry = Function { name: None, span, locals: Vec::new(), parameter_count: 0, result: Type::Int, body };
+            let entry = Function {
+                name: None,
+                doc: None,
+                span,
+                locals: Vec::new(),
+                parameter_count: 0,
+                result: Type::Int,
+                body,
+            };
             Ok(Program { functions: vec![entry] })
         })
     }

@@ -1,4 +1,4 @@
-//! Random programs must give the same output, status and error line on every back end.
+//! Random programs must give the same output, status and place of error on every back end.
 //!
 //! `PORK_SEEDS=FROM..TO` runs other seeds than the quick batch. A program that fails is kept under `target/tmp`.
 
@@ -30,8 +30,8 @@ const BATCH: u64 = 125;
 struct Outcome {
     stdout: String,
     status: i32,
-    /// Of the run-time error. Assembly has none.
-    line: Option<u32>,
+    /// The line and the column of the run-time error. Assembly has none.
+    place: Option<(u32, u32)>,
 }
 
 struct Sample {
@@ -61,7 +61,7 @@ fn random_programs_agree_on_every_back_end() {
 #[test]
 fn a_different_result_is_noticed() {
     let sample = with_compiler_stack(|| Sample::new(0)).unwrap();
-    let outcome = |stdout: &str, status| Outcome { stdout: stdout.to_owned(), status, line: sample.expected.line };
+    let outcome = |stdout: &str, status| Outcome { stdout: stdout.to_owned(), status, place: sample.expected.place };
     let Outcome { stdout, status, .. } = &sample.expected;
     assert_eq!(sample.compare("itself", &outcome(stdout, *status)), Ok(()));
     assert!(sample.compare("a wrong status", &outcome(stdout, status + 1)).is_err());
@@ -109,7 +109,7 @@ fn check_native(samples: &[Sample], options: Options, is_optimised: bool) -> Vec
     let check = |sample: &&Sample| {
         let run = finish(Command::new(sandbox.path("batch")).env("SEED", sample.seed.to_string()), b"");
         let stdout = String::from_utf8_lossy(&run.stdout).into_owned();
-        let outcome = Outcome { stdout, status: run.status.unwrap_or(-1), line: error_line(&run.stderr) };
+        let outcome = Outcome { stdout, status: run.status.unwrap_or(-1), place: error_place(&run.stderr) };
         sample.compare(&format!("{options:?}"), &outcome)
     };
     samples.iter().map(check).collect()
@@ -144,7 +144,7 @@ impl Sample {
         }
         forms.into_iter().try_for_each(|(name, read)| {
             let outcome = run_on_vm(read.and_then(Executable::from_assembly).map_err(failed)?);
-            self.compare(name, &Outcome { line: self.expected.line, ..outcome })
+            self.compare(name, &Outcome { place: self.expected.place, ..outcome })
         })
     }
 
@@ -155,12 +155,12 @@ impl Sample {
         }
         let difference = found.stdout.lines().zip(expected.stdout.lines()).find(|(found, expected)| found != expected);
         Err(format!(
-            "{} on {back_end}: status {} at line {:?}, but on the VM {} at line {:?}; first difference {difference:?}",
+            "{} on {back_end}: status {} at {:?}, but on the VM {} at {:?}; first difference {difference:?}",
             keep(&format!("seed-{}.pc", self.seed), self.source.text()),
             found.status,
-            found.line,
+            found.place,
             expected.status,
-            expected.line,
+            expected.place,
         ))
     }
 }
@@ -183,18 +183,19 @@ fn run_on_vm(executable: Executable) -> Outcome {
     streams.output = Some(Box::new(output.clone()));
     streams.input = Some(Box::new(io::empty()));
     replace_streams(streams);
-    let (status, line) = match Limits::default().run(|| executable.run()) {
+    let (status, place) = match Limits::default().run(|| executable.run()) {
         Ok(status) => (status, None),
         Err(error) => match error.kind {
             ErrorKind::Exit(status) => (status, None),
-            _ => (1, error_line(&error.to_string())),
+            _ => (1, error_place(&error.to_string())),
         },
     };
-    Outcome { stdout: String::from_utf8_lossy(&output.0.take()).into_owned(), status: i32::from(status as u8), line }
+    Outcome { stdout: String::from_utf8_lossy(&output.0.take()).into_owned(), status: i32::from(status as u8), place }
 }
 
-fn error_line(report: &str) -> Option<u32> {
-    report.split_once("--> random.pc:")?.1.split(':').next()?.parse().ok()
+fn error_place(report: &str) -> Option<(u32, u32)> {
+    let (line, column) = report.split_once("--> random.pc:")?.1.lines().next()?.split_once(':')?;
+    Some((line.parse().ok()?, column.parse().ok()?))
 }
 
 /// Gives the file's path.

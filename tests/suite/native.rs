@@ -11,7 +11,7 @@ use porkchop_transpiler::{
 };
 
 use crate::cases::{self, Case, assert_all};
-use crate::sandbox::{PORK2RS, Sandbox, finish};
+use crate::sandbox::{PORK, PORK2RS, Sandbox, finish};
 
 #[test]
 fn linked_and_optimised() {
@@ -48,6 +48,39 @@ fn standalone_output_builds_alone_under_every_edition() {
             assert_eq!(case.verify(&mut Command::new(executable)), Ok(()), "edition {edition}");
         }
     }
+}
+
+/// Each line fails in another way, if the argument is its number.
+const FAILURES: &str = r#"{
+let (n, list, zero) = (parseInt(getargs()[0]), [1, 2], 0)
+if n == 3 { println("猪猪猪猪猪猪猪猪猪猪猪猪 ${[ "宽宽宽宽宽宽宽宽宽宽" ][list[0]]} ${list[list[1]]}") }
+if n == 4 { (list[2], list[0]) = (list[0], list[2]) }
+if n == 5 { (list[0], list[2]) = (list[2], list[0]) }
+fn sum(l: [int], i: int): int = if l[i] == 0 { 0 } else { sum(l, i + 1) + sum(l, i + 2) }
+if n == 7 { sum(list, 0) }
+if n == 8 { [parseInt][0]("x") }
+if n == 9 { list[0] / list[0] / zero }
+if n == 10 { [@["a": 1]][0]["b"] += 1 }
+{}
+}"#;
+
+#[test]
+fn an_error_names_its_place_in_the_source_or_else_in_the_edited_rust() {
+    let sandbox = Sandbox::new();
+    sandbox.write("fails.pc", FAILURES);
+    let rust = sandbox.run(PORK2RS, &["--link", "fails.pc"]).success();
+    let place = |report: String| report.split_once("--> ").unwrap().1.lines().next().unwrap().to_owned();
+    let built = |rust: &str| build(&sandbox, rust, &[&sandbox.rustc_argument()]);
+
+    let moved = built(&format!("// A heading.\n\n{}", rust.replace("\n    ", "\n     ")));
+    for number in ["3", "4", "5", "7", "8", "9", "10"] {
+        let on_vm = sandbox.run(PORK, &["run", "--vm", "fails.pc", number]).failure(1);
+        assert_eq!(place(sandbox.run(&moved, &[number]).failure(1)), place(on_vm), "line {number}");
+    }
+
+    let edited = rust.replace("fn program() {\n", "fn program() {\n\n");
+    let line = 1 + edited.lines().position(|line| line.contains(".swap(")).unwrap();
+    assert!(place(sandbox.run(built(&edited), &["4"]).failure(1)).starts_with(&format!("<anon>:{line}:")));
 }
 
 #[test]

@@ -1,20 +1,40 @@
 //! Runs the stages in turn, and puts their items into a file, a module or a host's code.
 
-use std::collections::BTreeSet;
+use std::cell::RefCell;
+use std::collections::{BTreeSet, HashMap, HashSet};
 
-use porkchop_ir::{FunctionId, Program, Source, Type};
-use proc_macro2::TokenStream;
+use porkchop_ir::{Body, Callee, FunctionId, Program, Source, Type};
+use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
 
-use crate::analysis::{Facts, Setting, analyse};
-use crate::emit::{self, Context, Helpers, Prelude, Shared, Types};
+use crate::analysis::{Facts, Setting, analyse, has_deep_types, is_only_printed};
+use crate::emit::{self, Context, Helpers, Prelude, Shared, TEXT_MACRO, Types};
 use crate::names::{Alphabet, Names};
-use crate::normalise::normalise;
-use crate::{Embedded, Embedding, Options, ProgramName, Reader, Shape, runtime};
+use crate::normalise::{Hoister, normalise, prints};
+use crate::print::{self, Page};
+use crate::{Embedded, Embedding, Options, Pass, ProgramName, Reader, Shape, runtime, source_map};
+
+const HEADING: &str = "// Translated to Rust by pork2rs. The source map below needs the lines as they are.
+#![cfg_attr(rustfmt, rustfmt::skip)]
+";
+const OTHER_SCRIPTS: &str = "#![allow(confusable_idents, mixed_script_confusables, uncommon_codepoints)]\n";
+const DEEP_TYPES: &str = "#![recursion_limit = \"4096\"]\n";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Unit {
+    Crate,
+    Module,
+}
+
+/// A program's items, before they are placed.
+struct Translation {
+    shared: Shared,
+    items: Vec<TokenStream>,
+    has_deep_types: bool,
+}
 
 pub(crate) fn whole(program: &Program, source: &Source, options: &Options) -> String {
-    let (items, used) = executable(program, source, options, quote!(prelude), quote!());
-    let mut text = format!("// Translated from Porkchop by pork2rs.\n{}\n{items}", crate_attributes());
+    let (mut text, used) = executable(program, source, options, Unit::Crate);
     if options.shape == Shape::Standalone {
         text += "\n";
         text += &runtime::providing(&used);
@@ -23,53 +43,75 @@ pub(crate) fn whole(program: &Program, source: &Source, options: &Options) -> St
 }
 
 pub(crate) fn module(program: &Program, source: &Source, options: &Options) -> String {
-    executable(program, source, options, quote!(crate::prelude), quote!(pub)).0
-}
-
-/// What these lints would report is the script's own style, or a part of the runtime that it does not use.
-fn script_lints() -> TokenStream {
-    quote!(#![allow(unused, non_snake_case, unconditional_recursion, unused_comparisons, invalid_nan_comparisons)])
+    executable(program, source, options, Unit::Module).0
 }
 
 pub(crate) fn crate_attributes() -> String {
-    let lints = script_lints();
-    unparse(quote! {
-        #lints
-        #![allow(confusable_idents, mixed_script_confusables, uncommon_codepoints)]
-        #![recursion_limit = "4096"]
-    })
+    [OTHER_SCRIPTS, DEEP_TYPES].concat()
 }
 
 /// Gives the text, and the prelude's items that it uses.
-fn executable(
-    program: &Program,
-    source: &Source,
-    options: &Options,
-    carried_prelude: TokenStream,
-    visibility: TokenStream,
-) -> (String, BTreeSet<&'static str>) {
-    let is_linked = options.shape == Shape::Linked;
-    let path = if is_linked { quote!(porkchop_prelude) } else { carried_prelude };
+fn executable(program: &Program, source: &Source, options: &Options, unit: Unit) -> (String, BTreeSet<String>) {
+    let path = match (options.shape, unit) {
+        (Shape::Linked, _) => quote!(porkchop_prelude),
+        (Shape::Standalone, Unit::Crate) => quote!(prelude),
+        (Shape::Standalone, Unit::Module) => quote!(crate::prelude),
+    };
     let prelude = Prelude::imported(path, quote!(porkchop_vm::eval));
-    let setting = Setting { passes: options.passes, allows_async: is_linked, exposed: &[], reader: Reader::Person };
-    let (shared, mut items) = translate(program, source, &setting, prelude, Alphabet::Unicode, false);
+    let allows_async = options.shape == Shape::Linked;
+    let setting = Setting { passes: options.passes, allows_async, exposed: &[], reader: Reader::Person };
+    let Translation { mut shared, mut items, has_deep_types } =
+        translate(program, source, &setting, prelude, Alphabet::Unicode, false);
 
-    let entry = shared.names.function(program.entry());
+    let (map, entry) = (shared.names.add_constant("source_map"), shared.names.function(program.entry()));
     let never_ends = program.function(program.entry()).result == Type::Never;
     let entry = if never_ends { quote!(|| -> () { #entry() }) } else { quote!(#entry) };
-    let start = match options.name {
-        ProgramName::Fixed => {
-            let (run, name) = (shared.function("run"), source.name());
-            quote!(#run(#name, #entry))
+    let run = shared.function(if options.name == ProgramName::Fixed { "run" } else { "run_script" });
+    let (mark, visibility) = (print::position_mark(&[]), (unit == Unit::Module).then(|| quote!(pub)));
+    items.insert(0, quote!(#visibility fn main() { #mark #run(&#map, #entry) }));
+    shared.prelude().item("SourceMap");
+
+    let (words, mut page) = (words_of(&items), Page::default());
+    let is_crate = unit == Unit::Crate;
+    for (line, is_needed) in [
+        (HEADING, is_crate),
+        ("#![allow(non_snake_case)]\n", !shared.names.all_snake_case()),
+        (OTHER_SCRIPTS, is_crate && !words.iter().all(|word| word.is_ascii())),
+        (DEEP_TYPES, is_crate && has_deep_types),
+    ] {
+        page.push_text(if is_needed { line } else { "" });
+    }
+    page.push_text(if page.lines > 0 { "\n" } else { "" });
+    page.push_items(&shared.prelude().imports(|name| words.contains(name) || matches!(name, "SourceMap" | "Template")));
+    let used = shared.prelude().used();
+    if used.contains("Template") {
+        page.push_text(&format!("\n{TEXT_MACRO}"));
+    }
+    for item in &items {
+        page.push_text("\n");
+        page.push_items(item);
+    }
+    if is_crate && options.shape == Shape::Linked {
+        let name = shared.names.add_constant("allocator").to_string();
+        page.push_text(&format!("\n{}", runtime::global_allocator(&name, "porkchop_prelude")));
+    }
+    source_map::append(&mut page, &map.to_string(), source, options.name);
+    (page.text, used)
+}
+
+/// Every name and keyword.
+fn words_of(items: &[TokenStream]) -> HashSet<String> {
+    let (mut pending, mut words) = (items.to_vec(), HashSet::new());
+    while let Some(tokens) = pending.pop() {
+        for token in tokens {
+            match token {
+                TokenTree::Ident(word) => _ = words.insert(word.to_string()),
+                TokenTree::Group(group) => pending.push(group.stream()),
+                _ => {}
+            }
         }
-        ProgramName::FirstArgument => {
-            let run = shared.function("run_script");
-            quote!(#run(#entry))
-        }
-    };
-    items.push(quote!(#visibility fn main() { #start }));
-    items.insert(0, shared.prelude().imports());
-    (items.into_iter().map(unparse).collect::<Vec<_>>().join("\n"), shared.prelude().used())
+    }
+    words
 }
 
 pub(crate) fn embedded(
@@ -82,8 +124,13 @@ pub(crate) fn embedded(
     let exposed: Vec<FunctionId> = embedding.exports.iter().copied().chain([program.entry()]).collect();
     let setting = Setting { passes: embedding.passes, allows_async: true, exposed: &exposed, reader };
     let prelude = Prelude::imported(embedding.prelude.clone(), embedding.eval.clone());
-    let (shared, items) = translate(program, source, &setting, prelude, Alphabet::Ascii, embedding.shares_tuples);
-    let imports = shared.prelude().imports();
+    let alphabet = if reader == Reader::Host { Alphabet::Ascii } else { Alphabet::Unicode };
+    let Translation { shared, mut items, .. } =
+        translate(program, source, &setting, prelude, alphabet, embedding.shares_tuples);
+    if reader == Reader::Person {
+        items = items.into_iter().map(print::without_marks).collect();
+    }
+    let imports = shared.prelude().imports(|_| true);
     Embedded {
         items: quote! {
             use #std::prelude::rust_2024::*;
@@ -107,23 +154,38 @@ fn translate(
     prelude: Prelude,
     alphabet: Alphabet,
     shares_tuples: bool,
-) -> (Shared, Vec<TokenStream>) {
+) -> Translation {
     let checked = &*porkchop_ir::reduce::storage(checked);
     let mut facts = Facts::of(checked, setting.exposed);
     facts.boxed_tuples |= shares_tuples;
     let mut program = checked.clone();
     program.functions.iter_mut().for_each(|function| normalise(function, facts.boxed_tuples));
+    if setting.passes.has(Pass::Idioms) {
+        hoist_constants(&mut program, checked, facts);
+    }
     let analysis = analyse(&program, facts, setting);
     let mut names = Names::new(checked, alphabet);
-    let helpers = Helpers::new(&program, &analysis, setting.passes, &mut names);
+    let helpers = Helpers::new(&program, &analysis, setting, &mut names);
     let shared = Shared { names, types: Types { boxed_tuples: facts.boxed_tuples, prelude } };
     let context =
         Context { program: &program, source, analysis: &analysis, setting, shared: &shared, helpers: &helpers };
     let items = emit::items(&context, checked);
-    (shared, items)
+    Translation { shared, items, has_deep_types: has_deep_types(&program, &analysis) }
 }
 
-/// Should our tokens ever fail to parse, rustc gets them as they are and shows the fault.
-fn unparse(items: TokenStream) -> String {
-    syn::parse2(items.clone()).map_or_else(|_| format!("{items}\n"), |file| prettyplease::unparse(&file))
+fn hoist_constants(program: &mut Program, checked: &Program, facts: Facts) {
+    let answers = RefCell::new(HashMap::new());
+    let takes_text = |callee, index| match callee {
+        Callee::Builtin(builtin) => prints(builtin),
+        Callee::Defined(id) => {
+            *answers.borrow_mut().entry((id, index)).or_insert_with(|| is_only_printed(checked.function(id), index))
+        }
+    };
+    for (id, function) in checked.function_ids().zip(&mut program.functions) {
+        let (locals, runs_once) = (&mut function.locals, id == checked.entry());
+        if let Body::Plain(code) | Body::Generator(code) = &mut function.body {
+            let sees_identity = facts.string_identity || facts.boxed_tuples;
+            Hoister { locals, sees_identity, runs_once, takes_text: &takes_text }.hoist(code);
+        }
+    }
 }

@@ -11,8 +11,10 @@ mod file;
 mod names;
 mod normalise;
 mod passes;
+mod print;
 mod purity;
 mod runtime;
+mod source_map;
 
 use porkchop_ir::{Builtin, Callee, ExprKind, FunctionId, Program, Source};
 use proc_macro2::{Ident, TokenStream};
@@ -87,7 +89,7 @@ pub struct Embedding {
 pub struct Embedded {
     /// They define `pub struct Host`, and call each external function as `Host::NAME(arguments…, at)`, which the host
     /// implements with the name from [`Embedded::name`]. Function values that may meet those of other programs get
-    /// their ids from `Host::function_id(number)`.
+    /// their ids from `Host::function_id(number)`, and errors in them name the file `Host::SOURCE_NAME`.
     ///
     /// They set no lint's level, since the host may have forbidden that, and they name nothing of the host's.
     pub items: TokenStream,

@@ -2,14 +2,15 @@
 
 use std::collections::{HashMap, HashSet};
 
-use porkchop_ir::{Callee, Expr, ExprKind, Function, FunctionId, LocalId, Place, Program};
+use porkchop_ir::{Callee, Expr, ExprKind, Function, FunctionId, LocalId, Place, Program, Type};
 use proc_macro2::{Ident, Span};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::analysis::{Plan, ScopeVisitor, walk_scopes};
 
 /// These cannot be raw identifiers, would be read as patterns, or are the host's.
-const RESERVED: &[&str] = &["_", "self", "Self", "super", "crate", "Some", "None", "Ok", "Err", "Wide", "function_id"];
+const RESERVED: &[&str] =
+    &["_", "self", "Self", "super", "crate", "Some", "None", "Ok", "Err", "Wide", "function_id", "SOURCE_NAME"];
 
 /// Those of every edition.
 const KEYWORDS: &[&str] = &[
@@ -31,29 +32,41 @@ pub(crate) struct Names {
     functions: Vec<String>,
     /// Every name of a function or of a user's variable.
     taken: HashSet<String>,
+    /// Those of functions and constants alone.
+    items: HashSet<String>,
+    all_snake_case: bool,
     numbering: Numbering,
 }
 
 impl Names {
     /// Takes the program as it was checked, before any temporaries were added.
     pub(crate) fn new(program: &Program, alphabet: Alphabet) -> Self {
-        let mut names =
-            Self { alphabet, functions: Vec::new(), taken: HashSet::new(), numbering: Numbering::default() };
+        let mut names = Self {
+            alphabet,
+            functions: Vec::new(),
+            taken: HashSet::new(),
+            items: HashSet::new(),
+            all_snake_case: true,
+            numbering: Numbering::default(),
+        };
         for function in &program.functions {
             let locals = function.locals.iter().filter_map(|local| local.name.as_deref());
             names.taken.extend(locals.chain(function.name.as_deref()).map(|name| spell(name, alphabet)));
         }
         let (mut given, mut numbering) = (HashSet::new(), Numbering::default());
-        for (function, hint) in program.functions.iter().zip(lambda_hints(program)) {
-            let wanted = spell(function.name.as_deref().unwrap_or(&hint), alphabet);
+        for (function, hint) in program.functions.iter().zip(hints(program)) {
+            let wanted = spell(&hint, alphabet);
             // The entry's edge is the Rust file's `main`.
             let wanted =
                 if wanted == "main" { numbering.next("script_main", |name| names.is_taken(name)) } else { wanted };
-            let is_own = function.name.is_some() && given.insert(wanted.clone());
+            let is_own = function.name.as_ref() == Some(&hint) && given.insert(wanted.clone());
             let name = if is_own { wanted } else { numbering.next(&wanted, |name| names.is_taken(name)) };
             names.taken.insert(name.clone());
+            names.items.insert(name.clone());
             names.functions.push(name);
         }
+        let is_plain = |name: &String| !name.contains(char::is_uppercase) && !name.contains("__");
+        names.all_snake_case = names.taken.iter().all(is_plain);
         names
     }
 
@@ -61,7 +74,28 @@ impl Names {
     pub(crate) fn add(&mut self, hint: &str) -> Ident {
         let name = self.numbering.next(&spell(hint, self.alphabet), |name| self.taken.contains(name));
         self.taken.insert(name.clone());
+        self.items.insert(name.clone());
         ident(&name)
+    }
+
+    /// A name for a constant of our own, from one in any case.
+    pub(crate) fn add_constant(&mut self, hint: &str) -> Ident {
+        let (mut name, mut after_lowercase) = (String::new(), false);
+        for letter in spell(hint, Alphabet::Ascii).chars() {
+            name.extend((after_lowercase && letter.is_ascii_uppercase()).then_some('_'));
+            name.push(letter.to_ascii_uppercase());
+            after_lowercase = letter.is_ascii_lowercase();
+        }
+        self.add(&name)
+    }
+
+    /// Whether rustc would accept the names of all the functions and variables, and those that we make from them.
+    pub(crate) fn all_snake_case(&self) -> bool {
+        self.all_snake_case
+    }
+
+    pub(crate) fn function_text(&self, id: FunctionId) -> &str {
+        &self.functions[id.index()]
     }
 
     pub(crate) fn function(&self, id: FunctionId) -> Ident {
@@ -75,17 +109,21 @@ impl Names {
 
     /// Variables from `first_temporary` on are ours, and give way to the user's.
     pub(crate) fn locals(&self, function: &Function, plan: &Plan, first_temporary: usize) -> LocalNames<'_> {
-        let mut chosen =
-            LocalNames { program: self, locals: Vec::new(), ours: HashSet::new(), numbering: Numbering::default() };
+        let own = function.locals[..first_temporary].iter().filter_map(|local| local.name.as_deref());
+        let used = own.map(|name| spell(name, self.alphabet)).collect();
+        let mut chosen = LocalNames { program: self, locals: Vec::new(), used, numbering: Numbering::default() };
         let mut stand_ins: HashMap<&str, String> = HashMap::new();
         for (index, local) in function.locals.iter().enumerate() {
             let name = match local.name.as_deref() {
                 Some(name) if index < first_temporary => spell(name, self.alphabet),
                 name => {
-                    let hint = name.unwrap_or("unnamed");
+                    let hint = name.unwrap_or(if plan.variables[index].reads == 0 { "ignored" } else { "value" });
                     stand_ins.entry(hint).or_insert_with(|| chosen.fresh_text(hint)).clone()
                 }
             };
+            let needs_mark = self.alphabet == Alphabet::Unicode && plan.variables[index].reads == 0;
+            let name = if needs_mark && !name.starts_with('_') { format!("_{name}") } else { name };
+            chosen.used.insert(name.clone());
             chosen.locals.push(name);
         }
         let mut shadows = Shadows { names: chosen, plan, visible: HashMap::new(), declared: Vec::new() };
@@ -99,7 +137,8 @@ impl Names {
 pub(crate) struct LocalNames<'a> {
     program: &'a Names,
     locals: Vec<String>,
-    ours: HashSet<String>,
+    /// Every name in this function so far.
+    used: HashSet<String>,
     numbering: Numbering,
 }
 
@@ -108,22 +147,27 @@ impl LocalNames<'_> {
         ident(&self.locals[local.index()])
     }
 
+    pub(crate) fn text(&self, local: LocalId) -> &str {
+        &self.locals[local.index()]
+    }
+
     /// A name that nothing else in this function has.
     pub(crate) fn fresh(&mut self, hint: &str) -> Ident {
         ident(&self.fresh_text(hint))
     }
 
     fn fresh_text(&mut self, hint: &str) -> String {
-        let is_used = |name: &str| self.program.is_taken(name) || self.ours.contains(name) || is_prelude_name(name);
+        let is_used =
+            |name: &str| self.program.items.contains(name) || self.used.contains(name) || is_prelude_name(name);
         let name = self.numbering.next(&spell(hint, self.program.alphabet), is_used);
-        self.ours.insert(name.clone());
+        self.used.insert(name.clone());
         name
     }
 
     /// Distinct names that hide nothing of the program's.
     pub(crate) fn apart_from_functions<'h>(&self, hints: impl Iterator<Item = &'h str>) -> Vec<Ident> {
         let mut numbering = Numbering::default();
-        hints.map(|hint| ident(&numbering.next(hint, |name| self.program.is_taken(name)))).collect()
+        hints.map(|hint| ident(&numbering.next(hint, |name| self.program.items.contains(name)))).collect()
     }
 
     /// Distinct names for the parameters of a closure that mentions nothing but `callee` and the prelude.
@@ -145,6 +189,11 @@ impl LocalNames<'_> {
     }
 }
 
+/// Two parts of a name, with one `_` between them.
+pub(crate) fn joined(first: &str, second: &str) -> String {
+    format!("{}_{}", first.trim_end_matches('_'), second.trim_start_matches('_'))
+}
+
 /// Gives `name`, `name_2`, `name_3`…
 #[derive(Default)]
 struct Numbering {
@@ -156,7 +205,7 @@ impl Numbering {
         let number = self.last.entry(base.to_owned()).or_default();
         loop {
             *number += 1;
-            let name = if *number == 1 { base.to_owned() } else { format!("{base}_{number}") };
+            let name = if *number == 1 { base.to_owned() } else { joined(base, &number.to_string()) };
             if !is_used(&name) {
                 return name;
             }
@@ -226,6 +275,67 @@ impl ScopeVisitor for Shadows<'_, '_> {
     }
 }
 
+/// What to call each function. Those that share a name are told apart by the first parameter in which they differ.
+fn hints(program: &Program) -> Vec<String> {
+    let mut namesakes: HashMap<&str, Vec<usize>> = HashMap::new();
+    let mut hints = lambda_hints(program);
+    for (index, function) in program.functions.iter().enumerate() {
+        function.name.iter().for_each(|name| namesakes.entry(name).or_default().push(index));
+    }
+    for (name, indices) in namesakes {
+        let parameter =
+            |index: usize, position: usize| program.functions[index].parameters().get(position).map(|it| &it.ty);
+        let differs =
+            |&position: &usize| indices.iter().any(|&it| parameter(it, position) != parameter(indices[0], position));
+        let telling = (0..program.functions[indices[0]].parameter_count).find(differs);
+        for &index in &indices {
+            let ty = telling.and_then(|position| parameter(index, position));
+            hints[index] = ty.map_or_else(|| name.to_owned(), |ty| joined(name, &type_words(ty)));
+        }
+    }
+    hints
+}
+
+/// The first few words of a type, as part of a name.
+pub(crate) fn type_words(ty: &Type) -> String {
+    let mut words = Vec::new();
+    add_type_words(ty, &mut words);
+    words.join("_")
+}
+
+fn add_type_words(ty: &Type, words: &mut Vec<&str>) {
+    const MOST: usize = 4;
+    let word = match ty {
+        _ if words.len() >= MOST => return,
+        Type::None => "none",
+        Type::Never => "never",
+        Type::Bool => "bool",
+        Type::Byte => "u8",
+        Type::Int => "i64",
+        Type::Float => "f64",
+        Type::Int32 => "i32",
+        Type::Float32 => "f32",
+        Type::Char => "char",
+        Type::String => "str",
+        Type::Any => "any",
+        Type::Set(_) => "set",
+        Type::Dict(_) => "dict",
+        Type::Iterator(_) => "iter",
+        Type::Tuple(parts) => return parts.iter().for_each(|part| add_type_words(part, words)),
+        Type::Reference(target) => return add_type_words(target, words),
+        Type::List(element) => {
+            add_type_words(element, words);
+            "list"
+        }
+        Type::Function(signature) => {
+            signature.parameters.iter().for_each(|parameter| add_type_words(parameter, words));
+            words.push("to");
+            return add_type_words(&signature.result, words);
+        }
+    };
+    words.push(word);
+}
+
 /// What to call each function if it has no name: after the variable that takes it, or the function that makes it.
 fn lambda_hints(program: &Program) -> Vec<String> {
     fn made(expr: &Expr) -> Option<FunctionId> {
@@ -243,7 +353,7 @@ fn lambda_hints(program: &Program) -> Vec<String> {
                 _ => (made(expr), &function.name),
             };
             if let (Some(lambda), Some(owner)) = (lambda, owner) {
-                hints[lambda.index()].get_or_insert_with(|| format!("{owner}_lambda"));
+                hints[lambda.index()].get_or_insert_with(|| joined(owner, "lambda"));
             }
         };
         function.code().into_iter().for_each(|code| code.walk(&mut note));
@@ -265,9 +375,7 @@ fn spell(name: &str, alphabet: Alphabet) -> String {
 }
 
 fn is_prelude_name(name: &str) -> bool {
-    name == "eval"
-        || name == "generator"
-        || porkchop_prelude::MODULES.iter().any(|module| module.exports.contains(&name))
+    name == "eval" || name == "generator" || porkchop_prelude::MODULES.iter().any(|module| module.provides(name))
 }
 
 fn ident(name: &str) -> Ident {

@@ -2,6 +2,8 @@
 
 use porkchop_ir::{ArithOp, Builtin, Callee, CompareOp, Const, Effect, Expr, ExprKind, LocalId, Operation, Type};
 
+use crate::normalise::LONG_LITERAL;
+
 /// Each level includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Impact {
@@ -69,6 +71,7 @@ fn own_impact(expr: &Expr) -> Impact {
             Effect::Acts | Effect::Io => Impact::Acts,
         },
         FromAny(_) | Index { .. } | Current(_) => Impact::Fails,
+        Call { .. } if literal_chars(expr).is_some() => Impact::Inert,
         Call { callee, .. } => match callee.kind {
             Function(Callee::Builtin(Builtin::TypeName | Builtin::ToBytes)) => Impact::Inert,
             Function(Callee::Builtin(Builtin::FromBytes | Builtin::FromChars)) => Impact::Reads,
@@ -150,7 +153,7 @@ pub(crate) fn weight(expr: &Expr) -> usize {
 pub(crate) fn is_data(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::Const(_) => true,
-        ExprKind::String(bytes) => std::str::from_utf8(bytes).is_ok(),
+        ExprKind::String(_) => literal_text(expr).is_some(),
         ExprKind::Tuple(parts) => parts.iter().all(is_data),
         _ => false,
     }
@@ -164,9 +167,42 @@ pub(crate) fn known_callee(callee: &Expr) -> Option<Callee> {
     }
 }
 
-/// A function value's callee, and the arguments that are bound to it.
+pub(crate) fn is_true(condition: &Expr) -> bool {
+    matches!(condition.kind, ExprKind::Const(Const::Bool(true)))
+}
+
+/// A string literal that Rust can write as a `&str`.
+pub(crate) fn literal_text(expr: &Expr) -> Option<&str> {
+    if let ExprKind::String(bytes) = &expr.kind { std::str::from_utf8(bytes).ok() } else { None }
+}
+
+/// The text in `toChars("text")`.
+pub(crate) fn literal_chars(expr: &Expr) -> Option<&str> {
+    let ExprKind::Call { arguments, callee } = &expr.kind else { return None };
+    arguments.first().filter(|_| known_callee(callee) == Some(Callee::Builtin(Builtin::ToChars))).and_then(literal_text)
+}
+
+/// Whether Rust can go over this list without asking for memory.
+pub(crate) fn is_array(list: &Expr) -> bool {
+    let is_short = |items: &[Expr]| (1..=LONG_LITERAL).contains(&items.len());
+    literal_chars(list).is_some()
+        || matches!(&list.kind, ExprKind::List(items) if is_short(items) && items[0].ty.is_scalar())
+}
+
+/// Whether each value that this may give is such a literal.
+pub(crate) fn is_literal_text(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::If { arms, otherwise } => {
+            is_literal_text(otherwise) && arms.iter().all(|arm| is_literal_text(&arm.body))
+        }
+        _ => literal_text(expr).is_some(),
+    }
+}
+
+/// A function value's callee, and the arguments that are bound to it. A known callee's result may be dropped.
 pub(crate) fn binding(expr: &Expr) -> (&Expr, &[Expr]) {
     match &expr.kind {
+        ExprKind::Convert(function) if known_callee(binding(function).0).is_some() => binding(function),
         ExprKind::Bind { arguments, callee } => (callee, arguments),
         _ => (expr, &[]),
     }

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use porkchop_ir::{Source, with_compiler_stack};
+use porkchop_ir::{Primitive, Source, with_compiler_stack};
 use porkchop_transpiler::{Options, Pass, Passes, ProgramName, Shape, transpile, transpile_module};
 
 const PASSES: [Pass; 9] = [
@@ -58,7 +58,7 @@ fn each_pass_can_be_switched_off_alone() {
 fn standalone_output_is_the_program_and_then_only_the_runtime_that_it_uses() {
     let rust = translated(&Source::new("hello.pc", "println(\"hello\")"), Shape::Standalone, Passes::all(), transpile);
     let (program, runtime) = rust.split_once("mod prelude {").unwrap();
-    assert!(program.contains("println(\"hello\", at(1, 1));") && !program.contains("unsafe"), "{program}");
+    assert!(program.contains("println(\"hello\");") && !program.contains("unsafe"), "{program}");
     assert!(runtime.contains("pub mod streams {") && !runtime.contains("pub mod table {"));
 }
 
@@ -67,4 +67,37 @@ fn a_name_and_a_string_stay_text() {
     let source = Source::new("a\"); evil(); //\u{202E}\n.pc", "print(\"*/ \\\" {} \\u00202E\")");
     let rust = translated(&source, Shape::Linked, Passes::all(), transpile);
     assert!(rust.contains(r#""a\"); evil(); //\u{202e}\n.pc""#) && rust.contains(r#""*/ \" {} \u{202e}""#), "{rust}");
+}
+
+fn linked(code: &str) -> String {
+    translated(&Source::new("test.pc", format!("{{\n{code}\n}}")), Shape::Linked, Passes::all(), transpile)
+}
+
+#[test]
+fn only_what_earns_a_warning_is_allowed_it() {
+    for (code, expected) in [
+        ("fn f(x: int, y: int) = { let z = 1; z += x; z }; f(1, 2)", &[][..]),
+        ("fn twoWords() = 1; twoWords()", &["#![allow(non_snake_case)]"]),
+        ("fn f() = 1; 0", &["#[allow(dead_code)]"]),
+        ("let x = 1; x = 2; x", &["#[allow(unused_assignments)]"]),
+        ("fn f(): int = f(); f()", &["#[allow(unconditional_recursion)]"]),
+        ("fn f(b: byte) = b < 0 as byte; f(1 as byte); 0", &["#[allow(unused_comparisons)]"]),
+    ] {
+        let rust = linked(code);
+        assert_eq!(rust.lines().filter(|line| line.contains("[allow(")).collect::<Vec<_>>(), expected, "{rust}");
+    }
+}
+
+#[test]
+fn a_comment_stays_text() {
+    let rust = linked("# a < b */ \" \u{202E} <script>\n#\n#     ```\nfn f() = 1\nf()");
+    let expected = "/// a < b */ \" \\u{202E} &lt;script>\n///\n/// \\`\\`\\`\nfn f()";
+    assert!(rust.contains(expected), "{rust}");
+}
+
+#[test]
+fn each_primitive_is_found_in_the_prelude() {
+    for name in Primitive::ALL.iter().map(|primitive| primitive.function()) {
+        assert_eq!(porkchop_prelude::MODULES.iter().filter(|module| module.provides(name)).count(), 1, "{name}");
+    }
 }

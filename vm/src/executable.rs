@@ -57,7 +57,7 @@ impl Executable {
         let lifetime = if program::is_running() { Lifetime::Lasting } else { Lifetime::Counted };
         let loaded = self.load(&[], Settings { metered, lifetime, ..Settings::default() });
         let status = call(&loaded.entry(), &[]);
-        if status.is::<i64>() { status.cast(At::UNKNOWN) } else { 0 }
+        if status.is::<i64>() { status.cast_at(At::UNKNOWN) } else { 0 }
     }
 
     /// Runs the program as a native one runs: on a large stack, with these arguments. Then ends the process with its
@@ -108,7 +108,7 @@ pub(crate) fn on_compiler_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     }
     // Should memory run out on the other thread, it could not write this one's output.
     if program::is_running() {
-        porkchop_prelude::flush(At::UNKNOWN);
+        porkchop_prelude::flush_at(At::UNKNOWN);
     }
     with_compiler_stack(work)
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use porkchop_prelude::error::{Error, ErrorKind};
 use porkchop_prelude::unwind::catch;
-use porkchop_prelude::{At, cycles, flush, heap, host, trim};
+use porkchop_prelude::{At, cycles, flush_at, heap, host, trim};
 
 use crate::eval;
 use crate::machine::{Machine, sweep_types};
@@ -31,7 +31,7 @@ impl Limits {
     pub fn run<T>(&self, body: impl FnOnce() -> T) -> Result<T, Error> {
         host::shielded(|| {
             let result = self.enforce(body);
-            let flushed = catch(|| flush(At::UNKNOWN));
+            let flushed = catch(|| flush_at(At::UNKNOWN));
             match (result, flushed) {
                 (Ok(value), flushed) => flushed.map(|()| value),
                 (Err(Error { kind: ErrorKind::Exit(_), .. }), Err(failure)) => Err(failure),

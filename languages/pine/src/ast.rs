@@ -12,6 +12,7 @@ pub(crate) enum Item {
 }
 
 pub(crate) struct Function {
+    pub(crate) doc: Option<String>,
     pub(crate) name: Name,
     pub(crate) parameters: Vec<Parameter>,
     pub(crate) result: Written,

@@ -2,6 +2,7 @@
 
 use porkchop_ir::{Span, meter};
 
+use crate::doc;
 use crate::error::{Error, ErrorKind};
 use crate::text::Text;
 
@@ -9,6 +10,8 @@ use crate::text::Text;
 pub(crate) struct Token {
     pub(crate) kind: TokenKind,
     pub(crate) span: Span,
+    /// For a `fn`, the comment directly above it.
+    pub(crate) doc: Option<String>,
 }
 
 impl Token {
@@ -75,14 +78,22 @@ symbols! {
 /// The tokens for the parser, which end in [`TokenKind::End`].
 pub(crate) fn tokenize(text: &Text, errors: &mut Vec<Error>) -> Vec<Token> {
     let mut lexer = Lexer::new(text, errors);
-    let mut tokens = Vec::new();
+    let (mut tokens, mut comments) = (Vec::new(), Vec::new());
     loop {
-        let token = lexer.next();
+        let mut token = lexer.next();
         if token.kind == TokenKind::End || lexer.errors.len() > crate::error::MOST_ERRORS {
             tokens.push(Token { kind: TokenKind::End, ..token });
             return tokens;
         }
-        tokens.extend((token.kind != TokenKind::Comment).then_some(token));
+        if token.kind == TokenKind::Comment {
+            comments.push(token.span);
+            continue;
+        }
+        if token.kind == TokenKind::Symbol(Symbol::Fn) {
+            token.doc = doc::above(&text.source, &comments, token.span);
+        }
+        comments.clear();
+        tokens.push(token);
     }
 }
 
@@ -121,7 +132,7 @@ impl<'a> Lexer<'a> {
         }
         let start = self.at;
         let kind = if self.skip_comment() { TokenKind::Comment } else { self.token() };
-        Token { kind, span: self.text.span(start, self.at) }
+        Token { kind, span: self.text.span(start, self.at), doc: None }
     }
 
     /// Tells whether there was one. A `#!` line counts, at the start of the file.

@@ -5,6 +5,7 @@
 mod ast;
 mod check;
 mod classes;
+mod doc;
 mod error;
 mod lexer;
 mod namesake;

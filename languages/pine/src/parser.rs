@@ -60,6 +60,7 @@ impl Parser<'_> {
     }
 
     fn function(&mut self) -> Parsed<Function> {
+        let doc = self.tokens[self.at].doc.take();
         self.expect(Fn)?;
         let name = self.name()?;
         self.expect(OpenParen)?;
@@ -71,7 +72,7 @@ impl Parser<'_> {
         self.expect(Arrow)?;
         let result = if self.eat(Void) { Written::Void } else { self.value_type()? };
         let (body, end) = self.block()?;
-        Ok(Function { name, parameters, result, body, end })
+        Ok(Function { doc, name, parameters, result, body, end })
     }
 
     fn declaration(&mut self) -> Parsed<Let> {
@@ -228,7 +229,7 @@ impl Parser<'_> {
     }
 
     fn primary(&mut self) -> Parsed<Expr> {
-        let Token { kind, span } = self.token().clone();
+        let Token { kind, span, .. } = self.token().clone();
         let kind = match kind {
             TokenKind::Int(value) => ExprKind::Int(value),
             TokenKind::Float(value) => ExprKind::Float(value),
@@ -303,7 +304,7 @@ impl Parser<'_> {
     }
 
     fn name(&mut self) -> Parsed<Name> {
-        let Token { kind: TokenKind::Name(text), span } = self.token().clone() else {
+        let Token { kind: TokenKind::Name(text), span, .. } = self.token().clone() else {
             return Err(self.unexpected(Expected::Name));
         };
         self.at += 1;
@@ -337,7 +338,7 @@ impl Parser<'_> {
     }
 
     fn unexpected(&mut self, expected: Expected) -> Failed {
-        let Token { kind: found, span } = self.token().clone();
+        let Token { kind: found, span, .. } = self.token().clone();
         if found == TokenKind::Invalid || (found == TokenKind::End && !self.errors.is_empty()) {
             return Failed;
         }

@@ -159,3 +159,18 @@ fn what_cannot_be_seen_is_escaped() {
     let report = in_main("1\u{200B};").unwrap();
     assert!(report.contains(r"stray character `\u{200B}`") && report.contains(r"1\u{200B};"), "{report}");
 }
+
+#[test]
+fn a_function_keeps_the_comment_directly_above_it() {
+    for (above, expected) in [
+        ("// One.\r\n///\r\n  //   Two.\r\n", Some("One.\n\n  Two.")),
+        ("// Apart.\n\n// Near.\n", Some("Near.")),
+        ("/** One.\n * Two.\n */\n", Some("One.\nTwo.")),
+        ("let a = 1; // About a.\n", None),
+        ("// Apart.\n\n", None),
+        ("#!/usr/bin/env pork\n", None),
+    ] {
+        let program = porkchop_pine::compile("a", format!("{above}fn main() -> void {{}}").as_bytes()).1.unwrap();
+        assert_eq!(program.functions[0].doc.as_deref(), expected, "{above}");
+    }
+}

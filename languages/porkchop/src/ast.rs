@@ -169,6 +169,8 @@ pub struct Arm {
 
 #[derive(Clone, Debug)]
 pub struct Function {
+    /// The spacing and comments between the token before it and its first.
+    pub preamble: Span,
     pub head: Head,
     pub parameters: Vec<Binding>,
     /// With the parentheses.

@@ -6,7 +6,8 @@ use std::ops::{Deref, DerefMut};
 use std::ptr::{self, NonNull};
 use std::slice;
 
-use crate::edge::error::{At, fail};
+use crate::edge::error::fail;
+use crate::edge::position::{At, here_twice};
 use crate::memory::heap;
 use crate::text::string::Str;
 
@@ -71,7 +72,7 @@ impl<T> Buffer<T> {
 
     /// Makes room for the `turns` elements that a loop is about to push. The loop may still fail before it has.
     #[inline]
-    pub fn expect(&mut self, turns: i64) {
+    pub fn make_room(&mut self, turns: i64) {
         const MOST_BYTES: usize = 1 << 28;
         let turns = (turns.max(0) as usize).min(MOST_BYTES / mem::size_of::<T>().max(1));
         if turns * mem::size_of::<T>() < heap::headroom() / 4 {
@@ -96,10 +97,12 @@ impl<T> Buffer<T> {
     }
 
     #[inline]
-    pub fn element(&self, index: i64, at: At) -> &T {
+    pub fn element_at(&self, index: i64, at: At) -> &T {
         // SAFETY: the element is borrowed with the buffer.
         unsafe { self.slot(index, at).as_ref() }
     }
+
+    twin!(element_at: pub fn element(&self, index: i64) -> &T);
 
     #[inline]
     pub fn element_mut(&mut self, index: i64, at: At) -> &mut T {
@@ -108,8 +111,23 @@ impl<T> Buffer<T> {
     }
 
     #[inline]
-    pub fn set(&mut self, index: i64, element: T, at: At) {
+    pub fn set_at(&mut self, index: i64, element: T, at: At) {
         *self.element_mut(index, at) = element;
+    }
+
+    twin!(set_at: pub fn set(&mut self, index: i64, element: T));
+
+    #[inline]
+    pub fn swap_at(&mut self, first: i64, second: i64, first_at: At, second_at: At) {
+        // SAFETY: both elements are borrowed with the buffer, and they may be one.
+        unsafe { self.slot(first, first_at).swap(self.slot(second, second_at)) }
+    }
+
+    #[inline(always)]
+    #[track_caller]
+    pub fn swap(&mut self, first: i64, second: i64) {
+        let (first_at, second_at) = here_twice();
+        self.swap_at(first, second, first_at, second_at);
     }
 
     /// Takes out an element, and moves the later ones down.
@@ -127,9 +145,18 @@ impl<T> Buffer<T> {
 
 impl<T: Clone> Buffer<T> {
     #[inline]
-    pub fn get(&self, index: i64, at: At) -> T {
-        self.element(index, at).clone()
+    pub fn get_at(&self, index: i64, at: At) -> T {
+        self.element_at(index, at).clone()
     }
+
+    twin!(get_at: pub fn get(&self, index: i64) -> T);
+
+    #[inline]
+    pub fn check_index_at(&self, index: i64, at: At) {
+        self.slot(index, at);
+    }
+
+    twin!(check_index_at: pub fn check_index(&self, index: i64));
 
     /// Appends copies of `element` until there are `size`.
     #[inline]
@@ -158,6 +185,8 @@ impl Buffer<Str> {
     pub fn append_at(&mut self, index: i64, text: impl AsRef<[u8]>, at: At) {
         self.element_mut(index, at).push_bytes(text.as_ref());
     }
+
+    twin!(append_at: pub fn append(&mut self, index: i64, text: impl AsRef<[u8]>));
 }
 
 #[inline(never)]

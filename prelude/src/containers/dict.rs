@@ -81,10 +81,12 @@ impl<K: Value, V: Value> Dict<K, V> {
     }
 
     #[inline]
-    pub fn get(&self, key: &K, at: At) -> V {
+    pub fn get_at(&self, key: &K, at: At) -> V {
         // SAFETY: the values have this type.
         unsafe { V::load(self.table().value(self.expect(key, at))) }
     }
+
+    twin!(get_at: pub fn get(&self, key: &K) -> V);
 
     pub fn insert(&self, key: K, value: V) {
         // SAFETY: the keys have this type.
@@ -98,12 +100,14 @@ impl<K: Value, V: Value> Dict<K, V> {
 
     /// `dict[key] op= operand` with one search. `change` leaves the dict alone.
     #[inline]
-    pub fn update(&self, key: &K, at: At, change: impl FnOnce(V) -> V) {
+    pub fn update_at(&self, key: &K, change: impl FnOnce(V) -> V, at: At) {
         let found = self.expect(key, at);
         // SAFETY: the values have this type.
         let value = change(unsafe { V::load(self.table().value(found)) }).store();
         drop(self.table().change(found, |old| std::mem::replace(old, value)));
     }
+
+    twin!(update_at: pub fn update(&self, key: &K, change: impl FnOnce(V) -> V));
 
     pub fn remove(&self, key: &K) {
         if let Some(found) = self.find(key) {
@@ -125,6 +129,8 @@ impl<K: Value> Dict<K, Str> {
             unsafe { &mut *(stored as *mut Any).cast::<Str>() }.push_bytes(text);
         });
     }
+
+    twin!(append_at: pub fn append(&self, key: &K, text: impl AsRef<[u8]>));
 }
 
 #[cold]

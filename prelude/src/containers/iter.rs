@@ -226,7 +226,7 @@ impl<T: Value> Iter<T> {
 
     /// `>>iterator`.
     #[inline]
-    pub fn advance(&self, at: At) -> bool {
+    pub fn advance_at(&self, at: At) -> bool {
         let head = self.head();
         if head.state.get() != State::Suspended {
             return head.state.get() == State::Running && resumed_itself(at);
@@ -236,24 +236,32 @@ impl<T: Value> Iter<T> {
         keep_frame(unsafe { (head.step)(self.handle.object(), at) })
     }
 
+    twin!(advance_at: pub fn advance(&self) -> bool);
+
     /// `*iterator`.
     #[inline]
-    pub fn current(&self, at: At) -> T {
+    pub fn current_at(&self, at: At) -> T {
         // SAFETY: the items have this type.
         unsafe { T::load(self.head().current().unwrap_or_else(|| no_value(at)).clone()) }
     }
 
+    twin!(current_at: pub fn current(&self) -> T);
+
     /// One turn of a `for`.
     #[inline]
-    pub fn pull(&self, at: At) -> Option<T> {
-        if self.advance(at) { Some(self.current(at)) } else { None }
+    pub fn pull_at(&self, at: At) -> Option<T> {
+        if self.advance_at(at) { Some(self.current_at(at)) } else { None }
     }
+
+    twin!(pull_at: pub fn pull(&self) -> Option<T>);
 
     /// What a `for` goes over.
     #[inline]
-    pub fn values(&self, at: At) -> Values<T> {
+    pub fn values_at(&self, at: At) -> Values<T> {
         Values { iterator: self.clone(), at }
     }
+
+    twin!(values_at: pub fn values(&self) -> Values<T>);
 }
 
 #[cold]
@@ -278,7 +286,7 @@ impl<T: Value> Iterator for Values<T> {
 
     #[inline]
     fn next(&mut self) -> Option<T> {
-        self.iterator.pull(self.at)
+        self.iterator.pull_at(self.at)
     }
 }
 

@@ -10,8 +10,8 @@ use std::mem;
 
 use crate::containers::buffer::Buffer;
 use crate::containers::cursor::{Container, Cursor};
-use crate::edge::error::At;
 use crate::edge::meter;
+use crate::edge::position::{At, here_twice};
 use crate::memory::cycles::{Slot, Tracer};
 use crate::memory::object::{Body, Class, Comparable, Handle, Mutable};
 use crate::text::string::Str;
@@ -73,17 +73,45 @@ impl<T: Value> List<T> {
     }
 
     #[inline]
-    pub fn get(&self, index: i64, at: At) -> T {
-        self.body().read().get(index, at)
+    pub fn get_at(&self, index: i64, at: At) -> T {
+        self.body().read().get_at(index, at)
     }
 
+    twin!(get_at: pub fn get(&self, index: i64) -> T);
+
     #[inline]
-    pub fn set(&self, index: i64, element: T, at: At) {
+    pub fn check_index_at(&self, index: i64, at: At) {
+        self.body().read().slot(index, at);
+    }
+
+    twin!(check_index_at: pub fn check_index(&self, index: i64));
+
+    #[inline]
+    pub fn set_at(&self, index: i64, element: T, at: At) {
         if mem::needs_drop::<T>() {
             self.body().check_unlocked();
         }
         // SAFETY: nothing refers to the element. The old one is dropped after the list is whole again.
         drop(unsafe { self.body().read().slot(index, at).replace(element) });
+    }
+
+    twin!(set_at: pub fn set(&self, index: i64, element: T));
+
+    #[inline]
+    pub fn swap_at(&self, first: i64, second: i64, first_at: At, second_at: At) {
+        if mem::needs_drop::<T>() {
+            self.body().check_unlocked();
+        }
+        let buffer = self.body().read();
+        // SAFETY: nothing refers to the elements, which may be one.
+        unsafe { buffer.slot(first, first_at).swap(buffer.slot(second, second_at)) }
+    }
+
+    #[inline(always)]
+    #[track_caller]
+    pub fn swap(&self, first: i64, second: i64) {
+        let (first_at, second_at) = here_twice();
+        self.swap_at(first, second, first_at, second_at);
     }
 
     #[inline]
@@ -136,6 +164,8 @@ impl List<Str> {
         // SAFETY: there is no view, so `text` is not borrowed from this element, and appending runs no foreign code.
         unsafe { self.body().read().slot(index, at).as_mut() }.push_bytes(text);
     }
+
+    twin!(append_at: pub fn append(&self, index: i64, text: impl AsRef<[u8]>));
 }
 
 impl<T> ListBody<T> {

@@ -192,7 +192,7 @@ impl<K: Value, V: Value> Contents<K, V> {
         self.index.renumber(&moved_to);
         for (position, &target) in moved_to.iter().enumerate() {
             if self.entries[position].is_some() {
-                self.entries.swap(position, target as usize);
+                self.entries[..].swap(position, target as usize);
             }
         }
         // Only gaps are left behind, which need no drop.

@@ -8,7 +8,7 @@ use std::slice;
 
 use crate::containers::buffer::out_of_bound;
 use crate::containers::list::List;
-use crate::edge::error::At;
+use crate::edge::position::{At, here_twice};
 use crate::values::value::Value;
 
 pub struct View<'a, T: Value> {
@@ -41,18 +41,29 @@ impl<'a, T: Value> View<'a, T> {
     }
 
     #[inline]
-    pub fn get(&self, index: i64, at: At) -> T {
+    pub fn get_at(&self, index: i64, at: At) -> T {
         // SAFETY: the element is set, and cloning a value runs no foreign code.
         unsafe { self.slot(index, at).as_ref() }.clone()
     }
 
+    twin!(get_at: pub fn get(&self, index: i64) -> T);
+
+    #[inline]
+    pub fn check_index_at(&self, index: i64, at: At) {
+        self.slot(index, at);
+    }
+
+    twin!(check_index_at: pub fn check_index(&self, index: i64));
+
     /// For elements that hold references, which cannot be replaced under the lock.
     #[inline]
-    pub fn element(&self, index: i64, at: At) -> &T {
+    pub fn element_at(&self, index: i64, at: At) -> &T {
         const { assert!(mem::needs_drop::<T>()) };
         // SAFETY: the element stays as it is while the view lives.
         unsafe { self.slot(index, at).as_ref() }
     }
+
+    twin!(element_at: pub fn element(&self, index: i64) -> &T);
 
     /// As [`View::element`], for all of them.
     #[inline]
@@ -65,9 +76,24 @@ impl<'a, T: Value> View<'a, T> {
 
 impl<T: Value + Copy> View<'_, T> {
     #[inline]
-    pub fn set(&self, index: i64, element: T, at: At) {
+    pub fn set_at(&self, index: i64, element: T, at: At) {
         // SAFETY: no reference to a plain element is ever handed out.
         unsafe { self.slot(index, at).write(element) }
+    }
+
+    twin!(set_at: pub fn set(&self, index: i64, element: T));
+
+    #[inline]
+    pub fn swap_at(&self, first: i64, second: i64, first_at: At, second_at: At) {
+        // SAFETY: no reference to a plain element is ever handed out.
+        unsafe { self.slot(first, first_at).swap(self.slot(second, second_at)) }
+    }
+
+    #[inline(always)]
+    #[track_caller]
+    pub fn swap(&self, first: i64, second: i64) {
+        let (first_at, second_at) = here_twice();
+        self.swap_at(first, second, first_at, second_at);
     }
 
     #[inline]

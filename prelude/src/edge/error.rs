@@ -4,35 +4,7 @@ use std::cell::Cell;
 use std::fmt;
 use std::panic;
 
-/// A line and a column of the source, packed to travel in one register.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct At {
-    packed: u64,
-}
-
-#[inline(always)]
-pub const fn at(line: u32, column: u32) -> At {
-    At { packed: (column as u64) << 16 & 0xFFFF_0000 | line as u64 & 0xFFFF | high_halves(line, column) }
-}
-
-/// Kept apart from the low halves so that a usual position is a 32-bit constant.
-#[inline(always)]
-const fn high_halves(line: u32, column: u32) -> u64 {
-    (line as u64 >> 16) << 32 | (column as u64 >> 16) << 48
-}
-
-impl At {
-    /// For a caller that fills the position in when it catches the error.
-    pub const UNKNOWN: At = at(0, 0);
-
-    pub fn line(self) -> u32 {
-        (self.packed & 0xFFFF | (self.packed >> 32 & 0xFFFF) << 16) as u32
-    }
-
-    pub fn column(self) -> u32 {
-        (self.packed >> 16 & 0xFFFF | (self.packed >> 48) << 16) as u32
-    }
-}
+pub use crate::edge::position::{At, at};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ErrorKind {
@@ -63,7 +35,16 @@ pub struct Error {
 
 impl Error {
     pub fn new(kind: ErrorKind, message: impl Into<String>, at: At) -> Error {
-        Error { kind, message: message.into(), file: None, at, cause: String::new(), notes: Vec::new() }
+        Error { kind, message: message.into(), file: None, at, cause: String::new(), notes: Vec::new() }.located()
+    }
+
+    /// Takes the file from the position, if that knows one.
+    fn located(mut self) -> Error {
+        let (file, line, column) = self.at.site();
+        if !file.is_empty() {
+            self.file = Some(file.to_owned());
+        }
+        Error { at: at(line, column), ..self }
     }
 }
 
@@ -118,6 +99,7 @@ pub(crate) fn set_last_resort(handler: Option<LastResort>) -> Option<LastResort>
 #[cold]
 #[inline(never)]
 pub fn raise(error: Error) -> ! {
+    let error = error.located();
     match LAST_RESORT.get() {
         Some(handler) => handler(error),
         None => panic::resume_unwind(Box::new(error)),

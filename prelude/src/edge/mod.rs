@@ -4,6 +4,7 @@ pub mod error;
 pub mod host;
 pub mod meter;
 pub(crate) mod platform;
+pub mod position;
 pub mod program;
 pub mod stack;
 pub mod unwind;

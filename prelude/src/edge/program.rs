@@ -3,11 +3,13 @@
 use std::cell::{Cell, RefCell};
 use std::ffi::OsString;
 use std::io::{self, Write};
+use std::panic::Location;
 use std::sync::Mutex;
 use std::{env, process, thread};
 
 use crate::edge::error::{self, At, Error, ErrorKind};
 use crate::edge::platform::{self, Standard};
+use crate::edge::position::SourceMap;
 use crate::edge::stack;
 use crate::io::output::{Patient, try_flush, write_error};
 use crate::io::streams::{are_streams_busy, with_streams};
@@ -38,15 +40,19 @@ impl Status for i64 {
     }
 }
 
-/// Runs a program with the process's arguments, and exits. Errors name `source`.
+/// Runs a program with the process's arguments, and exits.
 #[inline]
-pub fn run<S: Status>(source: &str, program: fn() -> S) -> ! {
-    run_named(Some(source), &move || program().status())
+#[track_caller]
+pub fn run<S: Status>(map: &'static SourceMap, program: fn() -> S) -> ! {
+    map.install(Location::caller());
+    run_named(map.files.first().map(|&(name, _)| name), &move || program().status())
 }
 
 /// As [`run`], but the first argument is the name of the source, so that one executable serves every copy of it.
 #[inline]
-pub fn run_script<S: Status>(program: fn() -> S) -> ! {
+#[track_caller]
+pub fn run_script<S: Status>(map: &'static SourceMap, program: fn() -> S) -> ! {
+    map.install(Location::caller());
     run_named(None, &move || program().status())
 }
 

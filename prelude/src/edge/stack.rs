@@ -37,12 +37,14 @@ pub fn keep_frame<T>(result: T) -> T {
     result
 }
 
-/// `guard(at).call(f(x))` is a direct call that may recurse.
+/// `stack_guard().call(f(x))` is a direct call that may recurse.
 #[inline(always)]
-pub fn guard(at: At) -> Guard {
+pub fn stack_guard_at(at: At) -> Guard {
     check_stack(at);
     Guard {}
 }
+
+twin!(stack_guard_at: pub fn stack_guard() -> Guard);
 
 pub struct Guard {}
 

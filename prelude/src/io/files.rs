@@ -6,14 +6,14 @@ use std::path::PathBuf;
 
 use crate::edge::error::{At, fail};
 use crate::edge::platform;
-use crate::io::output::flush;
+use crate::io::output::flush_at;
 use crate::io::streams::with_streams;
 use crate::text::string::Str;
 
 /// No system opens a longer name, and a copy of it would be outside the memory limit.
 const LONGEST_NAME: usize = 128 << 10;
 
-pub fn input(name: &Str, at: At) {
+pub fn input_at(name: &Str, at: At) {
     let file = open(name, "input", at, |path| {
         let file = File::open(path)?;
         if file.metadata()?.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { Ok(file) }
@@ -21,11 +21,15 @@ pub fn input(name: &Str, at: At) {
     drop(with_streams(|streams| streams.replace_input(Box::new(BufReader::new(file)))));
 }
 
-pub fn output(name: &Str, at: At) {
-    flush(at);
+twin!(input_at: pub fn input(name: &Str));
+
+pub fn output_at(name: &Str, at: At) {
+    flush_at(at);
     let file = open(name, "output", at, File::create);
     drop(with_streams(|streams| streams.replace_output(Box::new(file))));
 }
+
+twin!(output_at: pub fn output(name: &Str));
 
 fn open(name: &Str, purpose: &str, at: At, open: fn(PathBuf) -> io::Result<File>) -> File {
     let file = if with_streams(|streams| streams.files_denied) {

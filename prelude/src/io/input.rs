@@ -8,13 +8,13 @@ use crate::edge::error::{At, fail};
 use crate::edge::meter;
 use crate::edge::platform::{Standard, wait_for};
 use crate::io::decode::Decoded;
-use crate::io::output::flush;
+use crate::io::output::flush_at;
 use crate::io::streams::{Decoder, Progress, with_streams};
 use crate::text::string::Str;
 
 #[inline(never)]
-pub fn read_line(at: At) -> Str {
-    flush(at);
+pub fn read_line_at(at: At) -> Str {
+    flush_at(at);
     let (mut input, mut line, mut has_newline) = (Input::lend(at), Str::new(), false);
     // The line counts towards the memory limit as it grows.
     while !has_newline && input.read(at, &mut |available| take_line(available, &mut line, &mut has_newline)) {}
@@ -23,6 +23,8 @@ pub fn read_line(at: At) -> Str {
         _ => line,
     }
 }
+
+twin!(read_line_at: pub fn read_line() -> Str);
 
 fn take_line(available: &[u8], line: &mut Str, has_newline: &mut bool) -> usize {
     let length = available.iter().position(|&byte| byte == b'\n').unwrap_or(available.len());

@@ -12,14 +12,18 @@ use crate::memory::scarcity::has_room;
 const BUFFER_BYTES: usize = 32 << 10;
 
 #[inline]
-pub fn print(text: impl AsRef<[u8]>, at: At) {
+pub fn print_at(text: impl AsRef<[u8]>, at: At) {
     write(text.as_ref(), false, at);
 }
 
+twin!(print_at: pub fn print(text: impl AsRef<[u8]>));
+
 #[inline]
-pub fn println(text: impl AsRef<[u8]>, at: At) {
+pub fn println_at(text: impl AsRef<[u8]>, at: At) {
     write(text.as_ref(), true, at);
 }
+
+twin!(println_at: pub fn println(text: impl AsRef<[u8]>));
 
 #[inline(never)]
 fn write(text: &[u8], ends_line: bool, at: At) {
@@ -41,9 +45,11 @@ fn write(text: &[u8], ends_line: bool, at: At) {
 }
 
 #[inline(never)]
-pub fn flush(at: At) {
+pub fn flush_at(at: At) {
     try_flush().unwrap_or_else(|cause| raise(write_error(&cause, at)))
 }
+
+twin!(flush_at: pub fn flush());
 
 /// Writes out what is waiting. On failure it is dropped, so that the failure is reported once.
 pub(crate) fn try_flush() -> io::Result<()> {

@@ -4,7 +4,7 @@ use std::mem;
 
 use crate::edge::error::At;
 use crate::io::input::Input;
-use crate::io::output::flush;
+use crate::io::output::flush_at;
 use crate::text::string::Str;
 
 /// The most that is read ahead, so a program either scans or reads lines.
@@ -39,7 +39,7 @@ impl Scanner {
     #[cold]
     #[inline(never)]
     fn refill(&mut self, at: At) -> Option<u8> {
-        flush(at);
+        flush_at(at);
         let Scanner { input, buffer, next } = self;
         buffer.clear();
         *next = 0;

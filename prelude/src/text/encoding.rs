@@ -21,7 +21,7 @@ pub fn from_byte_buffer(bytes: &[u8]) -> Str {
 }
 
 #[inline(never)]
-pub fn to_chars(text: &Str, at: At) -> List<char> {
+pub fn to_chars_at(text: &Str, at: At) -> List<char> {
     let bytes = text.as_bytes();
     if !bytes.is_ascii() {
         return checked(bytes, at).chars().collect();
@@ -32,12 +32,16 @@ pub fn to_chars(text: &Str, at: At) -> List<char> {
     List::from(chars)
 }
 
+twin!(to_chars_at: pub fn to_chars(text: &Str) -> List<char>);
+
 /// What a `for` over `toChars(text)` goes over. No list is made.
 #[inline]
-pub fn chars_of(text: Str, at: At) -> Chars {
+pub fn chars_of_at(text: Str, at: At) -> Chars {
     checked(text.as_bytes(), at);
     Chars { text, position: 0 }
 }
+
+twin!(chars_of_at: pub fn chars_of(text: Str) -> Chars);
 
 pub struct Chars {
     /// Is UTF-8.

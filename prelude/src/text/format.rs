@@ -13,6 +13,11 @@ pub trait Text {
     fn append_to(&self, out: &mut Str);
 }
 
+/// A string or a literal, for a parameter that is only printed or joined.
+pub trait AsText: Text + AsRef<[u8]> {}
+
+impl<T: Text + AsRef<[u8]>> AsText for T {}
+
 impl<T: Text> AddAssign<T> for Str {
     #[inline]
     fn add_assign(&mut self, part: T) {
@@ -151,7 +156,7 @@ fn append_any(value: &Any, out: &mut Str, enough: usize) {
         Type::Float | Type::Float32 => *out += f64::from_bits(word),
         Type::Char => *out += char::from_u32(word as u32).unwrap_or_default(),
         Type::Str => {
-            let text = value.cast_ref::<Str>(Default::default()).as_bytes();
+            let text = value.cast_ref_at::<Str>(Default::default()).as_bytes();
             let text = &text[..text.len().min(enough.saturating_sub(out.as_bytes().len()))];
             meter::visit_text(text);
             out.push_bytes(text);

@@ -5,3 +5,4 @@ pub mod format;
 pub mod parse;
 pub mod primitive;
 pub mod string;
+pub mod template;

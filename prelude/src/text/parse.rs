@@ -9,7 +9,7 @@ enum Failure {
 }
 
 #[inline(never)]
-pub fn parse_int(text: &Str, at: At) -> i64 {
+pub fn parse_int_at(text: &Str, at: At) -> i64 {
     let (negative, rest) = split_sign(skip_space(text.as_bytes()));
     let digits = &rest[..count_digits(rest, 10)];
     let sign = if negative { -1 } else { 1 };
@@ -23,12 +23,16 @@ pub fn parse_int(text: &Str, at: At) -> i64 {
     }
 }
 
+twin!(parse_int_at: pub fn parse_int(text: &Str) -> i64);
+
 #[inline(never)]
-pub fn parse_float(text: &Str, at: At) -> f64 {
+pub fn parse_float_at(text: &Str, at: At) -> f64 {
     let (negative, rest) = split_sign(skip_space(text.as_bytes()));
     let magnitude = magnitude(rest).unwrap_or_else(|failure| report(failure, text, "float", at));
     if negative { -magnitude } else { magnitude }
 }
+
+twin!(parse_float_at: pub fn parse_float(text: &Str) -> f64);
 
 fn report(failure: Failure, text: &Str, ty: &str, at: At) -> ! {
     let cause = match failure {

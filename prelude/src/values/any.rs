@@ -178,7 +178,7 @@ impl Any {
 
     /// The content, which must have exactly this type.
     #[inline]
-    pub fn cast<T: Value>(&self, at: At) -> T {
+    pub fn cast_at<T: Value>(&self, at: At) -> T {
         if !self.is::<T>() {
             self.bad_cast(T::TYPE, at)
         }
@@ -192,9 +192,11 @@ impl Any {
         }
     }
 
+    twin!(cast_at: pub fn cast<T: Value>(&self) -> T);
+
     /// As [`Any::cast`] without the copy, for a type that is not a scalar.
     #[inline]
-    pub fn cast_ref<T: Value>(&self, at: At) -> &T {
+    pub fn cast_ref_at<T: Value>(&self, at: At) -> &T {
         const { assert!(!T::TYPE.is_scalar()) };
         if !self.is::<T>() {
             self.bad_cast(T::TYPE, at)
@@ -207,6 +209,8 @@ impl Any {
             }
         }
     }
+
+    twin!(cast_ref_at: pub fn cast_ref<T: Value>(&self) -> &T);
 
     #[cold]
     #[inline(never)]

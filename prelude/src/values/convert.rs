@@ -20,9 +20,11 @@ use crate::values::value::{Reference, Trace, Value, Word};
 pub type Classes = fn(&'static Type, make: fn(&'static Type) -> Class) -> &'static Class;
 
 /// `any as T`, where `T` has a part that is `none`.
-pub fn convert<T: Value>(value: Any, at: At) -> T {
-    convert_any(value, T::TYPE, lasting_class, at).cast(at)
+pub fn convert_at<T: Value>(value: Any, at: At) -> T {
+    convert_any(value, T::TYPE, lasting_class, at).cast_at(at)
 }
+
+twin!(convert_at: pub fn convert<T: Value>(value: Any) -> T);
 
 /// Gives a value of exactly type `target`, or fails. A value that has that type already keeps its identity.
 pub fn convert_any(value: Any, target: &'static Type, classes: Classes, at: At) -> Any {
@@ -132,7 +134,7 @@ impl<T: Value> Producer for Converted<T> {
     fn produce(&mut self, at: At) -> Option<T> {
         check_stack(at);
         // SAFETY: the source is an iterator, and stepping does not depend on the type of its items.
-        if unsafe { Iter::<()>::borrow_any(&self.source) }.advance(at) { self.current() } else { None }
+        if unsafe { Iter::<()>::borrow_any(&self.source) }.advance_at(at) { self.current() } else { None }
     }
 
     fn trace(&self, tracer: &mut Tracer) {

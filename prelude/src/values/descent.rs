@@ -12,10 +12,12 @@ thread_local! {
 
 /// Names the operation that is about to print, compare or hash `value`, which may contain itself.
 #[inline]
-pub fn blame<T>(value: T, at: At) -> T {
+pub fn cycle_guard_at<T>(value: T, at: At) -> T {
     BLAMED.set(at);
     value
 }
+
+twin!(cycle_guard_at: pub fn cycle_guard<T>(value: T) -> T);
 
 #[derive(Clone, Copy)]
 struct Descent {

@@ -106,11 +106,11 @@ impl<A: Parts, R: Value> Func<A, R> {
 
     /// The same function, with its result dropped.
     pub fn discarding(self) -> Func<A, ()> {
-        Func::rebound((self,), |(function,), arguments, at| drop(function.call(arguments, at)))
+        Func::rebound((self,), |(function,), arguments, at| drop(function.call_at(arguments, at)))
     }
 
     #[inline]
-    pub fn call(&self, arguments: A, at: At) -> R {
+    pub fn call_at(&self, arguments: A, at: At) -> R {
         check_stack(at);
         let object = self.handle.object();
         // SAFETY: the handle keeps the function alive, and it has this signature.
@@ -121,6 +121,8 @@ impl<A: Parts, R: Value> Func<A, R> {
             }
         })
     }
+
+    twin!(call_at: pub fn call(&self, arguments: A) -> R);
 
     #[inline]
     unsafe fn call_native(code: unsafe fn(), object: Object, arguments: A, at: At) -> R {
@@ -156,7 +158,9 @@ impl<A: Parts, R: Value> Func<A, R> {
 
 /// What a parameter needs to be if it is only ever called.
 pub trait Callable<A, R>: 'static {
-    fn call(&self, arguments: A, at: At) -> R;
+    fn call_at(&self, arguments: A, at: At) -> R;
+
+    twin!(call_at: fn call(&self, arguments: A) -> R);
 
     /// The captures, if this is function `id` bound to a `C`. It may miss one that is, so callers fall back on `call`.
     #[inline]
@@ -167,8 +171,8 @@ pub trait Callable<A, R>: 'static {
 
 impl<A: Parts, R: Value> Callable<A, R> for Func<A, R> {
     #[inline]
-    fn call(&self, arguments: A, at: At) -> R {
-        Func::call(self, arguments, at)
+    fn call_at(&self, arguments: A, at: At) -> R {
+        Func::call_at(self, arguments, at)
     }
 
     #[inline]
@@ -200,7 +204,7 @@ struct Known<C, F> {
 
 impl<C: 'static, A, R, F: Fn(&C, A, At) -> R + 'static> Callable<A, R> for Known<C, F> {
     #[inline]
-    fn call(&self, arguments: A, at: At) -> R {
+    fn call_at(&self, arguments: A, at: At) -> R {
         (self.code)(&self.captures, arguments, at)
     }
 }

@@ -27,8 +27,8 @@ pub fn hash_any(value: &Any) -> u64 {
         // The sign and payload of a computed NaN depend on the processor and on the optimiser.
         Type::Float if f64::from_bits(value.scalar_word()).is_nan() => state = murmur(&QUIET_NAN.to_le_bytes()),
         Type::Float => state = murmur(&value.scalar_word().to_le_bytes()),
-        Type::Str => state = murmur(value.cast_ref::<Str>(Default::default()).as_bytes()),
-        Type::List(Type::Byte) => state = murmur(value.cast_ref::<List<u8>>(Default::default()).body().read()),
+        Type::Str => state = murmur(value.cast_ref_at::<Str>(Default::default()).as_bytes()),
+        Type::List(Type::Byte) => state = murmur(value.cast_ref_at::<List<u8>>(Default::default()).body().read()),
         Type::List(Type::Int | Type::Float | Type::Char) | Type::Set(_) => {
             value.each_part(&mut |element| state = state.wrapping_add(hash_any(&element)));
         }

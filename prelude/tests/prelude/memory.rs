@@ -24,7 +24,7 @@ const WRAPPERS: [fn(List<Any>) -> Any; 6] = [
 fn cycles_through_every_kind_of_object_are_collected_once_unreachable() {
     for wrap in WRAPPERS {
         let list = ring(wrap);
-        let inside = list.get(0, At::UNKNOWN);
+        let inside = list.get_at(0, At::UNKNOWN);
         drop(list);
         let held = heap::used();
         gc();
@@ -67,7 +67,7 @@ fn the_limit_stops_growth_and_leaves_values_whole() {
     let (list, mut text, dict) = (List::<i64>::new(), Str::from("x"), Dict::<i64, i64>::new());
     heap::set_limit(1 << 20);
     assert_eq!(catch(|| (0..1 << 24).for_each(|n| list.push(n))).unwrap_err().kind, ErrorKind::OutOfMemory);
-    assert_eq!(list.get(list.size() - 1, At::UNKNOWN), list.size() - 1);
+    assert_eq!(list.get_at(list.size() - 1, At::UNKNOWN), list.size() - 1);
     drop(list);
     assert_eq!(catch(|| (0..1 << 24).for_each(|n| dict.insert(n * 77, n))).unwrap_err().kind, ErrorKind::OutOfMemory);
     assert_eq!(dict.iter().count() as i64, dict.size());

@@ -41,7 +41,7 @@ proptest! {
             prop_assert_eq!(dict.size() as usize, model.len());
         }
         prop_assert_eq!(&dict.iter().collect::<Vec<_>>(), &model);
-        prop_assert!(model.iter().all(|(key, value)| dict.get(key, At::UNKNOWN) == *value));
+        prop_assert!(model.iter().all(|(key, value)| dict.get_at(key, At::UNKNOWN) == *value));
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! Printing and parsing numbers.
 
 use porkchop_prelude::unwind::catch;
-use porkchop_prelude::{Any, At, Str, parse_float, parse_int};
+use porkchop_prelude::{Any, At, Str, parse_float_at, parse_int_at};
 use proptest::prelude::*;
 
 fn parsed<T>(parse: fn(&Str, At) -> T, text: &str) -> Option<T> {
@@ -41,15 +41,15 @@ fn hexadecimal_floats_round_to_even() {
         ("1e-999", None),
         (".", None),
     ] {
-        assert_eq!(parsed(parse_float, text), expected, "{text}");
+        assert_eq!(parsed(parse_float_at, text), expected, "{text}");
     }
 }
 
 #[test]
 fn an_int_out_of_range_is_an_error() {
-    assert_eq!(parsed(parse_int, "9223372036854775808"), None);
-    assert_eq!(parsed(parse_int, "-9223372036854775809"), None);
-    assert_eq!(parsed(parse_int, "- 1"), None);
+    assert_eq!(parsed(parse_int_at, "9223372036854775808"), None);
+    assert_eq!(parsed(parse_int_at, "-9223372036854775809"), None);
+    assert_eq!(parsed(parse_int_at, "- 1"), None);
 }
 
 proptest! {
@@ -60,13 +60,13 @@ proptest! {
         let (int, text) = (int >> shift, (int >> shift).to_string());
         let printed = Str::new() + int;
         prop_assert_eq!(printed.as_bytes(), text.as_bytes());
-        prop_assert_eq!(parsed(parse_int, &text), Some(int));
+        prop_assert_eq!(parsed(parse_int_at, &text), Some(int));
     }
 
     #[test]
     fn any_keeps_every_bit_of_a_number(bits: u64) {
-        prop_assert_eq!(Any::new(bits as i64).cast::<i64>(At::UNKNOWN), bits as i64);
-        prop_assert_eq!(Any::new(f64::from_bits(bits)).cast::<f64>(At::UNKNOWN).to_bits(), bits);
+        prop_assert_eq!(Any::new(bits as i64).cast_at::<i64>(At::UNKNOWN), bits as i64);
+        prop_assert_eq!(Any::new(f64::from_bits(bits)).cast_at::<f64>(At::UNKNOWN).to_bits(), bits);
     }
 
     #[test]

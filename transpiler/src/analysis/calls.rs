@@ -8,6 +8,8 @@ pub(crate) struct CallGraph {
     /// The functions that each one calls or makes a value of.
     mentions: Vec<Vec<FunctionId>>,
     used_as_value: Vec<bool>,
+    /// From the entry, or from a function that the host calls.
+    reachable: Vec<bool>,
     group_of: Vec<usize>,
     /// The length of the longest chain of calls from each function, a recursion counting once.
     heights: Vec<usize>,
@@ -16,18 +18,25 @@ pub(crate) struct CallGraph {
 }
 
 impl CallGraph {
-    pub(super) fn new(program: &Program) -> Self {
+    pub(super) fn new(program: &Program, exposed: &[FunctionId]) -> Self {
         let count = program.functions.len();
         let (mentions, used_as_value) = (vec![Vec::new(); count], vec![false; count]);
         let mut graph = Self {
             mentions,
             used_as_value,
+            reachable: vec![false; count],
             group_of: vec![usize::MAX; count],
             heights: vec![0; count],
             groups: Vec::new(),
         };
         for (index, function) in program.functions.iter().enumerate() {
             function.code().into_iter().for_each(|code| graph.note(index, code));
+        }
+        let mut pending = [exposed, &[program.entry()]].concat();
+        while let Some(function) = pending.pop() {
+            if !std::mem::replace(&mut graph.reachable[function.index()], true) {
+                pending.extend(&graph.mentions[function.index()]);
+            }
         }
         graph.find_groups();
         for function in graph.groups.iter().flatten().map(|function| function.index()) {
@@ -47,6 +56,10 @@ impl CallGraph {
         self.heights[function.index()] % LONGEST_CHAIN == LONGEST_CHAIN - 1
     }
 
+    pub(super) fn is_reachable(&self, function: FunctionId) -> bool {
+        self.reachable[function.index()]
+    }
+
     pub(crate) fn is_recursive(&self, function: FunctionId) -> bool {
         self.mentions[function.index()].iter().any(|&other| self.can_reach_each_other(function, other))
     }
@@ -57,7 +70,7 @@ impl CallGraph {
             .is_some_and(|known| !matches!(known, Callee::Defined(id) if self.is_recursive(id)))
     }
 
-    pub(super) fn is_used_as_value(&self, function: FunctionId) -> bool {
+    pub(crate) fn is_used_as_value(&self, function: FunctionId) -> bool {
         self.used_as_value[function.index()]
     }
 

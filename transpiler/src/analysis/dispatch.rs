@@ -64,7 +64,9 @@ impl<'a> Survey<'a> {
                     }
                 }
             }
-            ExprKind::Function(_) | ExprKind::Bind { .. } if known_callee(binding(expr).0).is_some() => {
+            ExprKind::Function(_) | ExprKind::Bind { .. } | ExprKind::Convert(_)
+                if known_callee(binding(expr).0).is_some() =>
+            {
                 let (callee, bound) = binding(expr);
                 if let Some(function) = defined_callee(callee) {
                     self.add(&expr.ty, Target { function, bound: bound.len() });

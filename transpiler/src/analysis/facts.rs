@@ -12,6 +12,8 @@ pub(crate) struct Facts {
     pub(crate) boxed_tuples: bool,
     /// A scalar in an `any` is an object, since its identity can be seen.
     pub(crate) boxed_scalars: bool,
+    /// Two equal strings may be told apart.
+    pub(crate) string_identity: bool,
     /// A suspended generator may be part of a cycle.
     pub(crate) generator_cycles: bool,
     /// Function values and iterators may run code that is not in the program.
@@ -33,7 +35,8 @@ impl Facts {
         let holds = |test: fn(&Type) -> bool| survey.containers.iter().any(|container| test(container));
         let generator_cycles =
             survey.facts.foreign_code || holds(has_iterator) || (survey.hides_iterators && holds(is_cyclic));
-        Self { generator_cycles, ..survey.facts }
+        let string_identity = survey.facts.string_identity || survey.facts.boxed_scalars || survey.facts.foreign_code;
+        Self { generator_cycles, string_identity, ..survey.facts }
     }
 
     /// Whether the Rust type is `Copy`.
@@ -61,6 +64,7 @@ impl<'a> Survey<'a> {
             }
             ExprKind::Compare(CompareOp::Identical | CompareOp::NotIdentical, operand, _) => {
                 self.facts.boxed_tuples |= matches!(operand.ty, Type::Tuple(_) | Type::Any);
+                self.facts.string_identity |= operand.ty == Type::String;
                 self.facts.boxed_scalars |= operand.ty == Type::Any;
             }
             ExprKind::FromAny(_) => self.facts.boxed_tuples |= is_lossy(&expr.ty) && builds_tuples(&expr.ty),

@@ -2,8 +2,10 @@
 
 mod buffers;
 mod calls;
+mod depth;
 mod dispatch;
 mod facts;
+mod lints;
 mod liveness;
 mod mutation;
 mod parameters;
@@ -20,9 +22,12 @@ use porkchop_ir::{Body, ExprKind, Function, FunctionId, LocalId, LoopId, Program
 use crate::purity::{is_cyclic, weight};
 use crate::{Pass, Passes, Reader};
 pub(crate) use calls::{CallGraph, called_function};
+pub(crate) use depth::has_deep_types;
 pub(crate) use dispatch::{Dispatch, Target};
 pub(crate) use facts::{Facts, is_lossy};
+pub(crate) use lints::lints;
 use liveness::LastUses;
+pub(crate) use parameters::is_only_printed;
 pub(crate) use peel::{base_case, is_tiny};
 pub(crate) use scopes::{Visitor as ScopeVisitor, walk as walk_scopes};
 pub(crate) use streams::MOST_MACHINES;
@@ -31,6 +36,10 @@ pub(crate) use streams::MOST_MACHINES;
 const MOST_AWAITS: usize = 24;
 /// A block with more lines and more nodes than these is cut into parts.
 const LONG_BLOCK: (usize, usize) = (150, 2000);
+/// rustc recurses over `else if`, so a longer chain is written as a row of `if`s in a labelled block.
+pub(crate) const LONG_CHOICE: usize = 48;
+/// A chain with more arms is cut into parts.
+pub(crate) const HUGE_CHOICE: usize = 512;
 
 pub(crate) struct Analysis {
     pub(crate) facts: Facts,
@@ -60,7 +69,7 @@ pub(crate) struct Plan {
     pub(crate) last_uses: LastUses,
     /// The lists that each loop sees through a view.
     pub(crate) views: HashMap<LoopId, Vec<LocalId>>,
-    /// Whether some block is cut into closures, which rules out moves and borrowed variables.
+    /// Whether some block or choice is cut into closures, which rules out moves and borrowed variables.
     pub(crate) is_long: bool,
     /// For a fused generator, how many state machines its own holds.
     pub(crate) machines: usize,
@@ -99,6 +108,10 @@ pub(crate) struct Variable {
     pub(crate) holding: Holding,
     /// Stored to after its declaration.
     pub(crate) assigned: bool,
+    /// Changed in place, or stepped.
+    pub(crate) changed: bool,
+    /// How often it is read, except to make its own next value.
+    pub(crate) reads: usize,
     /// Declared at the top of the function, because Rust's scope for its `let` would not cover its uses.
     pub(crate) hoisted: bool,
 }
@@ -108,6 +121,8 @@ pub(crate) enum Holding {
     #[default]
     Owned,
     Borrowed,
+    /// A string that is only printed or joined, which the caller may give as a literal.
+    Text,
     /// A list that nothing else refers to.
     Buffer,
     /// An iterator that nothing else refers to, of whatever Rust type its source has.
@@ -117,21 +132,21 @@ pub(crate) enum Holding {
 }
 
 pub(crate) fn analyse(program: &Program, facts: Facts, setting: &Setting) -> Analysis {
-    let calls = CallGraph::new(program);
+    let calls = CallGraph::new(program, setting.exposed);
     let passes = setting.passes;
     let fused = streams::fused_generators(program, &calls, facts, setting);
     let plan = |(id, machines): (FunctionId, Option<usize>)| {
         let function = program.function(id);
         let form =
             if machines.is_some() { Form::Fused } else { form(function, calls.is_recursive(id), facts, setting) };
-        let is_long = function.code().is_some_and(|code| code.contains(&is_long_block));
+        let is_long = function.code().is_some_and(|code| code.contains(&is_cut));
         let last_uses = if passes.has(Pass::Move) && !is_long { LastUses::of(function) } else { LastUses::default() };
         let variables = scopes::variables(function, form.is_machine());
         Plan { form, variables, last_uses, views: HashMap::new(), is_long, machines: machines.unwrap_or(0) }
     };
     let mut plans: Vec<Plan> = program.function_ids().zip(fused).map(plan).collect();
     streams::choose(program, &mut plans);
-    parameters::choose(program, &mut plans, setting);
+    parameters::choose(program, &mut plans, &calls, setting);
     if passes.has(Pass::Buffer) {
         program.functions.iter().zip(&mut plans).for_each(|(function, plan)| buffers::choose(function, plan));
     }
@@ -176,6 +191,14 @@ fn yield_count(function: &Function) -> usize {
         .into_iter()
         .for_each(|code| code.walk(&mut |it| count += usize::from(matches!(it.kind, ExprKind::Yield(_)))));
     count
+}
+
+fn is_cut(expr: &porkchop_ir::Expr) -> bool {
+    is_long_block(expr) || matches!(&expr.kind, ExprKind::If { arms, .. } if arms.len() > HUGE_CHOICE)
+}
+
+fn is_long_choice(expr: &porkchop_ir::Expr) -> bool {
+    matches!(&expr.kind, ExprKind::If { arms, .. } if arms.len() > LONG_CHOICE)
 }
 
 pub(crate) fn is_long_block(expr: &porkchop_ir::Expr) -> bool {

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use porkchop_ir::{Body, Builtin, Callee, Expr, ExprKind, Place, Program, Type};
+use porkchop_ir::{Body, Builtin, Callee, Effect, Expr, ExprKind, Place, Program, Type};
 
 use super::{CallGraph, Facts, Holding, Plan};
 use crate::purity::{as_local, known_callee};
@@ -71,6 +71,8 @@ impl<'a> Mutations<'a> {
             matches!(container.ty, Type::List(_))
                 && as_local(container).is_none_or(|local| plan.variables[local.index()].holding != Holding::Buffer)
         };
+        // Code that others can call may find a host's reader or writer behind the streams.
+        let may_run_host = self.facts.foreign_code;
         code.walk(&mut |expr| match &expr.kind {
             ExprKind::Insert { container, .. } | ExprKind::Remove { container, .. } if is_shared_list(container) => {
                 disturbed.lists.insert(&container.ty);
@@ -83,12 +85,21 @@ impl<'a> Mutations<'a> {
             }
             ExprKind::Call { callee, .. } => match known_callee(callee) {
                 Some(Callee::Defined(function)) => disturbed.include(&self.by_call[function.index()]),
-                Some(Callee::Builtin(builtin)) => disturbed.everything |= builtin == Builtin::Eval,
+                Some(Callee::Builtin(Builtin::Eval)) => disturbed.everything = true,
+                Some(Callee::Builtin(builtin)) => disturbed.everything |= may_run_host && uses_streams(builtin),
                 None => disturbed.indirect = true,
             },
+            ExprKind::Primitive(primitive, _) => {
+                disturbed.everything |= may_run_host && primitive.effect() == Effect::Io
+            }
             ExprKind::Advance(_) => disturbed.indirect = true,
             ExprKind::For { iterable, .. } => disturbed.indirect |= matches!(iterable.ty, Type::Iterator(_)),
             _ => {}
         });
     }
+}
+
+fn uses_streams(builtin: Builtin) -> bool {
+    use Builtin::*;
+    matches!(builtin, Print | Println | ReadLine | Eof | Flush | Input | Output)
 }

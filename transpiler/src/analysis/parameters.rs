@@ -1,12 +1,17 @@
 //! Chooses how each argument is passed: by value, by reference, or as whatever function the caller has.
 
-use porkchop_ir::{Body, LocalId, Program, Type};
+use std::collections::HashSet;
 
+use porkchop_ir::{Body, Callee, Expr, ExprKind, Function, FunctionId, LocalId, Program, Type};
+
+use super::calls::defined_callee;
 use super::uses::{Role, each_use};
-use super::{Form, Holding, Plan, Setting};
+use super::{CallGraph, Form, Holding, Plan, Setting};
 use crate::Pass;
+use crate::normalise::prints;
+use crate::purity::{as_local, is_literal_text, known_callee};
 
-pub(super) fn choose(program: &Program, plans: &mut [Plan], setting: &Setting) {
+pub(super) fn choose(program: &Program, plans: &mut [Plan], calls: &CallGraph, setting: &Setting) {
     // Parameters that are only passed on to others, which stop being callable if those do.
     let mut passed_on = Vec::new();
     for (id, function) in program.function_ids().zip(&program.functions) {
@@ -39,6 +44,13 @@ pub(super) fn choose(program: &Program, plans: &mut [Plan], setting: &Setting) {
             }
         }
     }
+    for (id, index) in given_literals(program) {
+        let holding = &mut plans[id.index()].variables[index].holding;
+        let is_known = !calls.is_used_as_value(id) && !calls.is_recursive(id);
+        if *holding == Holding::Borrowed && is_known && is_only_printed(program.function(id), index) {
+            *holding = Holding::Text;
+        }
+    }
     let mut changed = true;
     while std::mem::take(&mut changed) {
         for &((caller, local), (callee, parameter)) in &passed_on {
@@ -51,6 +63,37 @@ pub(super) fn choose(program: &Program, plans: &mut [Plan], setting: &Setting) {
             }
         }
     }
+}
+
+/// The parameters that some call gives a string literal.
+fn given_literals(program: &Program) -> HashSet<(FunctionId, usize)> {
+    let mut found = HashSet::new();
+    for code in program.functions.iter().filter_map(Function::code) {
+        code.walk(&mut |expr| {
+            if let ExprKind::Call { arguments, callee } = &expr.kind
+                && let Some(function) = defined_callee(callee)
+            {
+                found.extend(
+                    (0..arguments.len()).filter(|&it| is_literal_text(&arguments[it])).map(|it| (function, it)),
+                );
+            }
+        });
+    }
+    found
+}
+
+/// Whether a parameter is only ever printed or made part of another string.
+pub(crate) fn is_only_printed(function: &Function, index: usize) -> bool {
+    let needs_more = |parent: &Expr| {
+        let only_prints = match &parent.kind {
+            ExprKind::Call { callee, .. } => matches!(known_callee(callee), Some(Callee::Builtin(it)) if prints(it)),
+            kind => matches!(kind, ExprKind::Join(..)),
+        };
+        let mut reads_it = false;
+        parent.each_operand(&mut |operand| reads_it |= as_local(operand) == Some(LocalId(index as u32)));
+        reads_it && !only_prints
+    };
+    matches!(&function.body, Body::Plain(code) if as_local(code).is_none() && !code.contains(&needs_more))
 }
 
 /// Whether the type is made of scalars alone, so that a copy is as cheap as a reference.

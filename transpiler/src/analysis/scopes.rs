@@ -1,9 +1,9 @@
 //! Follows Rust's scopes through a function, and finds the variables that must be declared at its top.
 
-use porkchop_ir::{Callee, Expr, ExprKind, Function, FunctionId, LocalId, Place};
+use porkchop_ir::{Callee, Expr, ExprKind, Function, FunctionId, LocalId, Place, Type};
 
 use super::Variable;
-use crate::purity::yields;
+use crate::purity::{as_local, yields};
 
 /// Told of declarations and mentions in the order in which Rust reads them.
 pub(crate) trait Visitor {
@@ -63,7 +63,7 @@ pub(crate) fn walk(expr: &Expr, is_machine: bool, visitor: &mut impl Visitor) {
             if is_machine {
                 visitor.suspend();
                 // The loop's own state steps an iterator by name.
-                if matches!(iterable.ty, porkchop_ir::Type::Iterator(_)) {
+                if matches!(iterable.ty, Type::Iterator(_)) {
                     walk(iterable, false, visitor);
                 }
             }
@@ -92,12 +92,29 @@ pub(super) fn variables(function: &Function, is_machine: bool) -> Vec<Variable> 
     };
     let Some(code) = function.code() else { return finder.variables };
     walk(code, is_machine, &mut finder);
-    code.walk(&mut |expr| {
-        if let ExprKind::Assign { place, .. } = &expr.kind {
-            place.each_local(&mut |local| finder.variables[local.index()].assigned = true);
-        }
-    });
+    note_uses(code, None, &mut finder.variables);
     finder.variables
+}
+
+/// `updated` is the variable whose next value `expr` is a part of.
+fn note_uses(expr: &Expr, mut updated: Option<LocalId>, variables: &mut [Variable]) {
+    if let ExprKind::Assign { place, .. } = &expr.kind {
+        place.each_local(&mut |local| variables[local.index()].assigned = true);
+    }
+    let mut changed = None;
+    match &expr.kind {
+        ExprKind::Local(local) if updated != Some(*local) => variables[local.index()].reads += 1,
+        ExprKind::Assign { place: Place::Local(local), .. } => updated = Some(*local),
+        ExprKind::Assign { place: Place::Element { container, .. }, .. }
+        | ExprKind::Update { place: Place::Element { container, .. }, .. }
+        | ExprKind::Insert { container, .. }
+        | ExprKind::Remove { container, .. }
+        | ExprKind::Advance(container) => changed = as_local(container),
+        ExprKind::For { iterable, .. } if matches!(iterable.ty, Type::Iterator(_)) => changed = as_local(iterable),
+        _ => {}
+    }
+    changed.into_iter().for_each(|local| variables[local.index()].changed = true);
+    expr.each_operand(&mut |operand| note_uses(operand, updated, variables));
 }
 
 struct Hoisting {

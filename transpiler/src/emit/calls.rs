@@ -1,14 +1,14 @@
 //! Calls, and how each argument is passed.
 
 use porkchop_ir::{Body, Builtin, Callee, Expr, ExprKind, FunctionId, Primitive, Span, Type};
-use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::code::Code;
-use super::literals::string_literal;
+use super::positions::Blame;
 use super::{Emitter, Typing};
 use crate::analysis::{Form, Holding, MOST_MACHINES, called_function};
-use crate::purity::known_callee;
+use crate::normalise::prints;
+use crate::purity::{known_callee, literal_chars};
 
 /// How a known function takes one argument.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,6 +28,10 @@ impl Emitter<'_> {
             let call = self.indirect_call(callee, arguments, whole.span);
             return if whole.ty == Type::Never { call.then(quote!(.diverge())) } else { call };
         };
+        if let Some(text) = literal_chars(whole) {
+            let list = self.types.of(&whole.ty);
+            return Code::tight(quote!(#text.chars().collect::<#list>()));
+        }
         if let Some((stream, _)) = self.stream(whole) {
             let iter = self.item_name("Iter");
             return Code::tight(quote!(#iter::from_stream(#stream)));
@@ -44,21 +48,19 @@ impl Emitter<'_> {
         let arguments: Vec<Code> = arguments.iter().enumerate().map(pass).collect();
         match known {
             Callee::Defined(id) if self.may_recurse_into(id) => {
-                if let Some(copy) = self.context.helpers.copy(id).filter(|_| id == self.id && !self.is_copy_of_function)
+                if id == self.id
+                    && !self.is_copy_of_function
+                    && let Some(copy) = self.context.helpers.copy(id)
                 {
                     let arguments = self.packed(arguments);
                     return Code::tight(quote!(#copy(#(#arguments),*)));
                 }
-                let at = self.at(whole.span);
                 match self.context.helpers.base_case(id) {
-                    Some(helper) => {
-                        let arguments = self.packed(arguments.into_iter().chain([Code::tight(at)]).collect());
-                        Code::tight(quote!(#helper(#(#arguments),*)))
-                    }
-                    None => self.guarded(self.direct_call(known, arguments, &TokenStream::new), &at),
+                    Some(helper) => self.helper_call(&helper.name, helper.tracks_caller, arguments, whole.span),
+                    None => self.guarded(self.direct_call(known, arguments, whole.span.into()), whole.span.into()),
                 }
             }
-            _ => self.direct_call(known, arguments, &|| self.at(whole.span)),
+            _ => self.direct_call(known, arguments, whole.span.into()),
         }
     }
 
@@ -73,21 +75,16 @@ impl Emitter<'_> {
     fn indirect_call(&mut self, callee: &Expr, arguments: &[Expr], span: Span) -> Code {
         let function = self.access(callee, Typing::Spelled);
         let arguments: Vec<Code> = arguments.iter().map(|it| self.value(it, Typing::Known)).collect();
-        let (arguments, at) = (self.types.tuple(&arguments), self.at(span));
-        if let Some(dispatcher) = self.context.helpers.dispatcher(&callee.ty) {
-            let function = function.reference();
-            return Code::tight(quote!(#dispatcher(#function, #arguments, #at)));
+        let arguments = Code::tight(self.types.tuple(&arguments));
+        match self.context.helpers.dispatcher(&callee.ty) {
+            Some(it) => self.helper_call(&it.name, it.tracks_caller, vec![function.reference(), arguments], span),
+            None => self.failing_method(function.receiver, "call", vec![arguments], span),
         }
-        if self.holds(callee, Holding::Callable) {
-            self.item_name("Callable");
-        }
-        function.receiver.then(quote!(.call(#arguments, #at)))
     }
 
     /// A direct call that checks the stack first.
-    pub(super) fn guarded(&self, call: Code, at: &TokenStream) -> Code {
-        let guard = self.runtime("guard");
-        Code::tight(quote!(#guard(#at).call(#call)))
+    pub(super) fn guarded(&self, call: Code, blame: Blame) -> Code {
+        self.failing_function("stack_guard", Vec::new(), blame).then(quote!(.call(#call)))
     }
 
     /// Calling a generator runs none of its code.
@@ -107,10 +104,7 @@ impl Emitter<'_> {
         for (index, argument) in arguments.iter().enumerate() {
             let passing = self.passing(callee, index);
             codes.push(match (passing == Passing::Stream).then(|| self.stream(argument)).flatten() {
-                Some((stream, inner)) if machines + inner > MOST_MACHINES => {
-                    self.item_name("Stream");
-                    stream.then(quote!(.boxed()))
-                }
+                Some((stream, inner)) if machines + inner > MOST_MACHINES => stream.then(quote!(.boxed())),
                 Some((stream, inner)) => {
                     machines += inner;
                     stream
@@ -118,18 +112,19 @@ impl Emitter<'_> {
                 None => self.argument(argument, passing),
             });
         }
-        Some((self.direct_call(callee, codes, &TokenStream::new), machines))
+        Some((self.direct_call(callee, codes, expr.span.into()), machines))
     }
 
     pub(super) fn passing(&self, callee: Callee, index: usize) -> Passing {
         match callee {
-            Callee::Builtin(Builtin::Print | Builtin::Println) => Passing::Text,
+            Callee::Builtin(builtin) if prints(builtin) => Passing::Text,
             Callee::Builtin(Builtin::Exit) => Passing::Value,
             Callee::Builtin(_) => Passing::Reference,
             Callee::Defined(id) => {
                 let plan = &self.context.analysis.plans[id.index()];
                 match plan.variables[index].holding {
                     Holding::Borrowed => Passing::Reference,
+                    Holding::Text => Passing::Text,
                     Holding::Stream => Passing::Stream,
                     Holding::Callable if plan.form == Form::Plain => Passing::CallableReference,
                     Holding::Callable => Passing::Callable,
@@ -140,33 +135,32 @@ impl Emitter<'_> {
     }
 
     fn argument(&mut self, argument: &Expr, passing: Passing) -> Code {
-        match (passing, &argument.kind) {
-            (Passing::Value, _) => self.value(argument, Typing::Known),
-            (Passing::Text, ExprKind::String(bytes)) => string_literal(bytes),
-            (Passing::Text, _) if !self.is_in_place(argument) => self.value(argument, Typing::Known),
-            (Passing::Text | Passing::Reference, _) => self.reference(argument, Typing::Known),
-            (Passing::Stream, _) => self.value(argument, Typing::Spelled),
-            (Passing::Callable, _) => {
-                self.known_function(argument).unwrap_or_else(|| self.value(argument, Typing::Spelled))
-            }
-            (Passing::CallableReference, _) => match self.known_function(argument) {
+        match passing {
+            Passing::Value => self.value(argument, Typing::Known),
+            Passing::Text => self.text(argument),
+            Passing::Reference => self.access(argument, Typing::Known).coercing_reference(),
+            Passing::Stream => self.value(argument, Typing::Spelled),
+            Passing::Callable => self.known_function(argument).unwrap_or_else(|| self.value(argument, Typing::Spelled)),
+            Passing::CallableReference => match self.known_function(argument) {
                 Some(known) => known.prefixed(quote!(&)),
                 None => self.reference(argument, Typing::Spelled),
             },
         }
     }
 
-    pub(super) fn direct_call(&self, callee: Callee, arguments: Vec<Code>, at: &dyn Fn() -> TokenStream) -> Code {
+    pub(super) fn direct_call(&self, callee: Callee, mut arguments: Vec<Code>, blame: Blame) -> Code {
+        let takes_position = self.takes_position(callee);
         let function = match callee {
             Callee::Builtin(Builtin::Eval) => self.types.prelude.eval(),
+            Callee::Builtin(it) if takes_position => return self.failing_function(prelude_name(it), arguments, blame),
             Callee::Builtin(builtin) => self.runtime(prelude_name(builtin)),
             Callee::Defined(id) => {
                 let name = self.context.shared.names.function(id);
-                if self.takes_position(callee) { quote!(Host::#name) } else { quote!(#name) }
+                if takes_position { quote!(Host::#name) } else { quote!(#name) }
             }
         };
-        let arguments = arguments.into_iter().chain(self.takes_position(callee).then(|| Code::tight(at())));
-        let arguments = self.packed(arguments.collect());
+        arguments.extend(takes_position.then(|| Code::tight(self.at(blame))));
+        let arguments = self.packed(arguments);
         Code::tight(quote!(#function(#(#arguments),*)))
     }
 

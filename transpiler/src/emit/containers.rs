@@ -7,17 +7,20 @@ use quote::quote;
 use super::code::Code;
 use super::{Emitter, Typing};
 use crate::analysis::Holding;
+use crate::purity::is_literal_text;
 
 impl Emitter<'_> {
     pub(super) fn query(&mut self, expr: &Expr) -> Code {
         let span = expr.span;
         match &expr.kind {
             ExprKind::Index { container, index } => {
-                let (receiver, index, at) =
-                    (self.container(container), self.index(container, index, span), self.at(span));
-                receiver.then(quote!(.get(#index, #at)))
+                let (receiver, index) = (self.container(container), self.index(container, index, span));
+                self.failing_method(receiver, "get", vec![index], span)
             }
             ExprKind::Contains { item, container } => {
+                if let Some(test) = self.membership(item, container) {
+                    return test;
+                }
                 let (receiver, item) = (self.container(container), self.sought(item, span));
                 receiver.then(quote!(.contains(#item)))
             }
@@ -35,23 +38,11 @@ impl Emitter<'_> {
                 })
             }
             ExprKind::Advance(iterator) | ExprKind::Current(iterator) => {
-                let (receiver, at) = (self.stepped(iterator), self.at(span));
-                receiver.then(if let ExprKind::Advance(_) = expr.kind {
-                    quote!(.advance(#at))
-                } else {
-                    quote!(.current(#at))
-                })
+                let (receiver, advances) = (self.receiver(iterator), matches!(expr.kind, ExprKind::Advance(_)));
+                self.failing_method(receiver, if advances { "advance" } else { "current" }, Vec::new(), span)
             }
             _ => self.value(expr, Typing::Spelled),
         }
-    }
-
-    /// An iterator or a stream, as the receiver of a step.
-    pub(super) fn stepped(&mut self, iterator: &Expr) -> Code {
-        if self.holds(iterator, Holding::Stream) {
-            self.item_name("Stream");
-        }
-        self.receiver(iterator)
     }
 
     /// The function that makes a dict's entries into tuples, where those are boxed.
@@ -79,8 +70,7 @@ impl Emitter<'_> {
             let value = self.blamed(value, &index.ty, span);
             receiver.then(quote!(.insert(#key, #value)))
         } else {
-            let at = self.at(span);
-            receiver.then(quote!(.set(#key, #value, #at)))
+            self.failing_method(receiver, "set", vec![key, value], span)
         };
         quote!(#call;)
     }
@@ -93,17 +83,17 @@ impl Emitter<'_> {
         operand: &Expr,
         spans: (Span, Span),
     ) -> TokenStream {
-        let (receiver, index, at) =
-            (self.container(container), self.index(container, index, spans.0), self.at(spans.0));
+        let (receiver, index) = (self.container(container), self.index(container, index, spans.0));
         let call = match (op, &container.ty) {
             (UpdateOp::Arith(op), Type::Dict(entry)) => {
                 let old = self.names.fresh("old");
                 let new = self.operation(Code::tight(&old), &entry.1, op, operand, spans.1);
-                receiver.then(quote!(.update(#index, #at, |#old| #new)))
+                self.failing_method(receiver, "update", vec![index, Code::tight(quote!(|#old| #new))], spans.0)
             }
             _ => {
-                let suffix = self.value(operand, Typing::Known);
-                receiver.then(quote!(.append_at(#index, #suffix, #at)))
+                let suffix =
+                    self.value(operand, if is_literal_text(operand) { Typing::Literal } else { Typing::Spelled });
+                self.failing_method(receiver, "append", vec![index, suffix], spans.0)
             }
         };
         quote!(#call;)

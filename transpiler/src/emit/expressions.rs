@@ -8,11 +8,8 @@ use super::code::{Binding, Code};
 use super::types::field_path;
 use super::variables::width;
 use super::{Emitter, Typing};
-use crate::analysis::is_lossy;
-use crate::purity::lines;
-
-/// rustc recurses over `else if`, so a longer chain is written as a row of `if`s in a labelled block.
-pub(super) const LONG_CHOICE: usize = 48;
+use crate::analysis::{LONG_CHOICE, is_lossy};
+use crate::purity::{binding, known_callee, lines};
 
 impl Emitter<'_> {
     pub(super) fn value(&mut self, expr: &Expr, typing: Typing) -> Code {
@@ -20,9 +17,10 @@ impl Emitter<'_> {
         let span = expr.span;
         match &expr.kind {
             Const(value) => self.constant(*value, typing),
-            String(bytes) => self.string(bytes),
+            String(bytes) => self.string(bytes, typing),
             Local(local) => self.read(*local, expr),
-            Function(_) | Bind { .. } => self.function_value(expr),
+            Function(_) | Bind { .. } => self.function_value(expr, typing),
+            Convert(_) if known_callee(binding(expr).0).is_some() => self.function_value(expr, typing),
             Call { arguments, callee } => self.call(callee, arguments, expr),
             Primitive(primitive, arguments) => self.primitive(*primitive, arguments, span),
             Tuple(_) => {
@@ -43,16 +41,16 @@ impl Emitter<'_> {
             }
             Convert(operand) => {
                 let any = self.any_of(operand);
-                self.converted(&any, expr)
+                self.converted(any, expr)
             }
             ToAny(operand) => self.any_of(operand),
             FromAny(any) if is_lossy(&expr.ty) => {
                 let any = self.value(any, Typing::Known);
-                self.converted(&any, expr)
+                self.converted(any, expr)
             }
             FromAny(any) => {
-                let (ty, at) = (self.types.of(&expr.ty), self.at(span));
-                self.receiver(any).then(quote!(.cast::<#ty>(#at)))
+                let any = self.receiver(any);
+                self.failing_method(any, ("cast", self.types.of(&expr.ty)), Vec::new(), span)
             }
             Is(any, ty) => {
                 let ty = self.types.of(ty);
@@ -77,9 +75,8 @@ impl Emitter<'_> {
         Code::tight(if is_boxed { quote!(#any::boxed(#value)) } else { quote!(#any::new(#value)) })
     }
 
-    fn converted(&self, any: &Code, whole: &Expr) -> Code {
-        let (convert, ty, at) = (self.runtime("convert"), self.types.of(&whole.ty), self.at(whole.span));
-        Code::tight(quote!(#convert::<#ty>(#any, #at)))
+    fn converted(&self, any: Code, whole: &Expr) -> Code {
+        self.failing_function(("convert", self.types.of(&whole.ty)), vec![any], whole.span)
     }
 
     fn logic(&mut self, op: LogicOp, operands: &[Expr]) -> Code {
@@ -102,19 +99,5 @@ impl Emitter<'_> {
             tokens.extend(quote!(else #otherwise));
         }
         tokens
-    }
-
-    fn long_choice(&mut self, arms: &[Arm], otherwise: &Expr, typing: Typing) -> TokenStream {
-        let label = syn::Lifetime::new(&format!("'{}", self.names.fresh("choice")), proc_macro2::Span::call_site());
-        let outer_loop = self.innermost_loop.take();
-        let mut tokens = TokenStream::new();
-        for arm in arms {
-            let (condition, body) = (self.value(&arm.condition, Typing::Known), self.value(&arm.body, typing));
-            let body = body.at_least(Binding::Cast);
-            tokens.extend(quote!(if #condition { break #label #body; }));
-        }
-        let otherwise = self.value(otherwise, typing);
-        self.innermost_loop = outer_loop;
-        quote!(#label: { #tokens #otherwise })
     }
 }

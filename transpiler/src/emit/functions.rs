@@ -2,20 +2,23 @@
 
 use porkchop_ir::{Const, Expr, LocalId, Type};
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
+use quote::{ToTokens, format_ident, quote};
 
+use super::comments::documentation;
 use super::{Emitter, Typing};
-use crate::analysis::{Form, Holding};
+use crate::analysis::{Form, Holding, lints};
+use crate::purity::yields;
 
 impl Emitter<'_> {
-    pub(super) fn item(&mut self, code: &Expr) -> TokenStream {
+    pub(super) fn item(mut self, code: &Expr) -> TokenStream {
         let name = self.context.shared.names.function(self.id);
         let visibility = self.context.setting.exposed.contains(&self.id).then(|| quote!(pub));
         let (parameters, result) = (self.parameter_list(None), self.result());
         let body = match self.plan.form {
             Form::Plain => self.plain_body(code),
             Form::Async => {
-                let (generator, handle) = (self.runtime("generator"), self.names.fresh("co"));
+                let (generator, handle) =
+                    (self.runtime("generator"), self.names.fresh(if yields(code) { "co" } else { "_co" }));
                 self.generator = Some(handle.clone());
                 let (item, body) = (self.item_type(&self.function.result), self.plain_body(code));
                 let handle_type = self.types.generic("Co", [item]);
@@ -24,7 +27,17 @@ impl Emitter<'_> {
             Form::Machine | Form::TracedMachine | Form::Fused => self.machine_body(code),
         };
         let attribute = self.context.analysis.calls.ends_inlining(self.id).then(|| quote!(#[inline(never)]));
-        quote!(#attribute #visibility fn #name(#parameters) #result { #body })
+        let comment = self.function.doc.as_deref().filter(|_| self.is_for_people()).map(documentation);
+        let allowances = self.allowances();
+        quote!(#comment #attribute #allowances #visibility fn #name(#parameters) #result { #body })
+    }
+
+    /// Silences the warnings that the function's author has earned, in a language that gives none.
+    pub(super) fn allowances(&self) -> Option<TokenStream> {
+        let found =
+            self.is_for_people().then(|| lints(self.id, self.function, self.plan, &self.context.analysis.calls))?;
+        let names = found.iter().map(|lint| format_ident!("{}", lint.name()));
+        (!found.is_empty()).then(|| quote!(#[allow(#(#names),*)]))
     }
 
     /// `last` is the name and the type of one more parameter.
@@ -69,6 +82,10 @@ impl Emitter<'_> {
                 let callable = self.types.generic("Callable", parts);
                 if self.plan.form == Form::Plain { quote!(&impl #callable) } else { quote!(impl #callable) }
             }
+            (Holding::Text, _) => {
+                let text = self.item_name("AsText");
+                quote!(impl #text)
+            }
             (Holding::Borrowed, _) => {
                 let ty = self.types.of(ty);
                 quote!(&#ty)
@@ -94,13 +111,13 @@ impl Emitter<'_> {
     }
 
     fn early_declaration(&self, local: LocalId) -> TokenStream {
-        let (name, ty) = (self.names.of(local), &self.function.local(local).ty);
+        let (name, ty) = (self.declaration(local), &self.function.local(local).ty);
         let (ty, value) = match zero(ty) {
             Some(zero) => (self.types.of(ty), self.constant(zero, Typing::Known).into_token_stream()),
             None if self.slots[local.index()].holding == Holding::Stream => self.unset(quote!(_)),
             None => self.unset(self.types.of(ty)),
         };
-        quote!(let mut #name: #ty = #value;)
+        quote!(let #name: #ty = #value;)
     }
 
     /// The type and the value of a variable that is not set yet.
@@ -117,7 +134,8 @@ impl Emitter<'_> {
         let mut declarations: TokenStream = hoisted.iter().map(|&local| self.early_declaration(local)).collect();
         for cursor in &cursors {
             let (name, (ty, value)) = (&cursor.name, self.unset(cursor.ty.clone()));
-            declarations.extend(quote!(let mut #name: #ty = #value;));
+            let mutability = (!cursor.traced).then(|| quote!(mut));
+            declarations.extend(quote!(let #mutability #name: #ty = #value;));
         }
         let item = self.item_type(&self.function.result);
         let start = if self.plan.form == Form::Fused {
@@ -130,7 +148,8 @@ impl Emitter<'_> {
             let (iter, traced) = (self.item_name("Iter"), self.types.tuple(&traced));
             quote!(#iter::machine(#traced, move |#traced| -> Option<#item> { #resume }))
         };
-        quote!(let mut #state: u32 = 0; #declarations #start)
+        let state = self.machine_needs.get().changes_state.then(|| quote!(let mut #state: u32 = 0;));
+        quote!(#state #declarations #start)
     }
 }
 

@@ -1,15 +1,16 @@
 //! Common shapes of loop, which do with less allocation than they spell.
 
-use porkchop_ir::{ArithOp, Builtin, Callee, CompareOp, Const, Expr, ExprKind, LocalId, Place, Type};
+use porkchop_ir::{ArithOp, Builtin, Callee, CompareOp, Const, Expr, ExprKind, LocalId, Place, Span, Type};
 use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::code::Code;
+use super::positions::Blame;
 use super::{Emitter, Typing};
 use crate::Pass;
 use crate::analysis::Holding;
 use crate::normalise::LONG_LITERAL;
-use crate::purity::{Impact, as_local, impact, known_callee, lines, stores_to};
+use crate::purity::{Impact, as_local, impact, known_callee, lines, literal_chars, stores_to};
 
 impl Emitter<'_> {
     fn uses_idioms(&self) -> bool {
@@ -63,7 +64,7 @@ impl Emitter<'_> {
         }
         let turns = self.turns(whole, &buffers)?;
         let buffers = buffers.iter().map(|&buffer| self.variable(buffer).receiver);
-        Some(quote!(#(#buffers.expect(#turns);)*))
+        Some(quote!(#(#buffers.make_room(#turns);)*))
     }
 
     fn turns(&mut self, whole: &Expr, pushed: &[LocalId]) -> Option<Code> {
@@ -94,13 +95,97 @@ impl Emitter<'_> {
                 let items = items.iter().enumerate().map(|(index, item)| self.value(item, typing(index)));
                 Some(Code::tight(quote!([#(#items),*])))
             }
+            _ if literal_chars(iterable).is_some() => {
+                literal_chars(iterable).map(|it| Code::tight(quote!(#it.chars())))
+            }
             ExprKind::Call { arguments, callee } if known_callee(callee) == Some(Callee::Builtin(Builtin::ToChars)) => {
-                let (chars, text, at) =
-                    (self.runtime("chars_of"), self.value(&arguments[0], Typing::Known), self.at(iterable.span));
-                Some(Code::tight(quote!(#chars(#text, #at))))
+                let text = self.value(&arguments[0], Typing::Known);
+                Some(self.failing_function("chars_of", vec![text], iterable.span))
             }
             _ => None,
         }
+    }
+
+    /// `item in […]` over scalars, or `item in toChars("…")`, with no list made.
+    pub(super) fn membership(&mut self, item: &Expr, container: &Expr) -> Option<Code> {
+        if let Some(text) = literal_chars(container).filter(|_| self.uses_idioms()) {
+            let item = self.value(item, Typing::Known);
+            return Some(Code::tight(quote!(#text.contains(#item))));
+        }
+        let is_literal = matches!(container.kind, ExprKind::List(_)) && item.ty.is_scalar();
+        let array = is_literal.then(|| self.without_list(container))??;
+        let item = self.reference(item, Typing::Known);
+        Some(array.then(quote!(.contains(#item))))
+    }
+
+    /// Four lines that read two elements of a list, and store each in the other's place.
+    pub(super) fn swap(&mut self, lines: &[Expr]) -> Option<TokenStream> {
+        let [first, second, third, fourth, ..] = lines else { return None };
+        let ((a, read_a), (b, read_b)) = (element_read(first)?, element_read(second)?);
+        let ((stored_a, over_b), (stored_b, over_a)) = (element_store(third)?, element_store(fourth)?);
+        let is_spare = |local: LocalId| {
+            let variable = self.plan.variables[local.index()];
+            variable.reads == 1 && !variable.hoisted && !variable.assigned
+        };
+        let is_swap = (a, b) == (stored_a, stored_b)
+            && as_local(read_a.list) == as_local(read_b.list)
+            && read_a.is_same(&over_a)
+            && read_b.is_same(&over_b);
+        if !(self.uses_idioms() && is_swap && is_spare(a) && is_spare(b)) {
+            return None;
+        }
+        let list = self.container(read_a.list);
+        let indices = [read_a.index, read_b.index].map(|index| self.value(index, Typing::Known));
+        let call = self.failing_method(list, "swap", indices.into(), Blame::Sources(read_a.span, read_b.span));
+        Some(quote!(#call;))
+    }
+}
+
+/// An element of the list in a variable.
+struct Element<'a> {
+    list: &'a Expr,
+    index: &'a Expr,
+    span: Span,
+}
+
+impl<'a> Element<'a> {
+    fn new(list: &'a Expr, index: &'a Expr, span: Span) -> Option<Self> {
+        (as_local(list).is_some() && matches!(list.ty, Type::List(_))).then_some(Self { list, index, span })
+    }
+
+    fn is_same(&self, other: &Self) -> bool {
+        is_same_sum(self.list, other.list)
+            && is_same_sum(self.index, other.index)
+            && impact(self.index) <= Impact::Reads
+    }
+}
+
+/// `let variable = list[index]`.
+fn element_read(line: &Expr) -> Option<(LocalId, Element<'_>)> {
+    let ExprKind::Let { value, pattern: Place::Local(local) } = &line.kind else { return None };
+    let ExprKind::Index { container, index } = &value.kind else { return None };
+    Some((*local, Element::new(container, index, value.span)?))
+}
+
+/// `list[index] = variable`.
+fn element_store(line: &Expr) -> Option<(LocalId, Element<'_>)> {
+    let ExprKind::Assign { value, place: Place::Element { container, index, span } } = &line.kind else { return None };
+    Some((as_local(value)?, Element::new(container, index, *span)?))
+}
+
+/// Whether both are the same arithmetic on variables, constants and sizes.
+fn is_same_sum(left: &Expr, right: &Expr) -> bool {
+    use ExprKind::*;
+    match (&left.kind, &right.kind) {
+        (Local(left), Local(right)) => left == right,
+        (Const(left), Const(right)) => left == right,
+        (Size(left), Size(right)) => as_local(left).is_some() && is_same_sum(left, right),
+        (Arith { first, rest }, Arith { first: other_first, rest: other_rest }) => {
+            is_same_sum(first, other_first)
+                && rest.len() == other_rest.len()
+                && rest.iter().zip(other_rest).all(|(a, b)| a.op == b.op && is_same_sum(&a.operand, &b.operand))
+        }
+        _ => false,
     }
 }
 

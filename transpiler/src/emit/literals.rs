@@ -5,6 +5,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use super::code::{Binding, Code};
+use super::text::string_literal;
 use super::{Emitter, Typing};
 use crate::normalise::LONG_LITERAL;
 use crate::purity::is_data;
@@ -33,14 +34,6 @@ fn constant(value: Const, typing: Typing) -> Code {
     }
 }
 
-/// A `&str`, or a `&[u8]` for bytes that are not UTF-8.
-pub(super) fn string_literal(bytes: &[u8]) -> Code {
-    match std::str::from_utf8(bytes) {
-        Ok(text) => Code::tight(Literal::string(text)),
-        Err(_) => Code::tight(Literal::byte_string(bytes)).then(quote!(.as_slice())),
-    }
-}
-
 /// Whether rustc would need a hint to give this expression the right type.
 pub(super) fn needs_type(expr: &Expr) -> bool {
     match &expr.kind {
@@ -58,17 +51,12 @@ impl Emitter<'_> {
         // Clippy objects to a float that is near one of the standard library's constants.
         let is_short = |float: f64| !float.is_finite() || format!("{:?}", float.abs()).len() <= 3;
         match value {
-            Const::Float(float) if !self.writes_symbols() && !is_short(float) => {
+            Const::Float(float) if !self.is_for_people() && !is_short(float) => {
                 let bits = Literal::u64_unsuffixed(float.to_bits());
                 Code::tight(quote!(f64::from_bits(#bits)))
             }
             _ => constant(value, typing),
         }
-    }
-
-    pub(super) fn string(&self, bytes: &[u8]) -> Code {
-        let (name, literal) = (self.item_name("Str"), string_literal(bytes));
-        Code::tight(if bytes.is_empty() { quote!(#name::new()) } else { quote!(#name::from(#literal)) })
     }
 
     /// A tuple's parts as a Rust tuple, even where tuples are boxed.

@@ -1,6 +1,6 @@
 //! Loops, the views that are taken before them, and the jumps within them.
 
-use porkchop_ir::{Const, Expr, ExprKind, LoopId, Place, Type};
+use porkchop_ir::{Expr, ExprKind, LoopId, Place, Type};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -8,6 +8,7 @@ use super::code::Code;
 use super::variables::Matched;
 use super::{Emitter, Typing};
 use crate::analysis::Holding;
+use crate::purity::is_true;
 
 impl Emitter<'_> {
     /// Views need a scope of their own, unless the loop ends its block.
@@ -51,9 +52,10 @@ impl Emitter<'_> {
     /// Gives the head, and the stores that start the body.
     fn for_head(&mut self, iterable: &Expr, pattern: &Place, whole: &Expr) -> (TokenStream, TokenStream) {
         if self.holds(iterable, Holding::Stream) {
-            let (stream, at) = (self.stepped(iterable), self.at(whole.span));
+            let stream = self.receiver(iterable);
+            let next = self.failing_method(stream, "pull", Vec::new(), whole.span);
             let (pattern, stores) = self.pattern(pattern, Matched::Value);
-            return (quote!(while let Some(#pattern) = #stream.pull(#at)), stores);
+            return (quote!(while let Some(#pattern) = #next), stores);
         }
         let (is_viewed, is_buffer) = (self.is_viewed(iterable), self.holds(iterable, Holding::Buffer));
         let is_copy = iterable.ty.element().is_some_and(|item| self.is_copy(&item));
@@ -63,23 +65,19 @@ impl Emitter<'_> {
         } else if is_viewed && is_copy {
             self.container(iterable).then(quote!(.values()))
         } else if is_viewed || is_buffer {
-            let elements =
-                self.container(iterable).then(if is_viewed { quote!(.elements().iter()) } else { quote!(.iter()) });
+            let elements = self.container(iterable).then(if is_viewed { quote!(.elements()) } else { quote!() });
             if !is_copy && self.can_borrow(pattern) {
                 matched = Matched::Reference;
-                elements
+                if is_viewed { elements } else { elements.then(quote!(.iter())) }
             } else {
-                elements.then(if is_copy { quote!(.copied()) } else { quote!(.cloned()) })
+                elements.then(if is_copy { quote!(.iter().copied()) } else { quote!(.iter().cloned()) })
             }
         } else if let Type::Iterator(_) = iterable.ty {
-            let at = self.at(whole.span);
-            match self.stream(iterable) {
-                Some((stream, _)) => {
-                    self.item_name("Stream");
-                    stream.then(quote!(.into_values(#at)))
-                }
-                None => self.receiver(iterable).then(quote!(.values(#at))),
-            }
+            let (source, method) = match self.stream(iterable) {
+                Some((stream, _)) => (stream, "into_values"),
+                None => (self.receiver(iterable), "values"),
+            };
+            self.failing_method(source, method, Vec::new(), whole.span)
         } else {
             let cursor = self.receiver(iterable).then(quote!(.iter()));
             self.boxing_entries(cursor, iterable, pattern)
@@ -97,6 +95,9 @@ impl Emitter<'_> {
     }
 
     pub(super) fn loop_jump(&mut self, id: LoopId, jump: Jump) -> TokenStream {
+        if let Some(exit) = self.jump_from_part(id, jump) {
+            return exit;
+        }
         if let Some(&(turn, after)) = self.split_loops.get(&id) {
             return self.jump(if jump == Jump::Out { after } else { turn });
         }
@@ -114,10 +115,6 @@ impl Emitter<'_> {
 pub(super) enum Jump {
     Out,
     NextTurn,
-}
-
-pub(super) fn is_true(condition: &Expr) -> bool {
-    matches!(condition.kind, ExprKind::Const(Const::Bool(true)))
 }
 
 fn label(id: LoopId) -> syn::Lifetime {

@@ -4,20 +4,25 @@ use std::collections::VecDeque;
 
 use porkchop_ir::{Arm, Expr, ExprKind, Type};
 use proc_macro2::{Ident, Literal, TokenStream};
-use quote::quote;
+use quote::{ToTokens, quote};
 
 use super::code::Code;
-use super::expressions::LONG_CHOICE;
-use super::loops::is_true;
 use super::variables::Matched;
 use super::{Emitter, Typing};
-use crate::analysis::Form;
-use crate::purity::{is_cyclic, lines, yields};
+use crate::analysis::{Form, LONG_CHOICE};
+use crate::purity::{is_array, is_cyclic, is_true, lines, literal_chars, yields};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum State {
     Numbered(usize),
     Finished,
+}
+
+/// What the states written so far need around them.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Needs {
+    pub(super) changes_state: bool,
+    label: bool,
 }
 
 /// A `for` over a container keeps its place in one of these.
@@ -55,7 +60,7 @@ impl Emitter<'_> {
     /// The body of a closure that runs to the next yield, and the cursors that it needs.
     pub(super) fn machine(&mut self, code: &Expr) -> (TokenStream, Vec<Cursor>) {
         let (mut states, mut arms) = (States::default(), Vec::new());
-        states.add(Work::Lines(lines(code), State::Finished));
+        self.add_first_state(lines(code), &mut states);
         while let Some(work) = states.pending.pop_front() {
             let this = State::Numbered(arms.len());
             self.current_state = Some(this);
@@ -63,11 +68,33 @@ impl Emitter<'_> {
                 Work::Lines(lines, next) => self.run(lines, next, &mut states),
                 Work::Turn { whole, cursor, after } => self.turn(whole, cursor, (this, after), &mut states),
             };
-            let number = number(this);
-            arms.push(quote!(#number => { #body }));
+            arms.push(body);
         }
-        let state = &self.generator;
-        (quote!('resume: loop { match #state { #(#arms)* _ => return None, } }), states.cursors)
+        let (state, label) = (&self.generator, self.machine_needs.get().label.then(|| quote!('resume:)));
+        if !self.machine_needs.get().changes_state {
+            let only = &arms[0];
+            return (quote!(#label loop { #only }), states.cursors);
+        }
+        let numbers = (0..arms.len()).map(Literal::usize_unsuffixed);
+        (quote!(#label loop { match #state { #(#numbers => { #arms })* _ => return None, } }), states.cursors)
+    }
+
+    /// A generator that starts with a loop starts in that loop's state, unless a cursor must be set first.
+    fn add_first_state<'t>(&mut self, all: &'t [Expr], states: &mut States<'t>) {
+        let id = all.first().filter(|first| yields(first)).and_then(|first| match &first.kind {
+            ExprKind::For { iterable, .. } if !matches!(iterable.ty, Type::Iterator(_)) => None,
+            ExprKind::While { id, .. } | ExprKind::For { id, .. } => Some(*id),
+            _ => None,
+        });
+        let Some(id) = id else {
+            states.add(Work::Lines(all, State::Finished));
+            return;
+        };
+        let after = if all.len() == 1 { State::Finished } else { State::Numbered(1) };
+        self.split_loops.insert(id, (states.add(Work::Turn { whole: &all[0], cursor: None, after }), after));
+        if all.len() > 1 {
+            states.add(Work::Lines(&all[1..], State::Finished));
+        }
     }
 
     /// Runs lines up to the first that yields. Those after it get a state of their own.
@@ -109,7 +136,8 @@ impl Emitter<'_> {
         let (conditions, bodies): (Vec<Code>, Vec<TokenStream>) = arms.iter().map(&mut branch).unzip();
         let otherwise = self.run(lines(otherwise), after, states);
         if arms.len() > LONG_CHOICE {
-            return quote!(#(if #conditions { #bodies continue 'resume; })* #otherwise);
+            let resume = self.resume();
+            return quote!(#(if #conditions { #bodies #resume })* #otherwise);
         }
         let otherwise = (!otherwise.is_empty()).then(|| quote!(else { #otherwise }));
         quote!(#(if #conditions { #bodies })else* #otherwise)
@@ -120,7 +148,19 @@ impl Emitter<'_> {
         if let Type::Iterator(_) = iterable.ty {
             return None;
         }
-        let (name, late, container) = (self.names.fresh("cursor"), self.item_name("Late"), self.receiver(iterable));
+        let (name, late) = (self.names.fresh("cursor"), self.item_name("Late"));
+        if is_array(iterable)
+            && let Some(items) = self.without_list(iterable)
+        {
+            states.cursors.push(Cursor { name: name.clone(), ty: quote!(_), traced: false });
+            let items = if literal_chars(iterable).is_some() {
+                quote!(#items)
+            } else {
+                quote!(IntoIterator::into_iter(#items))
+            };
+            return Some((name.clone(), quote!(#name = #late::new(#items);)));
+        }
+        let container = self.receiver(iterable);
         let traced = self.plan.form == Form::TracedMachine && is_cyclic(&iterable.ty);
         let (target, cursor) = (if traced { quote!(*#name) } else { quote!(#name) }, container.then(quote!(.iter())));
         let ty = self.types.generic("Cursor", [self.types.of(&iterable.ty)]);
@@ -140,8 +180,8 @@ impl Emitter<'_> {
                 let next = match cursor {
                     Some(cursor) => self.boxing_entries(Code::tight(quote!(#cursor.next())), iterable, pattern),
                     None => {
-                        let at = self.at(whole.span);
-                        self.stepped(iterable).then(quote!(.pull(#at)))
+                        let source = self.receiver(iterable);
+                        self.failing_method(source, "pull", Vec::new(), whole.span)
                     }
                 };
                 let (pattern, stores) = self.pattern(pattern, Matched::Value);
@@ -164,27 +204,30 @@ impl Emitter<'_> {
         if self.current_state == Some(state) {
             return TokenStream::new();
         }
-        let (variable, number) = (&self.generator, number(state));
+        self.machine_needs.update(|needs| Needs { changes_state: true, ..needs });
+        let (variable, number) = (&self.generator, self.number(state));
         quote!(#variable = #number;)
     }
 
     pub(super) fn jump(&self, state: State) -> TokenStream {
-        let enter = self.enter(state);
-        quote!(#enter continue 'resume;)
+        let (enter, resume) = (self.enter(state), self.resume());
+        quote!(#enter #resume)
+    }
+
+    fn resume(&self) -> TokenStream {
+        self.machine_needs.update(|needs| Needs { label: true, ..needs });
+        quote!(continue 'resume;)
     }
 
     pub(super) fn finish(&self) -> TokenStream {
         let enter = self.enter(State::Finished);
         quote!(#enter return None;)
     }
-}
 
-fn number(state: State) -> TokenStream {
-    match state {
-        State::Numbered(number) => {
-            let number = Literal::usize_unsuffixed(number);
-            quote!(#number)
+    fn number(&self, state: State) -> TokenStream {
+        match state {
+            State::Numbered(number) => Literal::usize_unsuffixed(number).into_token_stream(),
+            State::Finished => self.runtime("FINISHED"),
         }
-        State::Finished => quote!(u32::MAX),
     }
 }

@@ -5,6 +5,7 @@
 mod calls;
 mod closures;
 mod code;
+mod comments;
 mod containers;
 mod expressions;
 mod functions;
@@ -15,21 +16,24 @@ mod loops;
 mod machine;
 mod operators;
 mod outline;
+mod positions;
 mod statements;
 mod symbols;
+mod text;
 mod types;
 mod variables;
 
+use std::cell::Cell;
 use std::collections::{HashMap, HashSet};
 
-use porkchop_ir::{Function, FunctionId, LoopId, Program, Source, Span, Type};
-use proc_macro2::{Ident, Literal, TokenStream};
-use quote::quote;
+use porkchop_ir::{Function, FunctionId, LoopId, Program, Source, Type};
+use proc_macro2::{Ident, TokenStream};
 
 use crate::analysis::{Analysis, Plan, Setting};
 use crate::names::{LocalNames, Names};
 pub(crate) use functions::packed;
 pub(crate) use helpers::Helpers;
+pub(crate) use text::TEXT_MACRO;
 pub(crate) use types::{Prelude, Types};
 use variables::Slot;
 
@@ -45,7 +49,7 @@ impl Shared {
     }
 
     /// A prelude function, by its full path if the program has the name too.
-    pub(crate) fn function(&self, name: &'static str) -> TokenStream {
+    pub(crate) fn function(&self, name: &str) -> TokenStream {
         if self.names.is_taken(name) { self.prelude().full_path(name) } else { self.prelude().item(name) }
     }
 }
@@ -72,25 +76,25 @@ pub(crate) fn items(context: &Context, checked: &Program) -> Vec<TokenStream> {
             names: context.shared.names.locals(function, plan, checked.function(id).locals.len()),
             slots: variables::slots(function, plan),
             is_copy_of_function: false,
-            is_in_part: false,
+            part_exits: None,
+            open_templates: 0,
             innermost_loop: None,
             labelled: HashSet::new(),
             generator: None,
             current_state: None,
             split_loops: HashMap::new(),
+            machine_needs: Cell::default(),
         }
     };
-    let (mut items, mut helpers) = (Vec::new(), Vec::new());
-    for id in context.program.function_ids() {
-        helpers.extend(context.helpers.copy(id).and_then(|_| emitter(id).copy_helper()));
-        let mut emitter = emitter(id);
-        items.extend(emitter.function.code().map(|code| emitter.item(code)));
-        helpers.extend(emitter.base_case_helper());
-        if id == context.program.entry() {
-            helpers.extend(context.analysis.dispatches.iter().filter_map(|dispatch| emitter.dispatcher(dispatch)));
-        }
-    }
-    items.append(&mut helpers);
+    let (helpers, ids) = (context.helpers, || context.program.function_ids());
+    let mut items: Vec<_> =
+        ids().filter_map(|id| Some(emitter(id).item(context.program.function(id).code()?))).collect();
+    // Each kind of helper may ask for those that come after it.
+    items.extend(ids().filter(|&id| helpers.wants_copy(id)).filter_map(|id| emitter(id).copy_helper()));
+    items.extend(ids().filter(|&id| helpers.wants_base_case(id)).filter_map(|id| emitter(id).base_case_helper()));
+    let entry = emitter(context.program.entry());
+    items.extend(context.analysis.dispatches.iter().filter_map(|dispatch| entry.dispatcher(dispatch)));
+    items.extend(helpers.constants());
     items
 }
 
@@ -105,8 +109,9 @@ struct Emitter<'a> {
     slots: Vec<Slot>,
     /// Whether this is the copy that the function itself inlines.
     is_copy_of_function: bool,
-    /// Whether this is inside a closure that holds part of a long block, and may `return`.
-    is_in_part: bool,
+    /// Inside a closure that holds part of a long block, the ways out of it.
+    part_exits: Option<outline::Exits>,
+    open_templates: usize,
     /// The loop that a bare `break` would leave.
     innermost_loop: Option<LoopId>,
     labelled: HashSet<LoopId>,
@@ -115,6 +120,7 @@ struct Emitter<'a> {
     current_state: Option<machine::State>,
     /// For each loop that has been cut into states, the one that starts a turn and the one that follows the loop.
     split_loops: HashMap<LoopId, (machine::State, machine::State)>,
+    machine_needs: Cell<machine::Needs>,
 }
 
 /// Whether rustc knows the type that it wants of an expression.
@@ -123,21 +129,20 @@ enum Typing {
     Known,
     /// Numbers get suffixes and containers their parameters.
     Spelled,
+    /// Every value is a string literal, which stays a `&str`.
+    Literal,
 }
 
 impl Emitter<'_> {
-    fn at(&self, span: Span) -> TokenStream {
-        let position = self.context.source.position(span.start);
-        let (line, column) = (Literal::u32_unsuffixed(position.line), Literal::u32_unsuffixed(position.column));
-        let at = self.runtime("at");
-        quote!(#at(#line, #column))
+    fn is_for_people(&self) -> bool {
+        !self.context.setting.is_embedded()
     }
 
-    fn runtime(&self, function: &'static str) -> TokenStream {
+    fn runtime(&self, function: &str) -> TokenStream {
         self.context.shared.function(function)
     }
 
-    fn item_name(&self, name: &'static str) -> TokenStream {
+    fn item_name(&self, name: &str) -> TokenStream {
         self.types.prelude.item(name)
     }
 

@@ -1,14 +1,14 @@
 //! Arithmetic, comparisons, casts and joins.
 
 use porkchop_ir::{ArithOp, CompareOp, Expr, ExprKind, Operation, Span, Type, UnaryOp};
-use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::code::{Binding, Code};
-use super::literals::{needs_type, string_literal};
+use super::code::Code;
+use super::literals::needs_type;
 use super::symbols::Symbol;
+use super::text::string_literal;
 use super::{Emitter, Typing};
-use crate::purity::{is_cyclic, known_integer, may_fail_to_print};
+use crate::purity::{is_cyclic, known_integer, literal_text};
 
 impl Emitter<'_> {
     pub(super) fn unary(&mut self, op: UnaryOp, operand: &Expr) -> Code {
@@ -21,8 +21,18 @@ impl Emitter<'_> {
     }
 
     pub(super) fn arithmetic(&mut self, first: &Expr, rest: &[Operation]) -> Code {
-        let start = self.value(first, Typing::Spelled);
-        rest.iter().fold(start, |left, step| self.operation(left, &first.ty, step.op, &step.operand, step.span))
+        let Some((step, later)) = rest.split_first() else { return self.value(first, Typing::Spelled) };
+        let (mut left, mut right) = (first, &step.operand);
+        let is_method = !first.ty.is_float() && matches!(step.op, ArithOp::Add | ArithOp::Subtract | ArithOp::Multiply);
+        if is_method && step.op != ArithOp::Subtract && is_constant(left) {
+            (left, right) = (right, left);
+        }
+        // A literal gets its type from a function's parameter, or from the float on the other side.
+        let is_function = !is_method && first.ty == Type::Int && plain_operator(step.op, &first.ty, right).is_none();
+        let is_inferred = is_constant(left) && (is_function || first.ty == Type::Float && !needs_type(right));
+        let left = self.value(left, if is_inferred { self.inferred() } else { Typing::Spelled });
+        let start = self.operation(left, &first.ty, step.op, right, step.span);
+        later.iter().fold(start, |left, step| self.operation(left, &first.ty, step.op, &step.operand, step.span))
     }
 
     /// `left` has the type `ty`, and rustc knows it.
@@ -30,38 +40,31 @@ impl Emitter<'_> {
         use ArithOp::*;
         if let Some(symbol) = plain_operator(op, ty, operand) {
             // Only a literal is sure to take its type from the other side.
-            let typing = if matches!(operand.kind, ExprKind::Const(_)) { self.inferred() } else { Typing::Spelled };
-            let right = self.value(operand, typing);
+            let right = self.value(operand, if is_constant(operand) { self.inferred() } else { Typing::Spelled });
             return self.infix(left, symbol, right);
         }
-        let right = self.value(operand, Typing::Known);
-        let call = |name, arguments: TokenStream| {
-            let function = self.runtime(name);
-            Code::tight(quote!(#function(#arguments)))
+        let (right, is_narrow) = (self.value(operand, Typing::Known), *ty == Type::Int32);
+        let shift = match op {
+            Add => return left.then(quote!(.wrapping_add(#right))),
+            Subtract => return left.then(quote!(.wrapping_sub(#right))),
+            Multiply => return left.then(quote!(.wrapping_mul(#right))),
+            Divide => {
+                return self.failing_function(if is_narrow { "divide_i32" } else { "divide" }, vec![left, right], span);
+            }
+            Remainder => {
+                return self.failing_function(
+                    if is_narrow { "remainder_i32" } else { "remainder" },
+                    vec![left, right],
+                    span,
+                );
+            }
+            ShiftLeft => self.runtime("shift_left"),
+            ShiftRight => self.runtime("shift_right"),
+            _ => self.runtime("shift_right_unsigned"),
         };
-        match op {
-            Add => left.then(quote!(.wrapping_add(#right))),
-            Subtract => left.then(quote!(.wrapping_sub(#right))),
-            Multiply => left.then(quote!(.wrapping_mul(#right))),
-            Divide | Remainder => {
-                let at = self.at(span);
-                let name = if op == Divide { "divide" } else { "remainder" };
-                if *ty == Type::Int32 {
-                    return call(name, quote!(i64::from(#left), i64::from(#right), #at)).cast(quote!(i32));
-                }
-                call(name, quote!(#left, #right, #at))
-            }
-            _ => {
-                let name = match op {
-                    ShiftLeft => "shift_left",
-                    ShiftRight => "shift_right",
-                    _ => "shift_right_unsigned",
-                };
-                if *ty == Type::Byte {
-                    return call(name, quote!(i64::from(#left), #right)).cast(quote!(u8));
-                }
-                call(name, quote!(#left, #right))
-            }
+        match ty {
+            Type::Byte => Code::tight(quote!(#shift(i64::from(#left), #right))).cast(quote!(u8)),
+            _ => Code::tight(quote!(#shift(#left, #right))),
         }
     }
 
@@ -80,12 +83,12 @@ impl Emitter<'_> {
             LessOrEqual => Symbol::LessOrEqual,
             GreaterOrEqual => Symbol::GreaterOrEqual,
         };
+        let is_text_test = |literal: &Expr| matches!(op, Equal | NotEqual) && literal_text(literal).is_some();
+        let (left, right) = if is_text_test(left) { (right, left) } else { (left, right) };
         let left_typing = if left.ty.is_scalar() && !needs_type(right) { self.inferred() } else { Typing::Spelled };
         let left_code = self.access(left, left_typing).place();
         let right_code = match &right.kind {
-            ExprKind::String(text) if matches!(op, Equal | NotEqual) && std::str::from_utf8(text).is_ok() => {
-                string_literal(text)
-            }
+            ExprKind::String(text) if is_text_test(right) => string_literal(text),
             ExprKind::Const(value) => self.constant(*value, self.inferred()),
             _ if is_cyclic(&right.ty) => {
                 let reference = self.reference(right, Typing::Spelled);
@@ -97,35 +100,17 @@ impl Emitter<'_> {
     }
 
     pub(super) fn cast(&mut self, operand: &Expr, target: &Type, span: Span) -> Code {
-        if *target == Type::Char {
-            let (to_char, code, at) = (self.runtime("to_char"), self.value(operand, Typing::Known), self.at(span));
-            return Code::tight(quote!(#to_char(#code, #at)));
-        }
-        self.value(operand, Typing::Spelled).cast(self.types.of(target))
-    }
-
-    /// Starts from the first part where that is a string that nothing else needs, which then grows in place.
-    pub(super) fn join(&mut self, parts: &[Expr]) -> Code {
-        let is_spare = |first: &Expr| first.ty == Type::String && (!self.is_in_place(first) || self.moves(first));
-        let (start, rest) = match parts {
-            [first, rest @ ..] if is_spare(first) && guarded_part(first).is_none() && !rest.is_empty() => {
-                (self.value(first, Typing::Spelled), rest)
+        match &operand.kind {
+            _ if *target == Type::Char => {
+                let code = self.value(operand, Typing::Known);
+                self.failing_function("to_char", vec![code], span)
             }
-            _ => (self.string(b""), parts),
-        };
-        rest.iter().fold(start, |text, part| text.infix(quote!(+), Binding::Sum, self.text_part(part)))
-    }
-
-    /// What stands to the right of a string's `+`.
-    pub(super) fn text_part(&mut self, part: &Expr) -> Code {
-        if let Some(value) = guarded_part(part) {
-            let code = self.text_part(value);
-            return self.blamed(code, &value.ty, part.span);
-        }
-        match &part.kind {
-            ExprKind::String(bytes) => string_literal(bytes),
-            _ if self.is_copy(&part.ty) || !self.is_in_place(part) => self.value(part, Typing::Spelled),
-            _ => self.reference(part, Typing::Spelled),
+            // Widening on the way changes nothing.
+            ExprKind::Cast(narrow) if matches!(narrow.ty, Type::Byte | Type::Int32) && operand.ty == Type::Int => {
+                self.cast(narrow, target, span)
+            }
+            _ if operand.ty == *target => self.value(operand, Typing::Spelled),
+            _ => self.value(operand, Typing::Spelled).cast(self.types.of(target)),
         }
     }
 
@@ -134,13 +119,12 @@ impl Emitter<'_> {
         if !is_cyclic(ty) {
             return last_operand;
         }
-        let (blame, at) = (self.runtime("blame"), self.at(span));
-        Code::tight(quote!(#blame(#last_operand, #at)))
+        self.failing_function("cycle_guard", vec![last_operand], span)
     }
 }
 
-fn guarded_part(part: &Expr) -> Option<&Expr> {
-    if let ExprKind::Join(_, parts) = &part.kind { may_fail_to_print(parts) } else { None }
+fn is_constant(expr: &Expr) -> bool {
+    matches!(expr.kind, ExprKind::Const(_))
 }
 
 /// Rust's own operator, where it means the same in every build profile.

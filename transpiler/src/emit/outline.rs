@@ -1,17 +1,49 @@
-//! Cuts a long block into closures, since rustc's time grows faster than a function's length.
+//! Cuts a long block or a long choice into closures, since rustc's time grows faster than a function's length.
 
 use std::collections::{HashMap, HashSet};
 
-use porkchop_ir::{Expr, ExprKind, LocalId};
-use proc_macro2::TokenStream;
+use porkchop_ir::{Arm, Expr, ExprKind, LocalId, LoopId, Type};
+use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
-use super::Emitter;
-use super::code::Code;
+use super::code::{Binding, Code};
+use super::loops::Jump;
+use super::{Emitter, Typing};
+use crate::analysis::{HUGE_CHOICE, LONG_CHOICE};
 use crate::purity::{as_local, weight};
 
 /// The nodes in one part.
 const PART_WEIGHT: usize = 400;
+
+/// The ways out of some code, other than its end. A closure reports a `return` as `Err(result)`. If it has jumps too,
+/// that is `Err(Ok(result))`, and a jump is `Err(Err(its index))`.
+#[derive(Default)]
+pub(super) struct Exits {
+    returns: bool,
+    jumps: Vec<(LoopId, Jump)>,
+    /// No closure can do this for its generator.
+    suspends_or_finishes: bool,
+}
+
+impl Exits {
+    fn of<'e>(code: impl IntoIterator<Item = &'e Expr>) -> Self {
+        let (mut exits, mut own_loops) = (Self::default(), HashSet::new());
+        let mut note = |inner: &Expr| {
+            let mut jump = None;
+            match inner.kind {
+                ExprKind::While { id, .. } | ExprKind::For { id, .. } => _ = own_loops.insert(id),
+                ExprKind::Break(id) => jump = Some((id, Jump::Out)),
+                ExprKind::Continue(id) => jump = Some((id, Jump::NextTurn)),
+                ExprKind::Return(_) => exits.returns = true,
+                ExprKind::Yield(_) | ExprKind::Finish => exits.suspends_or_finishes = true,
+                _ => {}
+            }
+            exits.jumps.extend(jump.filter(|jump| !own_loops.contains(&jump.0) && !exits.jumps.contains(jump)));
+        };
+        code.into_iter().for_each(|expr| expr.walk(&mut note));
+        exits
+    }
+}
 
 impl Emitter<'_> {
     /// `tail` comes after the lines, and may use what they declare.
@@ -31,12 +63,13 @@ impl Emitter<'_> {
             let mut total = 0;
             let fits = |line: &&Expr| {
                 total += weight(line);
-                total <= PART_WEIGHT && !jumps_out(line)
+                let exits = Exits::of([*line]);
+                total <= PART_WEIGHT && line.ty != Type::Never && exits.jumps.is_empty() && !exits.suspends_or_finishes
             };
             let end = start + lines[start..].iter().take_while(fits).count().max(1);
             let is_needed_later = |local: LocalId| last_mention.get(&local).is_some_and(|&index| index >= end);
             tokens.extend(match &lines[start..end] {
-                part @ [_, _, _, _, ..] => self.part(part, &is_needed_later),
+                part @ [_, _, _, _, ..] => self.outlined_lines(part, &is_needed_later),
                 few => self.statements(few),
             });
             start = end;
@@ -44,7 +77,7 @@ impl Emitter<'_> {
         tokens
     }
 
-    fn part(&mut self, lines: &[Expr], is_needed_later: &dyn Fn(LocalId) -> bool) -> TokenStream {
+    fn outlined_lines(&mut self, lines: &[Expr], is_needed_later: &dyn Fn(LocalId) -> bool) -> TokenStream {
         let mut results = Vec::new();
         for line in lines {
             if let ExprKind::Let { pattern, .. } = &line.kind {
@@ -54,42 +87,83 @@ impl Emitter<'_> {
         results.retain(|&local| is_needed_later(local) && !self.plan.variables[local.index()].hoisted);
         let (patterns, names): (Vec<_>, Vec<_>) =
             results.iter().map(|&it| (self.declaration(it), self.names.of(it))).unzip();
-        let (pattern, results, outlined) = (quote!((#(#patterns,)*)), quote!((#(#names,)*)), self.runtime("outlined"));
-        if !lines.iter().any(|line| line.contains(&|inner| matches!(inner.kind, ExprKind::Return(_)))) {
-            let body = self.statements(lines);
-            return if names.is_empty() {
-                quote!(#outlined(|| { #body });)
+        let part = self.part(Exits::of(lines), |this| (this.statements(lines), quote!((#(#names,)*))));
+        if names.is_empty() { quote!(#part;) } else { quote!(let (#(#patterns,)*) = #part;) }
+    }
+
+    /// A row of `if`s in a labelled block, since rustc recurses over `else if`.
+    pub(super) fn long_choice(&mut self, mut arms: &[Arm], otherwise: &Expr, typing: Typing) -> TokenStream {
+        let label = syn::Lifetime::new(&format!("'{}", self.names.fresh("choice")), proc_macro2::Span::call_site());
+        let (outer_loop, is_huge) = (self.innermost_loop.take(), arms.len() > HUGE_CHOICE);
+        let mut tokens = TokenStream::new();
+        while !arms.is_empty() {
+            let mut total = 0;
+            let fits = |arm: &&Arm| {
+                total += weight(&arm.condition) + weight(&arm.body);
+                total <= PART_WEIGHT
+            };
+            let group;
+            (group, arms) = arms.split_at(arms.iter().take(LONG_CHOICE).take_while(fits).count().max(1));
+            let exits = Exits::of(group.iter().flat_map(|arm| [&arm.condition, &arm.body]));
+            if is_huge && !exits.suspends_or_finishes {
+                let part = self.part(exits, |this| {
+                    let (conditions, bodies) = this.arm_values(group, typing);
+                    (TokenStream::new(), quote!(#(if #conditions { Some(#bodies) } else)* { None }))
+                });
+                let chosen = self.names.fresh("chosen");
+                tokens.extend(quote!(if let Some(#chosen) = #part { break #label #chosen; }));
             } else {
-                quote!(let #pattern = #outlined(|| { #body #results });)
-            };
+                let (conditions, bodies) = self.arm_values(group, typing);
+                let bodies = bodies.into_iter().map(|body| body.at_least(Binding::Cast));
+                tokens.extend(quote!(#(if #conditions { break #label #bodies; })*));
+            }
         }
-        let is_nested = std::mem::replace(&mut self.is_in_part, true);
-        let body = self.statements(lines);
-        self.is_in_part = is_nested;
-        let (result, early) = (self.types.of(&self.function.result), self.names.fresh("early"));
-        let leave = self.leave_with(Code::tight(&early));
-        quote! {
-            let #pattern = match #outlined(|| { #body Ok::<_, #result>(#results) }) {
-                Ok(#early) => #early,
-                Err(#early) => { #leave }
-            };
-        }
+        let otherwise = self.value(otherwise, typing);
+        self.innermost_loop = outer_loop;
+        quote!(#label: { #tokens #otherwise })
     }
 
-    /// `return`. A part hands the result to its caller as an `Err`.
+    fn arm_values(&mut self, arms: &[Arm], typing: Typing) -> (Vec<Code>, Vec<Code>) {
+        arms.iter().map(|arm| (self.value(&arm.condition, Typing::Known), self.value(&arm.body, typing))).unzip()
+    }
+
+    /// Runs some lines and a value as a function of their own, and then takes whatever exit they took.
+    fn part(&mut self, exits: Exits, write: impl FnOnce(&mut Self) -> (TokenStream, TokenStream)) -> TokenStream {
+        let outer = self.part_exits.replace(exits);
+        let ((lines, value), outlined) = (write(self), self.runtime("outlined"));
+        let Exits { returns, jumps, .. } = std::mem::replace(&mut self.part_exits, outer).unwrap_or_default();
+        if !returns && jumps.is_empty() {
+            return quote!(#outlined(|| { #lines #value }));
+        }
+        let early = self.names.fresh("early");
+        let result = if returns { self.types.of(&self.function.result) } else { quote!(()) };
+        let (exit, returned) = if jumps.is_empty() {
+            (result, quote!(#early))
+        } else {
+            (quote!(Result<#result, usize>), quote!(Ok(#early)))
+        };
+        let leave = returns.then(|| self.leave_with(Code::tight(&early))).map(|it| quote!(Err(#returned) => { #it }));
+        let take = |(index, &(id, jump)): (usize, &(LoopId, Jump))| {
+            let (number, jump) = (Literal::usize_unsuffixed(index), self.loop_jump(id, jump));
+            if index + 1 < jumps.len() { quote!(Err(Err(#number)) => { #jump }) } else { quote!(Err(_) => { #jump }) }
+        };
+        let jumps: TokenStream = jumps.iter().enumerate().map(take).collect();
+        quote!(match #outlined(|| { #lines Ok::<_, #exit>(#value) }) { Ok(#early) => #early, #leave #jumps })
+    }
+
+    /// `return`.
     pub(super) fn leave_with(&self, result: Code) -> TokenStream {
-        if self.is_in_part { quote!(return Err(#result);) } else { quote!(return #result;) }
+        match &self.part_exits {
+            None => quote!(return #result;),
+            Some(exits) if exits.jumps.is_empty() => quote!(return Err(#result);),
+            Some(_) => quote!(return Err(Ok(#result));),
+        }
     }
-}
 
-/// Whether control can leave the line in a way that a closure cannot report.
-fn jumps_out(line: &Expr) -> bool {
-    let (mut own_loops, mut jumps) = (HashSet::new(), line.ty == porkchop_ir::Type::Never);
-    line.walk(&mut |inner| match inner.kind {
-        ExprKind::While { id, .. } | ExprKind::For { id, .. } => _ = own_loops.insert(id),
-        ExprKind::Break(id) | ExprKind::Continue(id) => jumps |= !own_loops.contains(&id),
-        ExprKind::Yield(_) | ExprKind::Finish => jumps = true,
-        _ => {}
-    });
-    jumps
+    /// A jump that leaves the closure at hand, if it does.
+    pub(super) fn jump_from_part(&self, id: LoopId, jump: Jump) -> Option<TokenStream> {
+        let index = self.part_exits.as_ref()?.jumps.iter().position(|&exit| exit == (id, jump))?;
+        let index = Literal::usize_unsuffixed(index);
+        Some(quote!(return Err(Err(#index));))
+    }
 }

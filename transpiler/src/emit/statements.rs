@@ -38,8 +38,14 @@ impl Emitter<'_> {
         tokens
     }
 
-    pub(super) fn statements(&mut self, lines: &[Expr]) -> TokenStream {
-        lines.iter().map(|line| self.statement(line)).collect()
+    pub(super) fn statements(&mut self, mut lines: &[Expr]) -> TokenStream {
+        let mut tokens = TokenStream::new();
+        while let Some(line) = lines.first() {
+            let (statement, count) = self.swap(lines).map_or_else(|| (self.statement(line), 1), |swap| (swap, 4));
+            tokens.extend(statement);
+            lines = &lines[count..];
+        }
+        tokens
     }
 
     pub(super) fn statement(&mut self, line: &Expr) -> TokenStream {
@@ -50,12 +56,7 @@ impl Emitter<'_> {
             Assign { value, place: Place::Element { container, index, span } } => {
                 self.store_element(container, index, value, *span)
             }
-            Assign { value, place } => {
-                let value = self.unboxed(value, Typing::Spelled);
-                let targets =
-                    self.subpattern(place, &mut |this, local| this.variable(local).place().at_least(Binding::Prefix));
-                quote!(#targets = #value;)
-            }
+            Assign { value, place } => self.assign_tuple(place, value),
             Update { place: Place::Element { container, index, span }, op, value } => {
                 self.update_element((container, index), *op, value, (*span, line.span))
             }
@@ -68,7 +69,9 @@ impl Emitter<'_> {
             While { .. } | For { .. } => self.repeat(line, false),
             Break(id) => self.loop_jump(*id, Jump::Out),
             Continue(id) => self.loop_jump(*id, Jump::NextTurn),
-            Return(value) if matches!(value.kind, Const(self::Const::None)) && !self.is_in_part => quote!(return;),
+            Return(value) if matches!(value.kind, Const(self::Const::None)) && self.part_exits.is_none() => {
+                quote!(return;)
+            }
             Return(value) => {
                 let value = self.value(value, Typing::Known);
                 self.leave_with(value)
@@ -79,6 +82,11 @@ impl Emitter<'_> {
             }
             Finish if self.plan.form.is_machine() => self.finish(),
             Finish => quote!(return;),
+            Index { container, index } if matches!(container.ty, Type::List(_)) => {
+                let (list, index) = (self.container(container), self.value(index, Typing::Known));
+                let check = self.failing_method(list, "check_index", vec![index], line.span);
+                quote!(#check;)
+            }
             _ => {
                 let value = self.value(line, Typing::Spelled);
                 if matches!(line.kind, Call { .. } | Advance(_) | Primitive(..)) {
@@ -102,6 +110,13 @@ impl Emitter<'_> {
                 return quote!(let #name #annotation = #value;);
             }
         }
+        let (mut all_hoisted, mut is_empty) = (true, true);
+        pattern.each_local(&mut |it| {
+            (all_hoisted, is_empty) = (all_hoisted && self.plan.variables[it.index()].hoisted, false)
+        });
+        if all_hoisted && !is_empty {
+            return self.assign_tuple(pattern, value);
+        }
         if !self.is_copy(&value.ty)
             && !self.moves(value)
             && self.can_borrow(pattern)
@@ -121,6 +136,23 @@ impl Emitter<'_> {
         };
         let (annotation, (pattern, stores)) = (ty.map(|ty| quote!(: #ty)), self.pattern(pattern, Matched::Value));
         quote!(let #pattern #annotation = #code; #stores)
+    }
+
+    /// The places are variables that are declared already.
+    fn assign_tuple(&mut self, places: &Place, value: &Expr) -> TokenStream {
+        let mut any_late = false;
+        places.each_local(&mut |local| any_late |= self.slots[local.index()].late);
+        let is_all_stored =
+            matches!(places, Place::Tuple(parts) if parts.iter().all(|it| matches!(it, Place::Local(_))));
+        let value = self.unboxed(value, if is_all_stored && !any_late { Typing::Known } else { Typing::Spelled });
+        if !any_late {
+            let mut target = |this: &mut Self, local| this.variable(local).place().at_least(Binding::Prefix);
+            let targets = self.subpattern(places, &mut target);
+            return quote!(#targets = #value;);
+        }
+        let mut stores = TokenStream::new();
+        let pattern = self.subpattern(places, &mut |this, local| this.stand_in(local, &mut stores));
+        quote!(let #pattern = #value; #stores)
     }
 
     fn buffer_type(&self, local: LocalId) -> Option<TokenStream> {
@@ -161,7 +193,7 @@ impl Emitter<'_> {
             }
             ExprKind::Arith { first, rest } if as_local(first) == Some(local) && rest.len() == 1 => {
                 if let Some(symbol) = plain_operator(rest[0].op, &value.ty, &rest[0].operand)
-                    && self.writes_symbols()
+                    && self.is_for_people()
                 {
                     let (target, operand) = (self.variable(local).place(), self.value(&rest[0].operand, Typing::Known));
                     let symbol = symbol.assigning();

@@ -59,18 +59,14 @@ impl Symbol {
 }
 
 impl Emitter<'_> {
-    pub(super) fn writes_symbols(&self) -> bool {
-        !self.context.setting.is_embedded()
-    }
-
     /// For an operand that a symbol would give the type of the other. A call does not.
     pub(super) fn inferred(&self) -> Typing {
-        if self.writes_symbols() { Typing::Known } else { Typing::Spelled }
+        if self.is_for_people() { Typing::Known } else { Typing::Spelled }
     }
 
     pub(super) fn infix(&self, left: Code, symbol: Symbol, right: Code) -> Code {
         let (text, binding, owner, method) = symbol.spelling();
-        if self.writes_symbols() {
+        if self.is_for_people() {
             return left.infix(text.parse().unwrap_or_default(), binding, right);
         }
         let [owner, method] = [owner, method].map(|name| Ident::new(name, Span::call_site()));
@@ -80,7 +76,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn negative(&self, float: Code) -> Code {
-        if self.writes_symbols() {
+        if self.is_for_people() {
             Code::tight(float.at_least(Binding::Postfix)).prefixed(quote!(-))
         } else {
             Code::tight(quote!(Neg::neg(#float)))

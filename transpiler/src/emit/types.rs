@@ -16,8 +16,8 @@ pub(crate) struct Prelude {
     eval: TokenStream,
     /// The path to the standard library, if this is for a place where any name may mean something else.
     foreign_std: Option<TokenStream>,
-    imported: RefCell<BTreeSet<&'static str>>,
-    qualified: RefCell<BTreeSet<&'static str>>,
+    imported: RefCell<BTreeSet<String>>,
+    qualified: RefCell<BTreeSet<String>>,
 }
 
 impl Prelude {
@@ -30,16 +30,16 @@ impl Prelude {
     }
 
     /// A type or a trait, which no function or variable can hide.
-    pub(super) fn item(&self, name: &'static str) -> TokenStream {
+    pub(crate) fn item(&self, name: &str) -> TokenStream {
         if self.foreign_std.is_some() {
             return self.full_path(name);
         }
-        self.imported.borrow_mut().insert(name);
+        self.imported.borrow_mut().insert(name.to_owned());
         Ident::new(name, Span::call_site()).into_token_stream()
     }
 
-    pub(super) fn full_path(&self, name: &'static str) -> TokenStream {
-        self.qualified.borrow_mut().insert(name);
+    pub(super) fn full_path(&self, name: &str) -> TokenStream {
+        self.qualified.borrow_mut().insert(name.to_owned());
         let (path, name) = (&self.path, Ident::new(name, Span::call_site()));
         quote!(#path::#name)
     }
@@ -50,7 +50,7 @@ impl Prelude {
 
     /// A narrow type is a value by way of the module that has this function.
     fn narrow(&self, ty: TokenStream) -> TokenStream {
-        self.qualified.borrow_mut().insert("round_to_float32");
+        self.qualified.borrow_mut().insert("round_to_float32".to_owned());
         self.primitive(ty)
     }
 
@@ -58,13 +58,14 @@ impl Prelude {
         self.eval.clone()
     }
 
-    pub(crate) fn imports(&self) -> TokenStream {
+    /// `is_written` tells which of the names that were asked for came to be used.
+    pub(crate) fn imports(&self, is_written: impl Fn(&str) -> bool) -> TokenStream {
         let (path, imported) = (&self.path, self.imported.borrow());
-        let names = imported.iter().map(|name| Ident::new(name, Span::call_site()));
+        let names = imported.iter().filter(|name| is_written(name)).map(|name| Ident::new(name, Span::call_site()));
         quote!(use #path::{#(#names),*};)
     }
 
-    pub(crate) fn used(&self) -> BTreeSet<&'static str> {
+    pub(crate) fn used(&self) -> BTreeSet<String> {
         &*self.imported.borrow() | &*self.qualified.borrow()
     }
 }
@@ -101,7 +102,7 @@ impl Types {
         }
     }
 
-    pub(super) fn generic<const N: usize>(&self, name: &'static str, arguments: [TokenStream; N]) -> TokenStream {
+    pub(super) fn generic<const N: usize>(&self, name: &str, arguments: [TokenStream; N]) -> TokenStream {
         let name = self.prelude.item(name);
         quote!(#name<#(#arguments),*>)
     }

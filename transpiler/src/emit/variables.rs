@@ -9,11 +9,14 @@ use super::types::field_path;
 use super::{Emitter, Typing};
 use crate::Pass;
 use crate::analysis::{Form, Holding, Plan, is_lossy};
+use crate::names::joined;
 use crate::purity::{as_local, is_cyclic};
 
 #[derive(Clone, Copy)]
 pub(super) struct Slot {
     pub(super) holding: Holding,
+    /// Its declaration says `mut`.
+    pub(super) mutable: bool,
     /// Wrapped in `Late`, since it is declared before it is set.
     pub(super) late: bool,
     /// Reached through a `&mut` into a state machine's traced state.
@@ -29,10 +32,13 @@ pub(super) struct Slot {
 pub(super) fn slots(function: &Function, plan: &Plan) -> Vec<Slot> {
     let slot = |(index, variable): (usize, &crate::analysis::Variable)| {
         let (ty, is_parameter) = (&function.locals[index].ty, index < function.parameter_count);
+        let traced = plan.form == Form::TracedMachine && (is_parameter || variable.hoisted) && is_cyclic(ty);
+        let is_changed_in_place = variable.changed && matches!(variable.holding, Holding::Buffer | Holding::Stream);
         Slot {
             holding: variable.holding,
+            mutable: !traced && (variable.assigned || variable.hoisted || is_changed_in_place),
             late: variable.hoisted && !ty.is_scalar(),
-            traced: plan.form == Form::TracedMachine && (is_parameter || variable.hoisted) && is_cyclic(ty),
+            traced,
             viewed: false,
             pinned: is_parameter && plan.form.is_machine(),
             machines: 1,
@@ -66,6 +72,16 @@ impl Access {
 
     pub(super) fn reference(self) -> Code {
         if self.is_reference { self.receiver } else { self.place().prefixed(quote!(&)) }
+    }
+
+    /// As [`Self::reference`], for a place whose type rustc knows.
+    pub(super) fn coercing_reference(self) -> Code {
+        if self.is_reference { self.receiver } else { self.receiver.prefixed(quote!(&)) }
+    }
+
+    /// The value or a reference to it, whichever is shorter.
+    pub(super) fn shown(self) -> Code {
+        if self.is_reference { self.receiver } else { self.place() }
     }
 }
 
@@ -103,8 +119,9 @@ impl Emitter<'_> {
 
     /// Whether this read takes the variable's value with it.
     pub(super) fn moves(&self, read: &Expr) -> bool {
-        self.slot_of(read).is_some_and(|slot| !slot.viewed && !slot.pinned && slot.holding != Holding::Borrowed)
-            && self.plan.last_uses.contains(read)
+        self.slot_of(read).is_some_and(|slot| {
+            !slot.viewed && !slot.pinned && !matches!(slot.holding, Holding::Borrowed | Holding::Text)
+        }) && self.plan.last_uses.contains(read)
     }
 
     /// An owned copy of a variable.
@@ -148,13 +165,12 @@ impl Emitter<'_> {
                 Access::direct(self.receiver(tuple).then(field_path(width(&tuple.ty), *index)))
             }
             ExprKind::FromAny(any) => {
-                let (ty, at) = (self.types.of(&expr.ty), self.at(expr.span));
-                Access::behind(self.receiver(any).then(quote!(.cast_ref::<#ty>(#at))))
+                let any = self.receiver(any);
+                Access::behind(self.failing_method(any, ("cast_ref", self.types.of(&expr.ty)), Vec::new(), expr.span))
             }
             ExprKind::Index { container, index } => {
-                let (list, index, at) =
-                    (self.container(container), self.value(index, Typing::Known), self.at(expr.span));
-                Access::behind(list.then(quote!(.element(#index, #at))))
+                let (list, index) = (self.container(container), self.value(index, Typing::Known));
+                Access::behind(self.failing_method(list, "element", vec![index], expr.span))
             }
             _ => Access::direct(self.value(expr, typing)),
         }
@@ -208,9 +224,7 @@ impl Emitter<'_> {
         let tokens = self.subpattern(pattern, &mut |this, local| {
             let name = this.names.of(local);
             if this.plan.variables[local.index()].hoisted {
-                let stand_in = this.names.fresh("part");
-                stores.extend(this.store(local, Code::tight(&stand_in)));
-                quote!(#stand_in)
+                this.stand_in(local, &mut stores)
             } else if matched == Matched::Value || this.is_copy(&this.function.local(local).ty) {
                 this.declaration(local)
             } else {
@@ -219,6 +233,13 @@ impl Emitter<'_> {
             }
         });
         (if spells_ref { quote!(&#tokens) } else { tokens }, stores)
+    }
+
+    /// A new variable for a pattern, and the line that then stores it in one that is declared already.
+    pub(super) fn stand_in(&mut self, local: LocalId, stores: &mut TokenStream) -> TokenStream {
+        let stand_in = self.names.fresh(&joined("next", self.names.text(local)));
+        stores.extend(self.store(local, Code::tight(&stand_in)));
+        quote!(#stand_in)
     }
 
     pub(super) fn subpattern(
@@ -238,10 +259,8 @@ impl Emitter<'_> {
 
     /// `name` or `mut name`.
     pub(super) fn declaration(&self, local: LocalId) -> TokenStream {
-        let (variable, name) = (self.plan.variables[local.index()], self.names.of(local));
-        let changes =
-            variable.assigned || variable.hoisted || matches!(variable.holding, Holding::Buffer | Holding::Stream);
-        if changes { quote!(mut #name) } else { quote!(#name) }
+        let name = self.names.of(local);
+        if self.slots[local.index()].mutable { quote!(mut #name) } else { quote!(#name) }
     }
 
     /// Stores to a variable that is already declared.
@@ -253,7 +272,7 @@ impl Emitter<'_> {
             return quote!(#target = #late::new(#value););
         }
         // In a block of its own, clippy cannot take it for part of a swap or of a `let`.
-        if self.writes_symbols() { quote!(#target = #value;) } else { quote!({ #target = #value; }) }
+        if self.is_for_people() { quote!(#target = #value;) } else { quote!({ #target = #value; }) }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Branches, loops and jumps.
 
 use porkchop_ir::build::only_if;
-use porkchop_ir::{Arm, Const, Expr, ExprKind, LocalId, LogicOp, LoopId, Place, Span, Type, UnaryOp};
+use porkchop_ir::{Arm, CompareOp, Const, Expr, ExprKind, LocalId, LogicOp, LoopId, Place, Span, Type, UnaryOp};
 
 use super::{Lines, Normaliser, assign, is_simple, line, line_type, take};
 use crate::purity::{as_local, stores_to};
@@ -142,6 +142,25 @@ fn logic_tree(op: LogicOp, mut operands: Vec<Expr>, span: Span) -> Expr {
 }
 
 fn negated(condition: Expr) -> Expr {
+    use CompareOp::*;
     let span = condition.span;
-    Expr::new(ExprKind::Unary(UnaryOp::Not, Box::new(condition)), Type::Bool, span)
+    let kind = match condition.kind {
+        ExprKind::Unary(UnaryOp::Not, operand) => return *operand,
+        // A NaN is neither less than anything nor the opposite.
+        ExprKind::Compare(op, left, right) if !left.ty.is_float() || matches!(op, Equal | NotEqual) => {
+            let opposite = match op {
+                Equal => NotEqual,
+                NotEqual => Equal,
+                Less => GreaterOrEqual,
+                GreaterOrEqual => Less,
+                Greater => LessOrEqual,
+                LessOrEqual => Greater,
+                Identical => NotIdentical,
+                NotIdentical => Identical,
+            };
+            ExprKind::Compare(opposite, left, right)
+        }
+        kind => ExprKind::Unary(UnaryOp::Not, Box::new(Expr::new(kind, Type::Bool, span))),
+    };
+    Expr::new(kind, Type::Bool, span)
 }

@@ -9,14 +9,17 @@
 //!
 //! A temporary is added only where one of these needs it.
 
+mod constants;
 mod control;
 mod operands;
 mod stores;
+mod tuples;
 
 use porkchop_ir::build::{self, take, unit};
 use porkchop_ir::{Body, Const, Expr, ExprKind, Function, Local, LocalId, Place, Span, Type, UnaryOp};
 
 use crate::purity::{Impact, impact, yields};
+pub(crate) use constants::{Hoister, prints};
 
 /// Longer literals are built in steps, or from a table.
 pub(crate) const LONG_LITERAL: usize = 32;
@@ -25,10 +28,25 @@ pub(crate) fn normalise(function: &mut Function, boxed_tuples: bool) {
     let is_generator = matches!(function.body, Body::Generator(_));
     let mut normaliser = Normaliser { locals: &mut function.locals, boxed_tuples, is_generator };
     match &mut function.body {
-        Body::Plain(code) => *code = normaliser.value_block(take(code)),
+        Body::Plain(code) => *code = normaliser.value_block(without_last_return(take(code))),
         Body::Generator(code) => *code = normaliser.effect_block(take(code)),
         Body::External => {}
     }
+}
+
+/// A `return` that ends a function only gives its value.
+fn without_last_return(mut code: Expr) -> Expr {
+    match code.kind {
+        ExprKind::Return(value) => return *value,
+        ExprKind::Block(ref mut lines) => {
+            if let Some(last) = lines.last_mut() {
+                *last = without_last_return(take(last));
+                code.ty = last.ty.clone();
+            }
+        }
+        _ => {}
+    }
+    code
 }
 
 struct Normaliser<'a> {
@@ -218,15 +236,26 @@ fn is_simple(value: &Expr) -> bool {
     }
 }
 
-/// A negative float and a widened constant are written as operations, but are data.
+/// A negative float and a cast constant are written as operations, but are data. Two negations are none.
 fn folded(expr: Expr) -> Expr {
     match &expr.kind {
         ExprKind::Unary(UnaryOp::Negate, operand) => match operand.kind {
             ExprKind::Const(Const::Float(value)) if !value.is_nan() => Expr::constant(Const::Float(-value), expr.span),
             _ => expr,
         },
+        ExprKind::Unary(UnaryOp::Not, operand) => match &operand.kind {
+            ExprKind::Unary(UnaryOp::Not, inner) => (**inner).clone(),
+            _ => expr,
+        },
         ExprKind::Cast(operand) => match operand.kind {
             ExprKind::Const(Const::Int32(value)) if expr.ty == Type::Int => build::int(value.into(), expr.span),
+            ExprKind::Const(Const::Byte(value)) if expr.ty == Type::Int => build::int(value.into(), expr.span),
+            ExprKind::Const(Const::Int(value)) if expr.ty == Type::Byte => {
+                Expr::constant(Const::Byte(value as u8), expr.span)
+            }
+            ExprKind::Const(Const::Int(value)) if expr.ty == Type::Int32 => {
+                Expr::constant(Const::Int32(value as i32), expr.span)
+            }
             _ => expr,
         },
         _ => expr,

@@ -5,6 +5,7 @@ use porkchop_ir::{ArithOp, Const, Expr, ExprKind, LocalId, Operation, Place, Spa
 
 use super::operands::{Interference, flatten_join};
 use super::{Lines, Normaliser, Usage, assign, line, take};
+use crate::names::joined;
 use crate::purity::{Impact, as_local, impact, mentions, stores_to};
 
 /// A list's element or a dict's value, with a container and an index that can be read twice.
@@ -66,7 +67,10 @@ impl Normaliser<'_> {
                 let (ExprKind::Insert { container, .. } | ExprKind::Remove { container, .. }) = &mut change.kind else {
                     return None;
                 };
-                let result = self.kept(container, usage, out);
+                let result = match container.kind {
+                    ExprKind::Local(_) => Some((**container).clone()),
+                    _ => self.kept(container, usage, out),
+                };
                 out.push(change);
                 result
             }
@@ -102,7 +106,7 @@ impl Normaliser<'_> {
         nested.map(split).collect()
     }
 
-    fn assignment(&mut self, place: Place, value: Expr, usage: Usage, out: &mut Lines) -> Option<Expr> {
+    pub(super) fn assignment(&mut self, place: Place, value: Expr, usage: Usage, out: &mut Lines) -> Option<Expr> {
         let span = value.span;
         match place {
             Place::Ignore => None,
@@ -131,19 +135,6 @@ impl Normaliser<'_> {
                 self.tuple_assignment(parts, value, out);
                 result
             }
-        }
-    }
-
-    fn tuple_assignment(&mut self, parts: Vec<Place>, value: Expr, out: &mut Lines) {
-        let (Type::Tuple(types), span) = (value.ty.clone(), value.span) else { return };
-        let is_plain = |(part, ty): (&Place, &Type)| matches!(part, Place::Local(_) | Place::Ignore) && ty.is_scalar();
-        if parts.iter().zip(types.iter()).all(is_plain) {
-            return out.push(line(ExprKind::Assign { value: Box::new(value), place: Place::Tuple(parts) }, span));
-        }
-        let locals: Vec<LocalId> = types.iter().map(|ty| self.temporary("part", ty)).collect();
-        self.bind(Place::Tuple(locals.iter().copied().map(Place::Local).collect()), value, out);
-        for (part, local) in parts.into_iter().zip(locals) {
-            self.assignment(part, self.read(local, span), Usage::Dropped, out);
         }
     }
 
@@ -194,16 +185,21 @@ impl Normaliser<'_> {
         };
         let mut operands = self.operands(vec![*container, *index], out);
         for (operand, name) in operands.iter_mut().zip(["container", "index"]) {
-            let is_settled = match operand.kind {
-                ExprKind::Local(local) => !stores_to(later, local),
-                ExprKind::Const(_) | ExprKind::String(_) => true,
-                _ => false,
-            };
-            if !is_settled {
+            if !self.is_settled(operand, later) {
                 *operand = self.spill(take(operand), name, out);
             }
         }
         Some(Element { container: take(&mut operands[0]), index: take(&mut operands[1]), ty, span })
+    }
+
+    /// Whether `operand` costs nothing to read again, and is the same after `later`.
+    fn is_settled(&self, operand: &Expr, later: &Expr) -> bool {
+        match &operand.kind {
+            ExprKind::Local(local) => !stores_to(later, *local),
+            ExprKind::Const(_) | ExprKind::String(_) => true,
+            ExprKind::Field(tuple, _) => !self.boxed_tuples && self.is_settled(tuple, later),
+            _ => false,
+        }
     }
 
     fn update_element(
@@ -252,7 +248,7 @@ impl Normaliser<'_> {
     fn step_after(&mut self, place: Place, op: UpdateOp, one: Expr, out: &mut Lines) -> Expr {
         let span = one.span;
         if let Place::Local(local) = place {
-            let name = format!("old_{}", self.locals[local.index()].name.as_deref().unwrap_or("value"));
+            let name = joined("old", self.locals[local.index()].name.as_deref().unwrap_or("value"));
             let old = self.spill(self.read(local, span), &name, out);
             out.push(assign(local, combined(self.read(local, span), op, one, span)));
             return old;

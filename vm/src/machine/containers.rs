@@ -90,17 +90,17 @@ const fn list<T: Value>() -> Container {
             iterate: iterate_plain::<List<T>>,
             size: |list, _| borrowed::<List<T>>(list).size() as Word,
             contains: |list, item| borrowed::<List<T>>(list).contains(&borrowed(item)).into(),
-            get: |list, index| borrowed::<List<T>>(list).get(index as i64, HERE).into_word(),
-            put: |list, index, value| borrowed::<List<T>>(list).set(index as i64, T::from_word(value), HERE),
+            get: |list, index| borrowed::<List<T>>(list).get_at(index as i64, HERE).into_word(),
+            put: |list, index, value| borrowed::<List<T>>(list).set_at(index as i64, T::from_word(value), HERE),
             insert: |list, item, _| borrowed::<List<T>>(list).push(T::from_word(item)),
             remove: |list, item, _| borrowed::<List<T>>(list).remove(&borrowed(item)),
             vacate: |list, index, string| {
                 let list = borrowed::<List<Str>>(list);
                 if index < list.size() as Word
                     && is_worth_vacating(string)
-                    && list.get(index as i64, HERE).is_same(&borrowed(string))
+                    && list.get_at(index as i64, HERE).is_same(&borrowed(string))
                 {
-                    list.set(index as i64, Str::new(), HERE);
+                    list.set_at(index as i64, Str::new(), HERE);
                 }
             },
         }
@@ -148,7 +148,7 @@ const fn dict<K: Value, V: Value<Stored = V>>() -> Container {
             contains: |dict, key| find::<K, V>(dict, &borrowed(key)).is_some().into(),
             get: |dict, key| match find::<K, V>(dict, &borrowed(key)) {
                 Some(value) => value.as_ref().clone().into_word(),
-                None => borrowed::<Dict<K, V>>(dict).get(&borrowed(key), HERE).into_word(),
+                None => borrowed::<Dict<K, V>>(dict).get_at(&borrowed(key), HERE).into_word(),
             },
             put: |dict, key, value| match (V::from_word(value), find_again::<K, V>(dict, &borrowed(key))) {
                 (value, Some(old)) => drop(old.replace(value)),
@@ -204,7 +204,7 @@ unsafe fn vacate_entry<K: Value>(dict: Word, key: Word, string: Word) {
     // SAFETY: the module's invariant, for a dict of strings.
     unsafe {
         let (dict, key) = (borrowed::<Dict<K, Any>>(dict), borrowed::<K>(key));
-        if is_worth_vacating(string) && dict.contains(&key) && dict.get(&key, HERE).is_same(&borrowed(string)) {
+        if is_worth_vacating(string) && dict.contains(&key) && dict.get_at(&key, HERE).is_same(&borrowed(string)) {
             dict.insert(K::clone(&key), Any::new(Str::new()));
         }
     }

@@ -29,21 +29,23 @@ fn native_code_and_eval_share_their_objects() {
         let grid = List::from([List::from([1_i64])]);
         let same = evaluate(Any::new(grid.clone()), "{ let g = context as [[int]]; g[0][0] = 5; g += [6]; g }");
         assert!(same.is_same(&Any::new(grid.clone())));
-        assert_eq!((grid.get(0, CALLER).get(0, CALLER), grid.size()), (5, 2));
+        assert_eq!((grid.get_at(0, CALLER).get_at(0, CALLER), grid.size()), (5, 2));
 
-        let table: Dict<Tuple<(i64, char)>, Str> = evaluate(Any::new(()), r#"@[(1, 'a'): "x"]"#).cast(CALLER);
-        assert!(table.get(&Tuple::new((1, 'a')), CALLER) == "x");
+        let table: Dict<Tuple<(i64, char)>, Str> = evaluate(Any::new(()), r#"@[(1, 'a'): "x"]"#).cast_at(CALLER);
+        assert!(table.get_at(&Tuple::new((1, 'a')), CALLER) == "x");
         table.insert(Tuple::new((2, 'b')), Str::from("y"));
-        assert!(evaluate(Any::new(table), "(context as @[(int, char): string])[(2, 'b')]").cast::<Str>(CALLER) == "y");
+        assert!(
+            evaluate(Any::new(table), "(context as @[(int, char): string])[(2, 'b')]").cast_at::<Str>(CALLER) == "y"
+        );
 
         let native = Func::new(20, (Str::from("<"),), |(open,), (text, n): (Str, i64), _| open.clone() + text + n);
         let code = r#"{ let f = (context as (string, int): string)$("a"); $ f (s: string) = f(1) + s }"#;
-        let made: Func<(Str,), Str> = evaluate(Any::new(native), code).cast(CALLER);
-        assert!(made.call((Str::from(">"),), CALLER) == "<a1>");
+        let made: Func<(Str,), Str> = evaluate(Any::new(native), code).cast_at(CALLER);
+        assert!(made.call_at((Str::from(">"),), CALLER) == "<a1>");
 
         let code = r#"($(source: any) yield { for b in source as *bool { yield return "$b" } })(context)"#;
-        let texts: Iter<Str> = evaluate(Any::new(Iter::over(&List::from([true, false]))), code).cast(CALLER);
-        assert!(texts.values(CALLER).fold(Str::new(), |all, text| all + text) == "truefalse");
+        let texts: Iter<Str> = evaluate(Any::new(Iter::over(&List::from([true, false]))), code).cast_at(CALLER);
+        assert!(texts.values_at(CALLER).fold(Str::new(), |all, text| all + text) == "truefalse");
     };
     Limits::default().run(body).unwrap();
     assert_eq!(settled_memory(), before);
@@ -55,7 +57,7 @@ fn errors_reach_native_code_at_its_call() {
     assert_eq!((error.at, error.file, error.cause.contains("<eval>:1:3")), (CALLER, None, true));
 
     let later = at(9, 1);
-    let escaped = || evaluate(Any::new(()), "$() = 1 / 0").cast::<Func<(), i64>>(CALLER).call((), later);
+    let escaped = || evaluate(Any::new(()), "$() = 1 / 0").cast_at::<Func<(), i64>>(CALLER).call_at((), later);
     let error = Limits::default().run(escaped).unwrap_err();
     assert_eq!((error.at, error.cause.contains("<eval>:1:9")), (later, true));
 
@@ -75,7 +77,7 @@ fn eval_compiles_deep_text_on_a_small_stack() {
 fn a_script_calls_functions_of_the_host_and_is_called_back() {
     let callback = Type::function(vec![Type::Int], Type::Int);
     let signature = Signature { parameters: vec![callback, Type::Int], result: Type::Int };
-    let twice = host_function(&signature, |arguments| match arguments[1].cast::<i64>(At::UNKNOWN) {
+    let twice = host_function(&signature, |arguments| match arguments[1].cast_at::<i64>(At::UNKNOWN) {
         0 => Any::new(0.5),
         _ => call(&arguments[0], &[call(&arguments[0], &arguments[1..])]),
     });
@@ -83,8 +85,9 @@ fn a_script_calls_functions_of_the_host_and_is_called_back() {
     let environment = Environment { functions, form: Form::Lines, ..Environment::default() };
     let source = Source::new("script.pc", "fn halve(n: int) = 100 / n\nfn go(n: int) = twice(halve, n)");
     let script = Script::compile(&source, &environment, &[twice], Metering::Off).unwrap();
-    let go =
-        |argument: Any| Limits::default().run(|| call(script.function("go").unwrap(), &[argument]).cast::<i64>(CALLER));
+    let go = |argument: Any| {
+        Limits::default().run(|| call(script.function("go").unwrap(), &[argument]).cast_at::<i64>(CALLER))
+    };
 
     assert_eq!(go(Any::new(5_i64)).unwrap(), 5);
     assert_eq!(go(Any::new(500_i64)).unwrap_err().notes[1..], ["  halve at script.pc:1:24", "  go at script.pc:2:17"]);
@@ -105,7 +108,7 @@ fn each_limit_ends_a_script_that_can_then_be_used_again() {
            fn answer() = 42"#,
     );
     let limits = Limits { steps: Some(200_000), call_depth: Some(500), memory: Some(1 << 20), cancel: None };
-    let run = |name| limits.run(|| call(script.function(name).unwrap(), &[]).cast::<i64>(CALLER));
+    let run = |name| limits.run(|| call(script.function(name).unwrap(), &[]).cast_at::<i64>(CALLER));
     let before = settled_memory();
     for (name, kind) in [
         ("spin", ErrorKind::StepLimit),

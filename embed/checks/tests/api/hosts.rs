@@ -1,6 +1,9 @@
 //! The macros mean the same whatever their host forbids, lacks or defines. Clippy's part shows under `cargo clippy`.
 
-use porkchop::{Result, Value, porkchop};
+use std::io::{self, Write};
+use std::rc::Rc;
+
+use porkchop::{Engine, ErrorKind, List, Result, Value, porkchop};
 
 include!(concat!(env!("OUT_DIR"), "/lints.rs"));
 
@@ -111,5 +114,74 @@ fn functions_are_equal_only_if_one_macro_made_them() -> Result<()> {
     let first = porkchop!(use fn f(): int = || 1; f as any)?;
     assert_eq!(compared(first.clone(), porkchop!(use fn f(): int = || 2; f as any)?)?, (false, 2));
     assert!(!porkchop!(use first: any; fn own() = 1; first == own as any)?);
+    Ok(())
+}
+
+#[test]
+fn an_error_names_the_file_of_the_macro_that_made_the_function() -> Result<()> {
+    let first = porkchop!(file "tests/api/first.pc")?;
+    let error = porkchop!(use first: any; (first as ([int]): int)([])).unwrap_err();
+    assert!(error.to_string().ends_with("--> tests/api/first.pc:1:24"), "{error}");
+    Ok(())
+}
+
+#[test]
+fn a_macros_code_obeys_the_limits_of_the_script_that_runs_it() -> Result<()> {
+    let code = "fn call(f: any) = (f as (): int)()\nfn step(items: any) = >>(items as *int)";
+    let script = Engine::new().max_steps(1000).compile("caller.pc", code)?;
+    let spins = porkchop!(fn spin(): int = { let n = 0; while n >= 0 { n = n % 9 + 1 }; n }; spin as any)?;
+    let forks = porkchop! {
+        fn fork(n: int): int = if n == 0 { 1 } else { fork(n - 1) + fork(n - 1) };
+        fork$(60) as any
+    }?;
+    for function in [spins, forks] {
+        assert_eq!(script.call::<i64>("call", (function,)).unwrap_err().kind(), ErrorKind::StepLimit);
+    }
+    let silent = porkchop!(fn silent() yield { while true { if nanos() < 0 { yield return 1 } } }; silent() as any)?;
+    assert_eq!(script.call::<bool>("step", (silent,)).unwrap_err().kind(), ErrorKind::StepLimit);
+    assert_eq!(script.call::<i64>("call", (porkchop!(fn one() = 1; one as any)?,))?, 1);
+    Ok(())
+}
+
+#[test]
+fn a_scripts_writer_may_change_a_list_that_a_macros_loop_reads() -> Result<()> {
+    struct Pusher(List<i64>);
+
+    impl Write for Pusher {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            (self.0.len()..100).for_each(|_| self.0.push(1));
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    let list = List::from(vec![1_i64]);
+    let sum = porkchop! {
+        use list: [int];
+        fn sum(list: [int]) = { let total = 0; for n in list { print("."); flush(); total += n }; total };
+        sum$(list) as any
+    }?;
+    let script = Engine::new().compile("caller.pc", "fn call(f: any) = (f as (): int)()")?;
+    script.set_output(Pusher(list));
+    assert_eq!(script.call::<i64>("call", (sum,))?, 100);
+    Ok(())
+}
+
+#[test]
+fn what_the_code_has_let_go_of_is_dropped_before_a_rust_function_runs() -> Result<()> {
+    thread_local!(static SHARED: Rc<i64> = Rc::new(0));
+    let held = SHARED.with(Rc::clone);
+    let owners = porkchop! {
+        use f: (): int = move || *held;
+        use fn owners(): int = || SHARED.with(Rc::strong_count);
+        let before = owners();
+        f();
+        (f = $() = 0);
+        (before, owners() + f())
+    }?;
+    assert_eq!(owners, (2, 1));
     Ok(())
 }

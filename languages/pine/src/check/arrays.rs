@@ -108,6 +108,7 @@ impl Checker<'_> {
             name: Some(format!("{verb}_{scalar}_array_{}d", ty.depth())),
             span,
             locals,
+            doc: None,
             parameter_count: 1,
             result: result_type,
             body: ir::Body::Plain(build::block(lines, span)),

@@ -106,6 +106,7 @@ impl<'c, 'a> Body<'c, 'a> {
         };
         self.checker.functions[id.index()].1 = Some(ir::Function {
             name: Some(syntax.name.text.clone()),
+            doc: syntax.doc.clone(),
             span: syntax.name.span,
             locals: mem::take(&mut self.locals),
             parameter_count: syntax.parameters.len(),

@@ -210,6 +210,7 @@ impl<'a> Checker<'a> {
         let body = ir::Body::Plain(build::statements(lines, span));
         functions.push(ir::Function {
             name: None,
+            doc: None,
             span,
             locals: self.entry_locals,
             parameter_count: 0,

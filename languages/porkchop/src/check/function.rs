@@ -16,13 +16,15 @@ pub(super) struct Slot {
     pub(super) ty: Option<Type>,
     pub(super) is_inferring: bool,
     pub(super) awaits_body: bool,
+    /// The comment where it is first named, which serves if the body has none.
+    preamble: Span,
     pub(super) function: Option<Function>,
 }
 
 impl Slot {
     pub(super) fn finished(function: Function) -> Self {
         let ty = Some(Type::Function(function.signature().into()));
-        Self { ty, is_inferring: false, awaits_body: false, function: Some(function) }
+        Self { ty, is_inferring: false, awaits_body: false, preamble: Span::default(), function: Some(function) }
     }
 }
 
@@ -133,7 +135,8 @@ impl Checker<'_> {
             definition = self.declare_function(name, id, written.as_ref());
             self.explain_early_uses(name);
             let is_inferring = matches!(head.result, Hint::None);
-            self.slots.push(Slot { ty: written, is_inferring, awaits_body: !function.broken, function: None });
+            let (awaits_body, preamble) = (!function.broken, function.preamble);
+            self.slots.push(Slot { ty: written, is_inferring, awaits_body, preamble, function: None });
             id
         };
 
@@ -156,7 +159,8 @@ impl Checker<'_> {
             let name = Some(self.text(name).to_owned());
             let slot = &mut self.slots[id.index()];
             slot.is_inferring = false;
-            slot.function = checked.filter(|_| self.keeps_code).map(|checked| Function { name, ..checked });
+            let doc = || comment_in(self.text, function.preamble).or_else(|| comment_in(self.text, slot.preamble));
+            slot.function = checked.filter(|_| self.keeps_code).map(|checked| Function { name, doc: doc(), ..checked });
         }
         let ty = self.slots[id.index()].ty.clone()?;
         Some(Expr::new(ExprKind::Function(Callee::Defined(id)), ty, span))
@@ -244,7 +248,7 @@ impl Checker<'_> {
         let Frame { locals, .. } = std::mem::replace(&mut self.frame, outer);
         let checked = code.zip(result.clone()).map(|(code, result)| {
             let body = if is_generator { Body::Generator(code) } else { Body::Plain(code) };
-            Function { name: None, span, locals, parameter_count: head.variables.len(), result, body }
+            Function { name: None, doc: None, span, locals, parameter_count: head.variables.len(), result, body }
         });
         (checked, result)
     }
@@ -329,4 +333,17 @@ impl Checker<'_> {
         }
         Some(Expr::new(ExprKind::Finish, Type::Never, span))
     }
+}
+
+/// The whole lines of comment that end a function's preamble.
+fn comment_in(text: &str, preamble: Span) -> Option<String> {
+    let mut lines: Vec<_> = text[preamble.range()].trim_start_matches('\u{FEFF}').split('\n').collect();
+    lines.pop();
+    // The first is the rest of another token's line, or may start the program.
+    let skipped = usize::from(preamble.start > 0 || lines.first()?.starts_with("#!"));
+    let comments = lines.iter().skip(skipped).rev().map_while(|line| line.trim().strip_prefix('#'));
+    let words = comments.map(|line| line.trim_start_matches('#')).map(|line| line.strip_prefix(' ').unwrap_or(line));
+    let mut words: Vec<_> = words.collect();
+    words.reverse();
+    Some(words.join("\n")).filter(|doc| !doc.trim().is_empty())
 }

@@ -134,7 +134,15 @@ impl<'a> Checker<'a> {
             return None;
         }
         let locals = std::mem::take(&mut self.frame.locals);
-        let entry = Function { name: None, span: tree.span, locals, parameter_count, result, body: Body::Plain(code?) };
+        let entry = Function {
+            name: None,
+            doc: None,
+            span: tree.span,
+            locals,
+            parameter_count,
+            result,
+            body: Body::Plain(code?),
+        };
         let all = self.slots.drain(..).map(|slot| slot.function).chain([Some(entry)]).collect::<Option<_>>()?;
         Some(Unit { program: Program { functions: all }, variables, functions })
     }

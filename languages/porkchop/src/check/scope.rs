@@ -119,8 +119,15 @@ impl<'a> Checker<'a> {
             let id = FunctionId(self.slots.len() as u32);
             let locals: Vec<_> = signature.parameters.iter().map(|ty| Local { name: None, ty: ty.clone() }).collect();
             let (parameter_count, result) = (locals.len(), signature.result.clone());
-            let function =
-                Function { name: Some(name.clone()), span, locals, parameter_count, result, body: Body::External };
+            let function = Function {
+                name: Some(name.clone()),
+                doc: None,
+                span,
+                locals,
+                parameter_count,
+                result,
+                body: Body::External,
+            };
             self.slots.push(Slot::finished(function));
             self.names.functions.push(name, span, Callee::Defined(id), None);
         }

@@ -227,6 +227,7 @@ impl Parser<'_> {
 
     fn function(&mut self) -> ExprKind {
         let named = self.at(TokenKind::Fn);
+        let preamble = Span::new(self.previous().end, self.span().start);
         let start = self.bump();
         let head = if named {
             Head::Named(self.name())
@@ -259,6 +260,14 @@ impl Parser<'_> {
             let has_block = self.peek_past_line_end() == TokenKind::OpenBrace;
             Body::Plain(if has_block { self.body() } else { broken(Vec::new(), self.gap()) })
         };
-        ExprKind::Function(Box::new(Function { head, parameters, parameter_span, result, body, broken: is_broken }))
+        ExprKind::Function(Box::new(Function {
+            preamble,
+            head,
+            parameters,
+            parameter_span,
+            result,
+            body,
+            broken: is_broken,
+        }))
     }
 }

@@ -82,3 +82,21 @@ fn mermaid_keeps_markup_in_strings_as_text() {
     let graph = mermaid(&Source::new("markup", r#"print("<b>&amp; #35; %%{ 1 < 2")"#)).unwrap();
     assert_eq!(graph.lines().last(), Some(r#"2["&quot#60;b>#38;amp; #35;35; #37;%{ 1 < 2&quot"]"#));
 }
+
+#[test]
+fn a_function_keeps_the_comment_directly_above_it() {
+    let environment = Environment { form: Form::Lines, ..Environment::default() };
+    for (above, expected) in [
+        ("# One.\n##\n  #   Two.\n  ", Some("One.\n\n  Two.")),
+        ("1\n# Apart.\n\n# Near.\n", Some("Near.")),
+        ("# Ahead.\nfn f(): int\n", Some("Ahead.")),
+        ("# Ahead.\nfn f(): int\n# Own.\n", Some("Own.")),
+        ("1 # About 1.\n", None),
+        ("# About 1.\n1; ", None),
+        ("\"\"\"\n# Text.\"\"\"\n", None),
+        ("#!/usr/bin/env pork\n", None),
+    ] {
+        let program = compile_in(&Source::new("", format!("{above}fn f() = 1")), &environment).unwrap().program;
+        assert_eq!(program.functions[0].doc.as_deref(), expected, "{above}");
+    }
+}

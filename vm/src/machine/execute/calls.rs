@@ -143,7 +143,7 @@ impl Cpu<'_> {
 #[inline(never)]
 unsafe fn advance_foreign(iterator: Word) -> bool {
     // SAFETY: the caller's iterator is alive, and stepping does not depend on the type of its items.
-    unsafe { borrowed::<Iter<i64>>(iterator) }.advance(HERE)
+    unsafe { borrowed::<Iter<i64>>(iterator) }.advance_at(HERE)
 }
 
 #[inline(never)]

@@ -63,7 +63,7 @@ routines! { cpu, i;
     fn set_char() { cpu.element::<u32>(i.b, cpu.word(i.c)).write(cpu.word(i.a) as u32) }
     fn set_object() {
         cpu.record();
-        borrowed::<List<Any>>(cpu.word(i.b)).set(cpu.int(i.c), Any::from_word(cpu.word(i.a)), HERE)
+        borrowed::<List<Any>>(cpu.word(i.b)).set_at(cpu.int(i.c), Any::from_word(cpu.word(i.a)), HERE)
     }
 
     fn push() { cpu.push_to(i.b, cpu.int(i.a)) }

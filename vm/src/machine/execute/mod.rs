@@ -43,7 +43,7 @@ use porkchop_prelude::object::Object;
 use porkchop_prelude::stack::check_stack;
 use porkchop_prelude::unwind::intercept;
 use porkchop_prelude::value::Word;
-use porkchop_prelude::{At, blame};
+use porkchop_prelude::{At, cycle_guard_at};
 
 pub(super) use objects::{Conversion, Item, JoinPart, Literal, Operands, Wrapper};
 pub(super) use scalars::{Reciprocal, outcomes};
@@ -82,7 +82,7 @@ const HALT: Instruction = Instruction::new(Op::halt, 0, 0, 0, 0);
 unsafe fn run(code: &'static [Instruction], mut registers: [Word; 4], at: At) -> Word {
     check_stack(at);
     // Whatever native code blamed last is not to blame for what goes wrong in here.
-    blame((), HERE);
+    cycle_guard_at((), HERE);
     let (instruction, frame) = (code.as_ptr(), registers.as_mut_ptr());
     let result = Machine::with(|machine| {
         let _run = machine.start_run();

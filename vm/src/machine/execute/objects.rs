@@ -232,7 +232,7 @@ routines! { cpu, i;
     fn is_type() { cpu.put(i.a, has_type(cpu.word(i.b), i.pointer())) }
     fn cast_int() {
         cpu.record();
-        cpu.put(i.a, borrowed::<Any>(cpu.word(i.b)).cast::<i64>(HERE))
+        cpu.put(i.a, borrowed::<Any>(cpu.word(i.b)).cast_at::<i64>(HERE))
     }
     fn cast_scalar() {
         cpu.record();

@@ -100,8 +100,8 @@ routines! { cpu, i;
     fn add() { cpu.write(i.a, cpu.word(i.b).wrapping_add(cpu.word(i.c))) }
     fn subtract() { cpu.write(i.a, cpu.word(i.b).wrapping_sub(cpu.word(i.c))) }
     fn multiply() { cpu.write(i.a, cpu.word(i.b).wrapping_mul(cpu.word(i.c))) }
-    fn divide() { cpu.put(i.a, number::divide(cpu.int(i.b), cpu.divisor(i.c), HERE)) }
-    fn remainder() { cpu.put(i.a, number::remainder(cpu.int(i.b), cpu.divisor(i.c), HERE)) }
+    fn divide() { cpu.put(i.a, number::divide_at(cpu.int(i.b), cpu.divisor(i.c), HERE)) }
+    fn remainder() { cpu.put(i.a, number::remainder_at(cpu.int(i.b), cpu.divisor(i.c), HERE)) }
     fn and() { cpu.write(i.a, cpu.word(i.b) & cpu.word(i.c)) }
     fn or() { cpu.write(i.a, cpu.word(i.b) | cpu.word(i.c)) }
     fn xor() { cpu.write(i.a, cpu.word(i.b) ^ cpu.word(i.c)) }
@@ -137,7 +137,7 @@ routines! { cpu, i;
     fn float_to_int() { cpu.put(i.a, cpu.float(i.b) as i64) }
     fn int_to_char() {
         cpu.record();
-        cpu.put(i.a, number::to_char(cpu.int(i.b), HERE))
+        cpu.put(i.a, number::to_char_at(cpu.int(i.b), HERE))
     }
 
     /// Gives a bool. `small` has the comparison's [`outcomes`].
