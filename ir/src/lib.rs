@@ -11,9 +11,11 @@ pub mod limits;
 mod loader;
 mod location;
 pub mod meter;
+mod named;
 mod near_name;
 mod primitive;
 mod program;
+mod reach;
 pub mod reduce;
 mod render;
 mod source;
@@ -28,14 +30,16 @@ pub use diagnostic::{Diagnostic, Label};
 pub use language::{Compiled, Environment, Form, Language, Memory, TokenClass, Unit};
 pub use loader::{Import, Loaded, Loader, NoFiles};
 pub use location::PACKAGE_FOLDER;
+pub use named::{Declaration, Definition, Field, Named, NamedKind, NamedTypes, Variant};
 pub use near_name::nearest_name;
 pub use primitive::{Effect, Primitive};
 pub use program::{Body, Function, FunctionId, Local, LocalId, Program};
+pub use reach::Reach;
 pub use source::{Position, Source, SourceFile, Span};
 pub use stack::with_compiler_stack;
 pub use tree::{
-    ArithOp, Arm, Callee, CompareOp, Const, Expr, ExprKind, Global, GlobalId, JoinStyle, LogicOp, LoopId, Operation,
-    Place, StepResult, UnaryOp, UpdateOp,
+    ArithOp, Arm, Callee, CompareOp, Const, Expr, ExprKind, Global, GlobalId, JoinStyle, LogicOp, LoopId, MatchArm,
+    Operation, Pattern, Place, StepResult, UnaryOp, UpdateOp,
 };
 pub use types::{Signature, Type};
 pub use visible::{visible, visible_lines};

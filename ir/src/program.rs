@@ -1,12 +1,14 @@
 //! A checked program: its functions and their variables.
 
-use crate::{Builtin, Expr, Signature, Span, Type};
+use crate::{Builtin, Expr, NamedTypes, Signature, Span, Type};
 
 /// The entry is the last function. Its parameters are whatever the host passes in.
 #[derive(Clone, Debug)]
 pub struct Program {
     /// In the order of their numbers. Functions do not nest.
     pub functions: Vec<Function>,
+    /// Every record and variant type that it mentions.
+    pub types: NamedTypes,
 }
 
 impl Program {

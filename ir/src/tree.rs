@@ -39,7 +39,7 @@ pub enum ExprKind {
         callee: Box<Expr>,
     },
 
-    /// The first store to new variables; the pattern holds no elements. Each part of `value` has the type of the
+    /// The first store to new variables; the pattern holds no elements or fields. Each part of `value` has the type of the
     /// variable that takes it, or any type where it is ignored. Gives `value`, converted if `ty` differs.
     Let {
         value: Box<Expr>,
@@ -50,13 +50,13 @@ pub enum ExprKind {
         value: Box<Expr>,
         place: Place,
     },
-    /// Reads a variable or an element, runs `value`, stores to the same place and gives what it stored.
+    /// Reads a variable, an element or a field, runs `value`, stores to the same place and gives what it stored.
     Update {
         place: Place,
         op: UpdateOp,
         value: Box<Expr>,
     },
-    /// Adds `delta`, 1 or -1, to an `int` variable or element.
+    /// Adds `delta`, 1 or -1, to an `int` variable, element or field.
     Step {
         place: Place,
         delta: i8,
@@ -89,6 +89,7 @@ pub enum ExprKind {
     /// Whether an `any` holds exactly this type.
     Is(Box<Expr>, Type),
 
+    /// Of a tuple or a record.
     Field(Box<Expr>, usize),
     /// Reads a list at an index, or a dict at a key.
     Index {
@@ -157,6 +158,56 @@ pub enum ExprKind {
     Refer(Place),
     /// Reads through a reference, which is a variable or a global.
     Dereference(Box<Expr>),
+
+    /// A new value of a named type: the variant with this number, which for a record is 0, and its fields in order.
+    Construct(usize, Vec<Expr>),
+    IsVariant(Box<Expr>, usize),
+    /// A field of a variant. Fails on a value of another variant.
+    Payload {
+        value: Box<Expr>,
+        variant: usize,
+        index: usize,
+    },
+    /// Runs the first arm whose pattern fits and whose guard then holds. The arms without guards cover every value, and
+    /// the bodies are typed as those of `If`.
+    Match {
+        subject: Box<Expr>,
+        arms: Vec<MatchArm>,
+    },
+    /// Runs `handler` if `body` ends in a run-time error, other than a limit, a closed pipe, a full stack or a want of
+    /// memory. Both are typed as the bodies of `If`. `error` is a new variable: a record of the message and the line.
+    Try {
+        body: Box<Expr>,
+        error: Option<LocalId>,
+        handler: Box<Expr>,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct MatchArm {
+    pub pattern: Pattern,
+    pub guard: Option<Expr>,
+    pub body: Expr,
+}
+
+/// It fits values of one type, which is known from where it stands.
+#[derive(Clone, Debug)]
+pub enum Pattern {
+    Ignore,
+    /// The first store to a new variable.
+    Bind(LocalId),
+    /// By `==`.
+    Const(Const),
+    String(Arc<[u8]>),
+    /// Includes both ends.
+    Range(Const, Const),
+    /// All the parts of a tuple, or the fields of a record.
+    Parts(Vec<Pattern>),
+    Variant(usize, Vec<Pattern>),
+    /// Two or more, which bind the same variables. The first that fits counts, even if a guard then fails.
+    Or(Vec<Pattern>),
+    /// An `any` that holds exactly this type, which is not `any`.
+    Typed(Type, Box<Pattern>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -192,6 +243,11 @@ pub enum Place {
     Global(Arc<Global>),
     /// What a reference stands for. The reference is a variable or a global.
     Referent(Box<Expr>),
+    /// Of a record, which is found as an element's container is.
+    Field {
+        record: Box<Expr>,
+        index: usize,
+    },
 }
 
 /// A variable that every function can see. Its `Let` is a line of the entry's own block, and the functions that use
@@ -268,7 +324,7 @@ pub enum CompareOp {
     Greater,
     LessOrEqual,
     GreaterOrEqual,
-    /// Equality on scalars, identity on the rest.
+    /// Equality on scalars, identity on the rest. Never on a variant type.
     Identical,
     NotIdentical,
 }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::{Named, NamedKind};
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     None,
@@ -27,6 +29,7 @@ pub enum Type {
     Float32,
     /// Stands for a variable or a list's element.
     Reference(Arc<Type>),
+    Named(Named),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -98,24 +101,31 @@ impl Type {
         }
     }
 
-    /// Whether a value of this type may hold a function or an iterator, other than inside an `any`.
-    pub fn has_code(&self) -> bool {
-        self.contains(&|part| matches!(part, Self::Function(_) | Self::Iterator(_)))
+    /// Whether this type, or one written inside it, passes the test. See [`Type::reach`] for a named type's fields.
+    pub fn contains(&self, test: &impl Fn(&Self) -> bool) -> bool {
+        let mut found = test(self);
+        self.each_part(&mut |part| found = found || part.contains(test));
+        found
     }
 
-    /// Whether this type, or one written inside it, passes the test.
-    pub fn contains(&self, test: &impl Fn(&Self) -> bool) -> bool {
-        test(self)
-            || match self {
-                Self::Tuple(parts) => parts.iter().any(|part| part.contains(test)),
-                Self::List(inner) | Self::Set(inner) | Self::Iterator(inner) | Self::Reference(inner) => {
-                    inner.contains(test)
-                }
-                Self::Dict(entry) => entry.0.contains(test) || entry.1.contains(test),
-                Self::Function(signature) => {
-                    signature.parameters.iter().any(|part| part.contains(test)) || signature.result.contains(test)
-                }
-                _ => false,
-            }
+    /// Calls `visit` on each type that is written directly inside this one.
+    pub fn each_part(&self, visit: &mut impl FnMut(&Self)) {
+        match self {
+            Self::Tuple(parts) => parts.iter().for_each(visit),
+            Self::List(inner) | Self::Set(inner) | Self::Iterator(inner) | Self::Reference(inner) => visit(inner),
+            Self::Dict(entry) => [&entry.0, &entry.1].into_iter().for_each(visit),
+            Self::Function(signature) => signature.parameters.iter().chain([&signature.result]).for_each(visit),
+            Self::Named(named) => named.arguments().iter().for_each(visit),
+            _ => {}
+        }
+    }
+
+    /// The type of a tuple's part, or of a record's field.
+    pub fn field(&self, index: usize) -> Option<Self> {
+        match self {
+            Self::Tuple(parts) => parts.get(index).cloned(),
+            Self::Named(named) if named.kind() == NamedKind::Record => named.field_type(0, index),
+            _ => None,
+        }
     }
 }

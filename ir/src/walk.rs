@@ -1,6 +1,6 @@
 //! Visits the operands of an expression in the order in which they run.
 
-use crate::{Arm, Expr, ExprKind, LocalId, Operation, Place};
+use crate::{Arm, Expr, ExprKind, LocalId, MatchArm, Operation, Pattern, Place};
 
 /// Writes the shared and the mutable visitor from one list of operands.
 macro_rules! operand_visitor {
@@ -12,7 +12,7 @@ macro_rules! operand_visitor {
                 match &$($mutability)? self.kind {
                     Const(_) | String(_) | Local(_) | Function(_) | Break(_) | Finish | Continue(_) | Global(_) => {}
                     Tuple(items) | List(items) | Set(items) | Logic(_, items) | Join(_, items) | Block(items)
-                    | Primitive(_, items) => {
+                    | Primitive(_, items) | Construct(_, items) => {
                         for item in items {
                             visit(item);
                         }
@@ -46,16 +46,27 @@ macro_rules! operand_visitor {
                     }
                     Unary(_, only) | Cast(only) | Convert(only) | Discard(only) | ToAny(only) | FromAny(only)
                     | Is(only, _) | Field(only, _) | Size(only) | Hash(only) | Iterate(only) | Advance(only)
-                    | Current(only) | Return(only) | Yield(only) | Dereference(only) => visit(only),
+                    | Current(only) | Return(only) | Yield(only) | Dereference(only) | IsVariant(only, _)
+                    | Payload { value: only, .. } => visit(only),
                     Compare(_, first, second)
                     | Index { container: first, index: second }
                     | Insert { container: first, item: second }
                     | Remove { container: first, item: second }
                     | Contains { item: first, container: second }
                     | While { condition: first, body: second, .. }
+                    | Try { body: first, handler: second, .. }
                     | For { iterable: first, body: second, .. } => {
                         visit(first);
                         visit(second);
+                    }
+                    Match { subject, arms } => {
+                        visit(subject);
+                        for MatchArm { guard, body, .. } in arms {
+                            if let Some(guard) = guard {
+                                visit(guard);
+                            }
+                            visit(body);
+                        }
                     }
                     If { arms, otherwise } => {
                         for Arm { condition, body } in arms {
@@ -73,7 +84,7 @@ macro_rules! operand_visitor {
             pub fn $name<'a>(&'a $($mutability)? self, visit: &mut dyn FnMut(&'a $($mutability)? Expr)) {
                 match self {
                     Place::Local(_) | Place::Ignore | Place::Global(_) => {}
-                    Place::Referent(reference) => visit(reference),
+                    Place::Referent(only) | Place::Field { record: only, .. } => visit(only),
                     Place::Element { container, index, .. } => {
                         visit(container);
                         visit(index);
@@ -123,8 +134,21 @@ impl Place {
     pub fn each_local(&self, visit: &mut dyn FnMut(LocalId)) {
         match self {
             Self::Local(local) => visit(*local),
-            Self::Ignore | Self::Element { .. } | Self::Global(_) | Self::Referent(_) => {}
+            Self::Ignore | Self::Element { .. } | Self::Global(_) | Self::Referent(_) | Self::Field { .. } => {}
             Self::Tuple(parts) => parts.iter().for_each(|part| part.each_local(visit)),
+        }
+    }
+}
+
+impl Pattern {
+    /// Calls `visit` once on each variable that is bound.
+    pub fn each_local(&self, visit: &mut dyn FnMut(LocalId)) {
+        match self {
+            Self::Bind(local) => visit(*local),
+            Self::Ignore | Self::Const(_) | Self::String(_) | Self::Range(..) => {}
+            Self::Parts(parts) | Self::Variant(_, parts) => parts.iter().for_each(|part| part.each_local(visit)),
+            Self::Or(alternatives) => alternatives[0].each_local(visit),
+            Self::Typed(_, inner) => inner.each_local(visit),
         }
     }
 }

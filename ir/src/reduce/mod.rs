@@ -2,6 +2,7 @@
 
 mod globals;
 mod narrow;
+pub mod patterns;
 mod references;
 mod steps;
 
@@ -26,7 +27,7 @@ pub fn storage(program: &Program) -> Cow<'_, Program> {
     program
 }
 
-/// As [`storage`], and with no narrow numbers either.
+/// As [`storage`], and with no narrow numbers or `Match` either.
 pub fn everything(program: &Program) -> Cow<'_, Program> {
     let mut program = storage(program);
     let is_narrow = |ty: &Type| ty.contains(&|part| matches!(part, Type::Int32 | Type::Float32));
@@ -38,6 +39,9 @@ pub fn everything(program: &Program) -> Cow<'_, Program> {
     let takes_narrow = |it: &Function| is_narrow(&it.result) || it.parameters().iter().any(|it| is_narrow(&it.ty));
     if any_expr(&program, &is_narrow_value) || program.functions.iter().any(takes_narrow) {
         narrow::widen(program.to_mut());
+    }
+    if any_expr(&program, &|expr| matches!(expr.kind, ExprKind::Match { .. })) {
+        program.to_mut().functions.iter_mut().for_each(|function| patterns::matches(function, &|_| false));
     }
     program
 }
