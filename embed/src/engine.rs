@@ -126,7 +126,7 @@ impl fmt::Debug for Engine {
     }
 }
 
-pub(crate) fn checked_type(ty: &Runtime) -> Type {
+fn checked_type(ty: &Runtime) -> Type {
     match *ty {
         Runtime::None => Type::None,
         Runtime::Never => Type::Never,
@@ -143,6 +143,7 @@ pub(crate) fn checked_type(ty: &Runtime) -> Type {
         Runtime::List(element) => Type::list(checked_type(element)),
         Runtime::Set(element) => Type::set(checked_type(element)),
         Runtime::Dict(key, value) => Type::dict(checked_type(key), checked_type(value)),
+        Runtime::Named(_) => unreachable!("no Rust type stands for a struct or an enum"),
         Runtime::Iter(item) => Type::iterator(checked_type(item)),
         Runtime::Func(parameters, result) => {
             Type::function(parameters.iter().map(checked_type).collect(), checked_type(result))

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::io::{self, Write};
 use std::rc::Rc;
 
-use porkchop_prelude::error::{self as raw, ErrorKind};
+use porkchop_prelude::error as raw;
 use porkchop_prelude::io::with_streams;
 use porkchop_prelude::{heap, scarcity};
 use porkchop_vm::Limits;
@@ -14,23 +14,20 @@ use crate::held::Origin;
 pub(crate) struct Sandbox {
     limits: Limits,
     origin: Origin,
-    captured: Rc<Captured>,
     /// How many calls are under way, one inside another.
     calls: Cell<usize>,
 }
 
 impl Sandbox {
-    pub(crate) fn new(limits: Limits, captured: Rc<Captured>) -> Self {
-        Self { origin: Origin::of(&limits), limits, captured, calls: Cell::new(0) }
+    pub(crate) fn new(limits: Limits) -> Self {
+        Self { origin: Origin::of(&limits), limits, calls: Cell::new(0) }
     }
 
     /// The script's streams are the thread's meanwhile.
     pub(crate) fn run(&self, body: &mut dyn FnMut()) -> Result<(), raw::Error> {
         self.calls.set(self.calls.get() + 1);
         let (_call, _outer) = (Call { sandbox: self, used: heap::used() }, self.origin.enter());
-        let result = self.limits.run(body);
-        let overflowed = self.captured.overflowed.take();
-        result.map_err(|error| if overflowed { raw::Error { kind: ErrorKind::OutOfMemory, ..error } } else { error })
+        self.limits.run(body)
     }
 }
 
@@ -56,11 +53,9 @@ impl Drop for Call<'_> {
     }
 }
 
-#[derive(Default)]
 pub(crate) struct Captured {
     pub(crate) bytes: RefCell<Vec<u8>>,
     pub(crate) limit: Option<usize>,
-    pub(crate) overflowed: Cell<bool>,
 }
 
 pub(crate) struct Capture(pub(crate) Rc<Captured>);
@@ -69,12 +64,10 @@ impl Write for Capture {
     fn write(&mut self, text: &[u8]) -> io::Result<usize> {
         let mut bytes = self.0.bytes.borrow_mut();
         if self.0.limit.is_some_and(|limit| bytes.len() + text.len() > limit) {
-            self.0.overflowed.set(true);
-            return Err(io::Error::other("the memory limit was reached"));
+            return Err(io::Error::new(io::ErrorKind::OutOfMemory, "the memory limit was reached"));
         }
         if !scarcity::has_room(&mut bytes, text.len()) {
-            self.0.overflowed.set(true);
-            return Err(io::Error::other("out of memory"));
+            return Err(io::Error::new(io::ErrorKind::OutOfMemory, "out of memory"));
         }
         bytes.write(text)
     }

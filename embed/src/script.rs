@@ -1,6 +1,6 @@
 //! A compiled script: calls into it, and its streams.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
 use std::fmt;
 use std::io::{BufRead, Write};
@@ -10,14 +10,13 @@ use porkchop_prelude::convert::is_assignable;
 use porkchop_prelude::error::visible;
 use porkchop_prelude::io::Streams;
 use porkchop_prelude::tuple::Parts;
-use porkchop_prelude::types::{Fields, Type};
+use porkchop_prelude::types::{Fields, Named, Type};
 use porkchop_prelude::value::Value as Native;
 use porkchop_prelude::{Any, At};
 use porkchop_vm::{Checked, Limits, Metering};
 
 use crate::context::{Context, guarded};
 use crate::convert::{for_each_arity, leave_any};
-use crate::engine::checked_type;
 use crate::sandbox::{Capture, Captured, Sandbox};
 use crate::{Error, FromValue, IntoValue, Result};
 
@@ -62,10 +61,10 @@ impl Script {
         let is_metered = limits.steps.is_some() || limits.cancel.is_some() || limits.call_depth.is_some();
         let metered = (!is_metered).then(|| (OnceCell::new(), checked.clone(), externals.clone()));
         let code = Code::load(checked, &externals, if is_metered { Metering::On } else { Metering::Off })?;
-        let captured = Rc::new(Captured { limit: limits.memory, ..Captured::default() });
+        let captured = Rc::new(Captured { limit: limits.memory, bytes: RefCell::default() });
         let mut streams = Streams::default();
         streams.files_denied = !allows_files;
-        let context = Context::sandboxed(Sandbox::new(limits, captured.clone()), streams);
+        let context = Context::sandboxed(Sandbox::new(limits), streams);
         Ok(Self { code, metered, context, captured })
     }
 
@@ -85,7 +84,9 @@ impl Script {
         let mut function = self.code.function(name).ok_or_else(|| self.missing(name.unwrap_or_default()))?;
         let result = check_call(name, function.ty(), A::TYPES, R::Native::TYPE)?;
         if let (Type::Any, Some((code, checked, externals))) = (R::Native::TYPE, &self.metered)
-            && checked_type(result).has_code()
+            && has_part(result, |part| {
+                matches!(part, Type::Func(..) | Type::Iter(_) | Type::Named(Named { is_cyclic: true, .. }))
+            })
         {
             if code.get().is_none() {
                 _ = code.set(Code::load(checked.clone(), externals, Metering::On)?);
@@ -138,7 +139,11 @@ impl Script {
 fn check_call<'a>(name: Option<&str>, function: &'a Type, given: Fields, wanted: &Type) -> Result<&'a Type> {
     let &Type::Func(parameters, result) = function else { unreachable!("a script's functions are functions") };
     let subject = || name.map_or_else(|| "the script".to_owned(), |name| format!("`{name}`"));
-    let fits = |(given, parameter): (&Type, &Type)| given == parameter || *parameter == Type::Any;
+    let fits = |(given, parameter): (&Type, &Type)| {
+        // Rust has no other type for a struct or an enum. What the `Value` holds is checked when the call starts.
+        let is_opaque = || *given == Type::Any && has_part(parameter, |part| matches!(part, Type::Named(_)));
+        given == parameter || *parameter == Type::Any || is_opaque()
+    };
     if given.count() != parameters.count() || !given.iter().zip(parameters.iter()).all(fits) {
         return Err(Error::mismatch(format!("{} takes `{parameters}`, but was given `{given}`", subject())));
     }
@@ -146,6 +151,18 @@ fn check_call<'a>(name: Option<&str>, function: &'a Type, given: Fields, wanted:
         return Err(Error::mismatch(format!("{} gives `{result}`, but `{wanted}` was asked for", subject())));
     }
     Ok(result)
+}
+
+/// Whether this type, or one written inside it, passes the test.
+fn has_part(ty: &Type, test: fn(&Type) -> bool) -> bool {
+    test(ty)
+        || match *ty {
+            Type::Tuple(parts) | Type::InlineTuple(parts) => parts.iter().any(|part| has_part(part, test)),
+            Type::List(inner) | Type::Set(inner) | Type::Iter(inner) => has_part(inner, test),
+            Type::Dict(key, value) => has_part(key, test) || has_part(value, test),
+            Type::Func(parameters, result) => parameters.iter().chain([result]).any(|part| has_part(part, test)),
+            _ => false,
+        }
 }
 
 impl fmt::Debug for Script {

@@ -105,6 +105,7 @@ exports! {
         hash: hash;
         narrow: [*];
         number: [*];
+        record: ;
         tuple: Wide;
         types: ;
         value: Late Never;

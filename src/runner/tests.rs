@@ -53,7 +53,7 @@ impl Language for Divisors {
                 result: Type::Int,
                 body,
             };
-            Ok(Program { functions: vec![entry] })
+            Ok(Program { functions: vec![entry], types: Default::default() })
         })
     }
 

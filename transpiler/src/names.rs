@@ -306,6 +306,7 @@ pub(crate) fn type_words(ty: &Type) -> String {
 fn add_type_words(ty: &Type, words: &mut Vec<&str>) {
     const MOST: usize = 4;
     let word = match ty {
+        Type::Named(_) => unimplemented!("named types"),
         _ if words.len() >= MOST => return,
         Type::None => "none",
         Type::Never => "never",

@@ -18,7 +18,7 @@ use crate::flow::Settings;
 use crate::machine::{Machine, call, sweep_types};
 use crate::script::Checked;
 
-const FILE: &str = "<eval>";
+pub(crate) const FILE: &str = "<eval>";
 const FAILED: &str = "`eval` failed: ";
 /// Once the errors of nested `eval`s fill this much, the levels between them and the outermost are left out.
 const MAX_CAUSE_BYTES: usize = 2 << 10;
@@ -73,7 +73,11 @@ fn entry(text: &[u8]) -> Any {
     sweep_types();
 
     let used = heap::used();
-    let entry = compile(text, &scope, metered);
+    let (entry, declares_types) = compile(text, &scope, metered);
+    // Each evaluation of a declaration makes a new type, whatever the cache happens to hold.
+    if declares_types {
+        return entry;
+    }
     EVALUATOR.with_borrow_mut(|evaluator| {
         evaluator.cached_bytes += heap::used().saturating_sub(used);
         evaluator.compiled[usize::from(metered)].insert(text.into(), entry.clone());
@@ -81,7 +85,7 @@ fn entry(text: &[u8]) -> Any {
     entry
 }
 
-fn compile(text: &[u8], scope: &[Visible], metered: bool) -> Any {
+fn compile(text: &[u8], scope: &[Visible], metered: bool) -> (Any, bool) {
     let cost = CompileCost::of(text);
     let source = Source::decode(FILE, text).unwrap_or_else(|failure| reject(&failure.0, &[failure.1]));
     let (mut environment, externals) = environment_of(scope);
@@ -91,7 +95,8 @@ fn compile(text: &[u8], scope: &[Visible], metered: bool) -> Any {
     let checked = on_compiler_stack(|| cost.watch(compile));
     cost.settle();
     let checked = checked.unwrap_or_else(|diagnostics| reject(&source, &diagnostics));
-    checked.with_result_in_any().load_with(&externals, settings).entry
+    let declares_types = checked.declares_types();
+    (checked.with_result_in_any().load_with(&externals, settings).entry, declares_types)
 }
 
 /// An environment with these functions, and their values.

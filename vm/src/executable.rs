@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use porkchop_ir::limits::COMPILER_STACK_BYTES;
-use porkchop_ir::{Diagnostic, FunctionId, Program, Source, Span, Type, with_compiler_stack};
+use porkchop_ir::{Diagnostic, FunctionId, NamedTypes, Program, Source, Span, Type, with_compiler_stack};
 use porkchop_prelude::{Any, At, program, stack};
 
 use crate::assembly::{Assembly, AssemblyError};
@@ -64,6 +64,10 @@ impl Executable {
     /// status, or reports its error.
     pub fn run_and_exit(self, arguments: Vec<OsString>) -> ! {
         program::run_with(self.verified.origin.name().to_owned(), arguments, Box::new(|| self.run()))
+    }
+
+    pub(crate) fn types(&self) -> &NamedTypes {
+        &self.verified.types
     }
 
     pub(crate) fn result(&self) -> &Type {

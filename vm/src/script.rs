@@ -1,7 +1,7 @@
 //! Code that is compiled once, for a host to call many times.
 
 use porkchop_ir::reduce::code_may_escape;
-use porkchop_ir::{Diagnostic, FunctionId, Language, NoFiles, Source};
+use porkchop_ir::{Declaration, Diagnostic, FunctionId, Language, NoFiles, Source};
 use porkchop_prelude::{Any, program};
 use porkchop_syntax::{Environment, Form, Parsed, Porkchop, Unit, ast};
 
@@ -82,6 +82,10 @@ impl Checked {
         let loaded = self.executable.load(externals, settings);
         let value = |(name, id): (String, FunctionId)| (name, loaded.function(id));
         Script { entry: loaded.entry(), functions: self.functions.into_iter().map(value).collect() }
+    }
+
+    pub(crate) fn declares_types(&self) -> bool {
+        self.executable.types().iter().any(|named| named.declaration() != Declaration::Library)
     }
 
     /// For a caller that puts the entry's result into an `any`.

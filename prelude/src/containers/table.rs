@@ -161,6 +161,7 @@ const fn may_hold_nan(ty: &Type) -> bool {
             }
             index < fields.count()
         }
+        Type::Named(named) => named.may_hold_nan,
         _ => matches!(ty, Type::Float | Type::Any),
     }
 }

@@ -20,6 +20,13 @@ pub enum ErrorKind {
     Exit(i64),
 }
 
+impl ErrorKind {
+    /// Whether a `try` catches it. An operation that runs out of memory may have been left half done.
+    pub fn can_be_caught(self) -> bool {
+        self == ErrorKind::Runtime
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Error {
     pub kind: ErrorKind,

@@ -58,7 +58,11 @@ pub(crate) fn try_flush() -> io::Result<()> {
 
 /// The error that a failed write is.
 pub fn write_error(cause: &io::Error, at: At) -> Error {
-    let kind = if cause.kind() == io::ErrorKind::BrokenPipe { ErrorKind::ClosedPipe } else { ErrorKind::Runtime };
+    let kind = match cause.kind() {
+        io::ErrorKind::BrokenPipe => ErrorKind::ClosedPipe,
+        io::ErrorKind::OutOfMemory => ErrorKind::OutOfMemory,
+        _ => ErrorKind::Runtime,
+    };
     Error::new(kind, format!("cannot write the output: {}", cause), at)
 }
 

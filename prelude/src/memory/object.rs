@@ -39,7 +39,8 @@ pub struct Class {
     pub fingerprint: unsafe fn(Object) -> u64,
     pub trace: unsafe fn(Object, &mut Tracer),
     pub clear: unsafe fn(Object),
-    /// For an iterator, the address of what it goes over and its position there. For a function, its id.
+    /// For an iterator, the address of what it goes over and its position there. For a function, its id. For a
+    /// struct or an enum, the second is the number of its variant.
     pub identity: unsafe fn(Object) -> (u64, u64),
     /// For a function, calls it. It takes over the argument words, and the caller owns the result.
     pub call: unsafe fn(Object, *const Word, At) -> Word,

@@ -6,7 +6,7 @@ use crate::edge::meter;
 use crate::text::string::Str;
 use crate::values::any::Any;
 use crate::values::bound::function_contents;
-use crate::values::types::Type;
+use crate::values::types::{Type, Variant};
 use crate::values::value::Value;
 
 pub trait Text {
@@ -165,6 +165,7 @@ fn append_any(value: &Any, out: &mut Str, enough: usize) {
         Type::List(_) => append_parts(value, ["[", ", ", ", ", "]"], out, enough),
         Type::Set(_) => append_parts(value, ["@[", ", ", ", ", "]"], out, enough),
         Type::Dict(..) => append_parts(value, ["@[", ": ", ", ", "]"], out, enough),
+        Type::Named(named) => append_fields(value, &named.variants[value.identity().1 as usize], out, enough),
         // The number is not specified. A fixed one keeps output the same on every run.
         ty @ Type::Iter(_) => {
             let text = format!("({})@0", ty);
@@ -191,6 +192,23 @@ fn append_parts(value: &Any, [open, before_odd, before_even, close]: [&str; 4], 
         before = (before.1, before.2, before.1);
     });
     *out += close;
+}
+
+fn append_fields(value: &Any, variant: &Variant, out: &mut Str, enough: usize) {
+    meter::visit_text(variant.name.as_bytes());
+    *out += variant.name;
+    let mut count = 0;
+    value.each_part(&mut |field| {
+        *out += if count == 0 { "(" } else { ", " };
+        let label = variant.labels.map_or("", |labels| labels[count]);
+        meter::visit_text(label.as_bytes());
+        *out += label;
+        append_part(if label.is_empty() { "" } else { ": " }, &field, out, enough);
+        count += 1;
+    });
+    if count > 0 || variant.labels.is_some() {
+        *out += if count == 0 { "()" } else { ")" };
+    }
 }
 
 fn append_part(separator: &str, part: &Any, out: &mut Str, enough: usize) {

@@ -35,6 +35,10 @@ pub fn hash_any(value: &Any) -> u64 {
         Type::List(_) | Type::Tuple(_) | Type::InlineTuple(_) => {
             value.each_part(&mut |part| state = shifted(state, &part))
         }
+        Type::Named(_) => {
+            state = value.identity().1;
+            value.each_part(&mut |field| state = shifted(state, &field));
+        }
         Type::Dict(..) => {
             let mut key = None;
             value.each_part(&mut |part| match key.take() {

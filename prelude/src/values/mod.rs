@@ -9,6 +9,7 @@ pub mod func;
 pub mod hash;
 pub mod narrow;
 pub mod number;
+pub mod record;
 pub mod tuple;
 pub mod types;
 pub mod value;

@@ -27,7 +27,39 @@ pub enum Type {
     Dict(&'static Type, &'static Type),
     Iter(&'static Type),
     Func(Fields, &'static Type),
+    Named(&'static Named),
 }
+
+/// A struct or an enum. In an `any` it is an object whose parts are its fields, and whose identity has its variant.
+#[derive(Debug)]
+pub struct Named {
+    pub name: &'static str,
+    pub arguments: Fields,
+    /// Any code can name it, so its objects have the layout of `record`. Any other type equals only this very value.
+    pub is_library: bool,
+    pub is_cyclic: bool,
+    pub may_hold_nan: bool,
+    /// A struct has one, of its own name.
+    pub variants: &'static [Variant],
+}
+
+#[derive(Debug)]
+pub struct Variant {
+    pub name: &'static str,
+    /// Of a struct's fields. It is absent from an enum's variants.
+    pub labels: Option<&'static [&'static str]>,
+    /// For each field of a `record`: its type if that is a scalar, and otherwise `any`. So no type names itself.
+    pub layout: &'static [&'static Type],
+}
+
+impl PartialEq for Named {
+    fn eq(&self, other: &Named) -> bool {
+        std::ptr::eq(self, other)
+            || self.is_library && other.is_library && self.name == other.name && self.arguments == other.arguments
+    }
+}
+
+impl Eq for Named {}
 
 /// A sequence of types. A constant cannot join two slices, so a long one is a tree.
 #[derive(Clone, Copy, Debug)]
@@ -52,19 +84,20 @@ impl Type {
         )
     }
 
-    /// Whether a value can be part of a cycle, or of a chain of any length. No type names itself, so those must pass
-    /// through `any`, a function or an iterator.
+    /// Whether a value can be part of a cycle, or of a chain of any length. Those must pass through `any`,
+    /// a function, an iterator, or a named type that holds itself.
     pub const fn is_cyclic(&self) -> bool {
         match self {
             Type::Any | Type::Iter(_) | Type::Func(..) => true,
             Type::Tuple(fields) | Type::InlineTuple(fields) => fields.any_cyclic(),
             Type::List(element) | Type::Set(element) => element.is_cyclic(),
+            Type::Named(named) => named.is_cyclic,
             Type::Dict(key, value) => key.is_cyclic() || value.is_cyclic(),
             _ => false,
         }
     }
 
-    /// A number that no other type has, or 0 for a type too large to have one.
+    /// A number that no other type has, or 0 for a named type, or one too large to have one.
     pub const fn code(&self) -> u64 {
         self.encode(1)
     }
@@ -73,6 +106,7 @@ impl Type {
     const fn encode(&self, code: u64) -> u64 {
         match self {
             _ if code == 0 => 0,
+            Type::Named(_) => 0,
             Type::None => symbol(code, 1),
             Type::Never => symbol(code, 2),
             Type::Bool => symbol(code, 3),
@@ -175,16 +209,20 @@ impl fmt::Display for Type {
             Type::Dict(key, value) => write!(out, "@[{}: {}]", key, value),
             Type::Iter(element) => write!(out, "*{}", element),
             Type::Func(parameters, result) => write!(out, "{}: {}", parameters, result),
+            Type::Named(named) if named.arguments.count() == 0 => out.write_str(named.name),
+            Type::Named(named) => write!(out, "{}<{:#}>", named.name, named.arguments),
         }
     }
 }
 
+/// The alternate form has no brackets.
 impl fmt::Display for Fields {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str("(")?;
+        let (open, close) = if out.alternate() { ("", "") } else { ("(", ")") };
+        out.write_str(open)?;
         for (index, ty) in self.iter().enumerate() {
             write!(out, "{}{}", if index == 0 { "" } else { ", " }, ty)?;
         }
-        out.write_str(")")
+        out.write_str(close)
     }
 }

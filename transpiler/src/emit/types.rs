@@ -87,6 +87,7 @@ impl Types {
             Type::Int32 => self.prelude.narrow(quote!(i32)),
             Type::Float32 => self.prelude.narrow(quote!(f32)),
             Type::Reference(_) => unreachable!("references are reduced to lists before anything is emitted"),
+            Type::Named(_) => unimplemented!("named types"),
             Type::Never => self.prelude.item("Never"),
             Type::String => self.prelude.item("Str"),
             Type::Any => self.prelude.item("Any"),

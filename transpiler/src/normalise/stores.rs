@@ -110,6 +110,7 @@ impl Normaliser<'_> {
         let span = value.span;
         match place {
             Place::Ignore => None,
+            Place::Field { .. } => unimplemented!("records"),
             Place::Global(_) | Place::Referent(_) => unreachable!("these are reduced before anything is normalised"),
             Place::Local(local) => {
                 let value = self.value(value, out);

@@ -56,7 +56,7 @@ fn may_change_containers(expr: &Expr) -> bool {
 fn has_element(place: &Place) -> bool {
     match place {
         Place::Local(_) | Place::Ignore => false,
-        Place::Element { .. } | Place::Global(_) | Place::Referent(_) => true,
+        Place::Element { .. } | Place::Global(_) | Place::Referent(_) | Place::Field { .. } => true,
         Place::Tuple(parts) => parts.iter().any(has_element),
     }
 }

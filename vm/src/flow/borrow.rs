@@ -1,12 +1,12 @@
 //! Finds the variables that need no reference of their own.
 //!
 //! Invariant: while a borrowed variable is live, something that counts keeps its object alive: the caller, the
-//! program's constants, or a lender that the steps which read it name. A loan of a list's element ends before anything
-//! that could replace it: a store to a list, or a call, which is where [host code](porkchop_prelude::host) may run.
+//! program's constants, or a lender that the steps which read it name. A loan of an element or a field ends before anything
+//! that could replace it: a store to a list or a record, or a call, which is where [host code](porkchop_prelude::host) may run.
 
 use porkchop_ir::{Effect, Type};
 
-use super::{Graph, Kind, Op, Settings, Step, Var};
+use super::{Graph, Kind, Op, Settings, Step, Var, VarInfo};
 
 /// How far ahead in a block the reads of a short loan are looked for.
 const MAX_LOAN_STEPS: usize = 48;
@@ -16,7 +16,7 @@ pub(super) fn run(graph: &mut Graph, settings: Settings) {
     // Whether an object outlives the whole call, whatever the function does.
     let mut is_lasting = vec![false; graph.vars.len()];
     is_lasting[..graph.parameter_count].fill(true);
-    // For a variable on short loan: the owner, if it is not lasting, and whether a container lies between the two.
+    // For a variable on short loan: the owner, if it is not lasting, and whether a list or a record lies between the two.
     let mut loans: Vec<Option<(Option<Var>, bool)>> = vec![None; graph.vars.len()];
 
     for block in &mut graph.blocks {
@@ -30,9 +30,9 @@ pub(super) fn run(graph: &mut Graph, settings: Settings) {
                     is_lasting[target.index()] = !settings.identity_matters;
                     continue;
                 }
-                Op::Copy | Op::Field(_) => false,
+                Op::Copy | Op::Field(_) | Op::Payload(..) => false,
                 Op::Cast(ty) if never_converts(ty) => false,
-                Op::Get(Type::List(_)) => true,
+                Op::Get(Type::List(_)) | Op::GetField(_) => true,
                 _ => continue,
             };
             let Some(source) = step.operands[0].var() else { continue };
@@ -43,7 +43,7 @@ pub(super) fn run(graph: &mut Graph, settings: Settings) {
             let (owner, through_element) =
                 loans[source.index()].unwrap_or(((!is_lasting[source.index()]).then_some(source), false));
             let loan = (owner, through_element || is_element);
-            if lend(target, counts[target.index()].reads, loan, later) {
+            if lend(target, counts[target.index()].reads, loan, later, &graph.vars) {
                 loans[target.index()] = Some(loan);
             }
         }
@@ -54,7 +54,13 @@ pub(super) fn run(graph: &mut Graph, settings: Settings) {
 }
 
 /// Lends to `borrower` if all its `reads` are among the first `steps`, and nothing there could free its object.
-fn lend(borrower: Var, mut reads: u32, (owner, through_element): (Option<Var>, bool), steps: &mut [Step]) -> bool {
+fn lend(
+    borrower: Var,
+    mut reads: u32,
+    (owner, through_element): (Option<Var>, bool),
+    steps: &mut [Step],
+    vars: &[VarInfo],
+) -> bool {
     if reads == 0 {
         return true;
     }
@@ -67,7 +73,7 @@ fn lend(borrower: Var, mut reads: u32, (owner, through_element): (Option<Var>, b
             }
             reads -= 1;
         }
-        if through_element && may_drop_elements(step) {
+        if through_element && may_drop_elements(step, vars) {
             return false;
         }
         if reads == 0 {
@@ -83,11 +89,12 @@ fn lend(borrower: Var, mut reads: u32, (owner, through_element): (Option<Var>, b
     true
 }
 
-fn may_drop_elements(step: &Step) -> bool {
+fn may_drop_elements(step: &Step, vars: &[VarInfo]) -> bool {
     match &step.op {
         Op::Call(_) | Op::CallValue | Op::Advance | Op::Yield => true,
         Op::Put(Type::List(element)) | Op::Remove(Type::List(element)) => !element.is_scalar(),
-        Op::Vacate(_) => true,
+        Op::PutField(_) => step.operands[1].var().is_some_and(|value| vars[value.index()].kind != Kind::Scalar),
+        Op::Vacate(_) | Op::VacateField(_) => true,
         Op::Primitive(primitive) => primitive.effect() >= Effect::Io,
         _ => false,
     }

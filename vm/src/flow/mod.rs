@@ -17,7 +17,7 @@ mod unbox;
 
 use std::sync::Arc;
 
-use porkchop_ir::{ArithOp, Callee, Effect, Primitive, Signature, Type};
+use porkchop_ir::{ArithOp, Callee, Effect, Named, NamedTypes, Primitive, Signature, Type};
 use porkchop_prelude::meter;
 
 pub(crate) use borrow::never_converts;
@@ -39,6 +39,8 @@ pub(crate) struct Verified {
     /// One for each function, unless the host supplies it.
     pub(crate) graphs: Vec<Option<Graph>>,
     pub(crate) identity_matters: bool,
+    /// Keeps the definitions of the types that the graphs name.
+    pub(crate) types: NamedTypes,
 }
 
 #[derive(Clone)]
@@ -144,7 +146,8 @@ pub(crate) type BlockId = usize;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Block {
     pub(crate) steps: Vec<Step>,
-    /// One after [`Op::Jump`]; after [`Op::Branch`], the way for true and the way for false.
+    /// One after [`Op::Jump`]; after [`Op::Branch`], the way for true and the way for false; after
+    /// [`Op::Guard`], the way on and the handler.
     pub(crate) successors: Vec<BlockId>,
 }
 
@@ -155,6 +158,8 @@ pub(crate) struct Step {
     pub(crate) operands: Vec<Operand>,
     /// Variables that have to outlive this step, because operands are borrowed from them.
     pub(crate) lenders: Vec<Var>,
+    /// If it fails, the handler of its block's [`Op::Guard`] goes on. Only releases may come between the two.
+    pub(crate) is_guarded: bool,
     pub(crate) offset: u32,
 }
 
@@ -202,6 +207,18 @@ pub(crate) enum Op {
 
     Tuple(Type),
     Field(usize),
+    /// The variant with this number, from its fields.
+    Construct(Named, u32),
+    /// The number of a value's variant.
+    Variant,
+    /// `variant, index`. Fails on another variant.
+    Payload(u32, usize),
+    /// Of a record.
+    GetField(usize),
+    /// `record, value`
+    PutField(usize),
+    /// `record, string`. As [`Op::Vacate`].
+    VacateField(usize),
     /// A list, set or dict.
     Literal(Type),
     Get(Type),
@@ -226,6 +243,12 @@ pub(crate) enum Op {
     Is(Type),
     Yield,
 
+    /// Starts a handler. No step is added on the way here, so whoever catches an error releases what is not held now.
+    Landing,
+    /// Of the error that has just been caught.
+    CaughtMessage,
+    CaughtLine,
+
     Retain,
     Release,
     /// Marks a variable that some path reads before it is stored to.
@@ -236,6 +259,8 @@ pub(crate) enum Op {
 
     Jump,
     Branch,
+    /// Follows a step that may fail inside a `try`, so that liveness sees the way to the handler. It does nothing.
+    Guard,
     Return,
     /// Ends a generator.
     Finish,
@@ -269,7 +294,7 @@ pub(crate) enum Piece {
 
 impl Step {
     pub(crate) fn new(op: Op, target: Option<Var>, operands: Vec<Operand>, offset: u32) -> Self {
-        Self { op, target, operands, lenders: Vec::new(), offset }
+        Self { op, target, operands, lenders: Vec::new(), is_guarded: false, offset }
     }
 
     pub(crate) fn copy(target: Var, source: Operand, offset: u32) -> Self {
@@ -292,17 +317,26 @@ impl Step {
             Literal(ty) => matches!(ty, Type::List(_)),
             Copy | Int(_) | Float(_) | FloatNegate | Not | IntToFloat | FloatToInt | String(_) | Function(..) => true,
             Bind(_) | Tuple(_) | Field(_) | Size(_) | Iterate(_) | Box(_) | Is(_) => true,
+            Construct(..) | Variant | GetField(_) => true,
             _ => false,
         }
+    }
+
+    /// Whether the step may end in an error that a `try` catches.
+    pub(crate) fn may_fail(&self) -> bool {
+        use Op::*;
+        let is_risky = matches!(self.op, Int(_) | IntToChar | Call(_) | CallValue | Primitive(_) | Cast(_))
+            || matches!(self.op, Get(_) | Put(Type::List(_)) | Advance | Current | Payload(..));
+        is_risky && !self.is_pure()
     }
 
     /// Whether the step takes over the reference in this operand, even if it then fails. It only looks at the others.
     pub(crate) fn consumes(&self, operand: usize) -> bool {
         use Op::*;
         match &self.op {
-            Copy | Function(..) | Tuple(_) | Literal(Type::List(_)) | Yield | Return | Release => true,
+            Copy | Function(..) | Tuple(_) | Construct(..) | Literal(Type::List(_)) | Yield | Return | Release => true,
             Join(pieces) => operand == 0 && pieces[0] == Piece::String,
-            Bind(_) | Insert(_) => operand > 0,
+            Bind(_) | Insert(_) | PutField(_) => operand > 0,
             Put(_) => operand == 2,
             _ => false,
         }

@@ -136,7 +136,7 @@ impl Plan {
         }
         for &block in liveness.exits.iter().filter(|_| owns) {
             for (way, &next) in graph.blocks[block].successors.iter().enumerate() {
-                if !liveness.is_live_into(next) {
+                if !liveness.is_live_into(next) && graph.blocks[next].steps[0].op != Op::Landing {
                     self.edges.entry((block, way)).or_default().push(var);
                 }
             }

@@ -149,17 +149,23 @@ pub(super) fn reorder(graph: &mut Graph) {
 
 /// In `c[k] += x`, the element would be a second reference to the string, and force a copy.
 fn vacate_before(join: &Step, put: &Step) -> Option<Step> {
+    if let (&Op::PutField(index), &[record, value]) = (&put.op, &put.operands[..]) {
+        let vacate = || Step::new(Op::VacateField(index), None, vec![record, join.operands[0]], put.offset);
+        return (is_append(join) && value.var() == join.target).then(vacate);
+    }
     let (Op::Put(container), &[_, key, value]) = (&put.op, &put.operands[..]) else { return None };
     // A key that is not a scalar or a string could be searched with the help of the emptied element.
     let is_plain = match container {
         Type::List(element) => **element == Type::String,
         Type::Dict(entry) => {
             entry.1 == Type::String
-                && !entry.0.contains(&|part| part.element().is_some() || matches!(part, Type::Any | Type::Function(_)))
+                && !entry.0.contains(&|part| {
+                    part.element().is_some() || matches!(part, Type::Any | Type::Function(_) | Type::Named(_))
+                })
         }
         _ => false,
     };
-    (is_plain && is_append(join) && value.var() == join.target && key != value).then(|| {
+    (is_plain && !put.is_guarded && is_append(join) && value.var() == join.target && key != value).then(|| {
         Step::new(Op::Vacate(container.clone()), None, vec![put.operands[0], key, join.operands[0]], put.offset)
     })
 }
@@ -176,6 +182,7 @@ fn delay_increment(steps: &mut [Step], counts: &[Counts]) {
         && copy.operands == [Operand::Var(counter)]
         && matches!(increment.operands[..], [Operand::Var(var), Operand::Const(_)] if var == counter)
         && counts[old.index()] == Counts::ONCE
+        && !user.is_guarded
         && user.reads().any(|var| var == old)
         && !user.reads().chain(user.target).any(|var| var == counter)
     {
@@ -193,7 +200,8 @@ fn delay_join(steps: &mut [Step]) {
     let [join, next, ..] = steps else { return };
     let is_independent = !next.reads().chain(next.target).any(|var| Some(var) == join.target)
         && !join.reads().any(|var| Some(var) == next.target);
-    if is_append(join) && matches!(next.op, Op::Get(_) | Op::Field(_) | Op::Int(_) | Op::String(_)) && is_independent {
+    let only_reads = matches!(next.op, Op::Get(_) | Op::Field(_) | Op::GetField(_) | Op::Int(_) | Op::String(_));
+    if is_append(join) && only_reads && is_independent && !next.is_guarded {
         steps.swap(0, 1);
     }
 }

@@ -3,7 +3,7 @@
 //! Invariant: the interpreter checks no tag, so its memory safety rests on this, and not on a front end or the lowering.
 //! That a variable is set before it is read is left to `flow`, which checks it at run time where it cannot tell.
 
-use porkchop_ir::{ArithOp, Callee, Signature, Type};
+use porkchop_ir::{ArithOp, Callee, NamedKind, Signature, Type};
 
 use crate::flow::{Comparison, Declared, Domain, Graph, Kind, Op, Operand, Piece, Step};
 
@@ -41,7 +41,7 @@ fn ways_out(op: &Op) -> Option<usize> {
     match op {
         Op::Return | Op::Finish | Op::Unreachable => Some(0),
         Op::Jump => Some(1),
-        Op::Branch => Some(2),
+        Op::Branch | Op::Guard => Some(2),
         _ => None,
     }
 }
@@ -84,12 +84,17 @@ impl Checker<'_> {
             (Op::Insert(container @ (Type::List(item) | Type::Set(item))), _) => {
                 self.all_fit(operands, [container, item])
             }
+            (Op::PutField(index), _) => {
+                let record =
+                    self.types.get(operands.first()?.var()?.index()).filter(|ty| matches!(ty, Type::Named(_)))?;
+                self.all_fit(operands, [record, &record.field(*index)?])
+            }
             (Op::Remove(container), _) => self.all_fit(operands, [container, member(container)?]),
             (Op::Yield, Type::Iterator(item)) if is_generator => self.all_fit(operands, [&**item]),
             (Op::Finish, Type::Iterator(_)) if is_generator => self.all_fit(operands, []),
             (Op::Return, result) if !is_generator => self.all_fit(operands, [result]),
             (Op::Branch, _) => self.all_fit(operands, [&Type::Bool]),
-            (Op::Jump | Op::Unreachable, _) => self.all_fit(operands, []),
+            (Op::Jump | Op::Unreachable | Op::Guard | Op::Landing, _) => self.all_fit(operands, []),
             _ => None,
         }
     }
@@ -131,6 +136,21 @@ impl Checker<'_> {
                 tuple @ Tuple(parts) => from(&[tuple], parts.get(*index)?),
                 _ => Option::None,
             },
+            Op::Construct(named, variant) => {
+                let definition = named.definition();
+                let fields = &definition.variants.get(*variant as usize)?.fields;
+                self.all_fit(operands, fields.iter().map(|field| &field.ty)).map(|()| Named(named.clone()))
+            }
+            Op::Variant | Op::Payload(..) | Op::GetField(_) => match (op, first()?) {
+                (Op::Variant, value @ Named(_)) => from(&[value], &Int),
+                (&Op::Payload(variant, index), value @ Named(named)) if named.kind() == NamedKind::Variants => {
+                    from(&[value], &named.field_type(variant as usize, index)?)
+                }
+                (Op::GetField(index), record @ Named(_)) => from(&[record], &record.field(*index)?),
+                _ => Option::None,
+            },
+            Op::CaughtMessage => from(&[], &String),
+            Op::CaughtLine => from(&[], &Int),
             Op::Literal(ty @ (List(item) | Set(item))) => from(&vec![&**item; operands.len()], ty),
             Op::Literal(ty @ Dict(entry)) => from(&[&entry.0, &entry.1].repeat(operands.len() / 2), ty),
             Op::Get(container) => entry(container).and_then(|(key, element)| from(&[container, key], element)),

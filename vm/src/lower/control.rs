@@ -1,6 +1,6 @@
-//! Branches, loops and the jumps out of them.
+//! Branches, loops, the jumps out of them, and `try`.
 
-use porkchop_ir::{Arm, Expr, ExprKind, LogicOp, LoopId, Place, Type, UnaryOp};
+use porkchop_ir::{Arm, Expr, ExprKind, LocalId, LogicOp, LoopId, Place, Type, UnaryOp};
 
 use super::expressions::Use;
 use super::{Lowering, NONE};
@@ -61,12 +61,55 @@ impl Lowering<'_> {
         let iterator = self.iterator(iterable);
         let element = iterable.ty.element().expect("a `for` goes over something that has elements");
         self.repeat(id, |this, exit| {
+            // Of these steps, only one that runs a generator can fail.
+            let handler = this.handler;
+            this.handler = handler.filter(|_| matches!(iterable.ty, Type::Iterator(_)));
             let has_more = this.produce(Op::Advance, vec![iterator], &Type::Bool);
+            this.handler = None;
             this.branch(has_more, true, exit);
             let item = this.produce(Op::Current, vec![iterator], &element);
+            this.handler = handler;
             this.store(pattern, item, &element);
             this.run(body);
         })
+    }
+
+    pub(super) fn attempt(
+        &mut self,
+        body: &Expr,
+        error: Option<LocalId>,
+        handler: &Expr,
+        ty: &Type,
+        usage: Use,
+    ) -> Operand {
+        let (result, caught, end) = (self.result_of(ty, usage), self.label(), self.label());
+        let outer = self.handler.replace(caught);
+        self.arm(body, result, end);
+        self.handler = outer;
+        self.place(caught);
+        self.act(Op::Landing, vec![]);
+        if let Some(var) = error.map(|local| self.locals[local.index()]) {
+            let ty = self.types[var.index()].clone();
+            let fields = [(Op::CaughtMessage, Type::String), (Op::CaughtLine, Type::Int)];
+            let fields = fields.map(|(op, ty)| self.produce(op, vec![], &ty));
+            let record = self.record(0, fields.into(), &ty);
+            self.copy(var, record);
+        }
+        self.arm(handler, result, end);
+        self.place(end);
+        result.map_or(NONE, Operand::Var)
+    }
+
+    /// Inside a `try`, ends the block if the step that has just been added may fail.
+    pub(super) fn guard(&mut self) {
+        if let (Some(handler), Some(block)) = (self.handler, self.builder.block)
+            && let Some(step) = self.builder.graph.blocks[block].steps.last_mut().filter(|step| step.may_fail())
+        {
+            step.is_guarded = true;
+            let next = self.label();
+            self.leave(Op::Guard, vec![], &[next, handler]);
+            self.place(next);
+        }
     }
 
     pub(super) fn jump_in_loop(&mut self, id: LoopId, label: fn(&Loop) -> Label) -> Operand {

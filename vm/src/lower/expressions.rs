@@ -103,6 +103,20 @@ impl Lowering<'_> {
             ToAny(operand) => self.value(operand),
             Is(_, tested) => self.over_operands(Op::Is(tested.clone()), expr),
 
+            Construct(variant, fields) => {
+                let fields = fields.iter().map(|field| self.value(field)).collect();
+                self.record(*variant, fields, ty)
+            }
+            IsVariant(value, variant) => {
+                let value = self.value(value);
+                let operands =
+                    vec![self.produce(Op::Variant, vec![value], &Type::Int), Operand::Const(*variant as u64)];
+                self.produce(Op::Compare(Domain::Int, Comparison::Equal), operands, ty)
+            }
+            Payload { variant, index, .. } => self.over_operands(Op::Payload(*variant as u32, *index), expr),
+            Field(record, index) if matches!(record.ty, Type::Named(_)) => {
+                self.over_operands(Op::GetField(*index), expr)
+            }
             Field(tuple, index) => {
                 let tuple = self.value(tuple);
                 self.part(tuple, *index, ty)
@@ -148,7 +162,8 @@ impl Lowering<'_> {
                 self.builder.close(Op::Finish, vec![], 0);
                 NONE
             }
-            Global(_) | Refer(_) | Dereference(_) => unreachable!("storage is reduced before a program is lowered"),
+            Try { body, error, handler } => self.attempt(body, *error, handler, ty, usage),
+            Global(_) | Refer(_) | Dereference(_) | Match { .. } => unreachable!("these are reduced before lowering"),
         }
     }
 
@@ -250,6 +265,11 @@ impl Lowering<'_> {
     pub(super) fn part(&mut self, tuple: Operand, index: usize, ty: &Type) -> Operand {
         let known = self.builder.known_part(tuple, index);
         known.unwrap_or_else(|| self.produce(Op::Field(index), vec![tuple], ty))
+    }
+
+    pub(super) fn record(&mut self, variant: usize, fields: Vec<Operand>, ty: &Type) -> Operand {
+        let Type::Named(named) = ty else { unreachable!("only a value of a named type is constructed") };
+        self.produce(Op::Construct(named.clone(), variant as u32), fields, ty)
     }
 
     fn insert(&mut self, container: &Expr, item: &Expr) -> Operand {

@@ -38,7 +38,14 @@ pub(crate) fn lower(program: &Program, source: Arc<Source>) -> Result<Verified, 
         graphs.push(lowered.map(|(graph, _)| graph));
     }
     let Shared { strings, identity_matters, .. } = shared;
-    Ok(Verified { origin: Origin::Text(source), strings, functions, graphs, identity_matters })
+    Ok(Verified {
+        origin: Origin::Text(source),
+        strings,
+        functions,
+        graphs,
+        identity_matters,
+        types: program.types.clone(),
+    })
 }
 
 /// What all the functions add to.
@@ -58,12 +65,15 @@ struct Lowering<'a> {
     locals: Vec<Var>,
     labels: Vec<control::Target>,
     loops: Vec<control::Loop>,
+    /// Where an error goes now.
+    handler: Option<control::Label>,
 }
 
 impl<'a> Lowering<'a> {
     fn function(function: &Function, code: &Expr, shared: &'a mut Shared) -> (Graph, Vec<Type>) {
         let builder = Builder::new(function.parameter_count, function.span.start);
-        let mut this = Self { shared, builder, types: vec![], locals: vec![], labels: vec![], loops: vec![] };
+        let mut this =
+            Self { shared, builder, types: vec![], locals: vec![], labels: vec![], loops: vec![], handler: None };
         this.locals = function.locals.iter().map(|local| this.new_var(&local.ty, false)).collect();
         this.own_assigned_parameters(function, code);
         if matches!(function.body, Body::Generator(_)) {
@@ -103,6 +113,7 @@ impl<'a> Lowering<'a> {
     /// Adds a step that gives nothing.
     fn act(&mut self, op: Op, operands: Vec<Operand>) {
         self.builder.add(op, None, operands);
+        self.guard();
     }
 
     /// Adds a step that gives a value of type `ty`, unless its result is known.
@@ -112,6 +123,7 @@ impl<'a> Lowering<'a> {
         }
         self.types.push(ty.clone());
         let result = self.builder.define(op, operands, Kind::of(ty));
+        self.guard();
         if matches!(ty, Type::None | Type::Never) { NONE } else { Operand::Var(result) }
     }
 }

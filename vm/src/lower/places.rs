@@ -31,6 +31,10 @@ impl Lowering<'_> {
                 let operands = vec![self.value(container), self.value(index), value];
                 self.at(span.start, |this| this.act(Op::Put(container.ty.clone()), operands));
             }
+            (Place::Field { record, index }, _) => {
+                let record = self.value(record);
+                self.act(Op::PutField(*index), vec![record, value]);
+            }
             (Place::Tuple(places), Type::Tuple(types)) => {
                 for (index, (place, ty)) in places.iter().zip(types.iter()).enumerate() {
                     let part = self.part(value, index, ty);
@@ -92,7 +96,15 @@ impl Lowering<'_> {
                 self.at(span.start, |this| this.act(Op::Put(container.ty.clone()), operands));
                 (old, new)
             }
-            _ => unreachable!("only a variable or an element is updated"),
+            Place::Field { record, index } => {
+                let found = self.value(record);
+                let old = self.produce(Op::GetField(*index), vec![found], ty);
+                let new = change(self, old);
+                let operands = vec![self.again(record, found, &[between]), new];
+                self.act(Op::PutField(*index), operands);
+                (old, new)
+            }
+            _ => unreachable!("only a variable, an element or a field is updated"),
         }
     }
 

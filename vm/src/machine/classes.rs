@@ -1,15 +1,16 @@
 //! The classes of the objects that the machine makes from a type.
 
-use porkchop_ir::Type;
+use porkchop_ir::{NamedKind, Type};
 use porkchop_prelude::boxed_tuple::tuple_class;
 use porkchop_prelude::object::{Class, Object};
+use porkchop_prelude::record::record_class;
 use porkchop_prelude::types::Type as Runtime;
 use porkchop_prelude::value::Word;
 
 use super::containers::Container;
 use super::{function, generator, release};
 
-/// That of a tuple, a container, a closure or a generator.
+/// That of a tuple, a container, a named type, a closure or a generator.
 pub(super) fn of(ty: &Type, runtime: &'static Runtime) -> Option<Class> {
     match ty {
         Type::Tuple(parts) => {
@@ -17,6 +18,7 @@ pub(super) fn of(ty: &Type, runtime: &'static Runtime) -> Option<Class> {
             Some(Class { release: tuple_release(parts).unwrap_or(class.release), ..class })
         }
         Type::List(_) | Type::Set(_) | Type::Dict(_) => Some((Container::of(ty).class)(runtime)),
+        Type::Named(named) => Some(record_class(runtime, named.kind() == NamedKind::Record)),
         Type::Iterator(_) => Some(generator::class(runtime)),
         Type::Function(_) => Some(function::closure_class(runtime)),
         _ => None,

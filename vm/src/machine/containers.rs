@@ -211,7 +211,7 @@ unsafe fn vacate_entry<K: Value>(dict: Word, key: Word, string: Word) {
 }
 
 /// Whether one register and one element are all that hold a string, and copying it would cost more than finding that.
-unsafe fn is_worth_vacating(string: Word) -> bool {
+pub(super) unsafe fn is_worth_vacating(string: Word) -> bool {
     const CHEAP_TO_COPY: i64 = 128;
     // SAFETY: the caller's string is alive.
     let string = unsafe { borrowed::<Str>(string) };

@@ -57,7 +57,7 @@ macro_rules! with_instructions {
             push push_byte push_char push_object literal iterate
             query query_nothing change primitive
             pair tuple field field_object box_int box_scalar is_int is_type cast_int cast_scalar cast_object convert
-            join append
+            join append construct variant payload payload_object set_field set_field_object vacate_field
             closure bind call0 call1 call2 call call_value1 call_value call_from_native ret
             new_generator next current current_object yield_scalar yield_object finish leave_segment end;
 
@@ -158,6 +158,8 @@ macro_rules! with_instructions {
             constant_push = constant push;
             constant_push_byte = constant push_byte;
             field_field = field field;
+            variant_jump_ne_k = variant jump_ne_k;
+            payload_payload = payload payload;
 
             add_k_call1 = add_k call1;
             add_k_call2 = add_k call2;

@@ -5,6 +5,7 @@
 
 mod budget;
 mod builtins;
+mod catching;
 mod classes;
 mod containers;
 mod encode;

@@ -40,6 +40,17 @@ pub(super) struct Code {
     /// For each instruction.
     pub(super) sites: Box<[Site]>,
     pub(super) holdings: Box<[Holding]>,
+    /// In the order of their steps.
+    pub(super) handlers: Box<[Handler]>,
+}
+
+/// Where code goes on when a step inside a `try` fails.
+#[derive(Clone, Copy)]
+pub(super) struct Handler {
+    pub(super) step: u32,
+    /// The number of the handler's first step, and the index of its first instruction.
+    pub(super) landing: u32,
+    pub(super) start: usize,
 }
 
 /// Where an instruction comes from.
@@ -100,6 +111,7 @@ impl Module {
             code.instructions = encoded.instructions.into();
             code.sites = encoded.sites.into();
             code.holdings = encoded.holdings.into();
+            code.handlers = encoded.handlers.into();
             code.register_count = encoded.register_count;
         }
         module.constants.set(Some(constants));
@@ -141,6 +153,7 @@ impl Code {
             name: name.into(),
             sites: Box::default(),
             holdings: Box::default(),
+            handlers: Box::default(),
         }
     }
 
@@ -171,7 +184,15 @@ impl Code {
 
     /// The registers that own a reference while an instruction waits or fails.
     pub(super) fn held_during(&self, instruction: *const Instruction) -> impl Iterator<Item = usize> {
-        let step = self.site(instruction).step;
+        self.held_at(self.site(instruction).step)
+    }
+
+    pub(super) fn handler_for(&self, instruction: *const Instruction) -> Option<Handler> {
+        let index = self.handlers.binary_search_by_key(&self.site(instruction).step, |handler| handler.step);
+        index.ok().map(|index| self.handlers[index])
+    }
+
+    pub(super) fn held_at(&self, step: u32) -> impl Iterator<Item = usize> {
         self.holdings
             .iter()
             .filter(move |holding| holding.steps.contains(&step))

@@ -49,6 +49,8 @@ pub(crate) struct Machine {
     later_segments: RefCell<Vec<(NonNull<u8>, usize)>>,
     pub(super) later_segments_in_use: Cell<usize>,
     pub(super) call_stack: RefCell<CallStack>,
+    /// The message and the line of the error that a handler is about to read.
+    pub(super) caught: RefCell<(String, u32)>,
 }
 
 thread_local! {
@@ -69,6 +71,7 @@ impl Machine {
             later_segments: RefCell::default(),
             later_segments_in_use: Cell::new(0),
             call_stack: RefCell::default(),
+            caught: RefCell::default(),
         }
     }
 

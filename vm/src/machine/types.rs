@@ -11,10 +11,10 @@ use std::mem::ManuallyDrop;
 use std::ptr::NonNull;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use porkchop_ir::Type;
+use porkchop_ir::{Declaration, Named, NamedKind, Type, Variant};
 use porkchop_prelude::heap;
 use porkchop_prelude::object::{Census, Class, Object};
-use porkchop_prelude::types::{Fields, Type as Runtime};
+use porkchop_prelude::types::{self, Fields, Type as Runtime};
 
 use super::classes;
 use super::containers::Container;
@@ -189,9 +189,17 @@ fn build(ty: &Type, lifetime: Lifetime) -> &'static TypeInfo {
         Type::Function(signature) => {
             Runtime::Func(fields(&signature.parameters, &mut parts), parts.runtime(&signature.result))
         }
+        Type::Named(named) => {
+            let arguments = fields(named.arguments(), &mut parts);
+            Runtime::Named(describe(named, arguments, &mut owned))
+        }
         _ => *simple(ty).expect("every compound type is listed"),
     };
-    let width = if let Runtime::Tuple(fields) | Runtime::Func(fields, _) = runtime { fields.count() } else { 1 };
+    let width = match runtime {
+        Runtime::Tuple(fields) | Runtime::Func(fields, _) => fields.count(),
+        Runtime::Named(named) => named.variants.iter().map(|variant| 2 + variant.layout.len()).sum(),
+        _ => 1,
+    };
     let charged = BYTES_PER_TYPE + width * BYTES_PER_PART;
     heap::charge(charged);
 
@@ -219,6 +227,30 @@ fn build(ty: &Type, lifetime: Lifetime) -> &'static TypeInfo {
         known.by_runtime.insert(runtime, pointer);
     });
     info
+}
+
+fn describe(named: &Named, arguments: Fields, owned: &mut Vec<Owned>) -> &'static types::Named {
+    let (definition, reach) = (own(owned, named.definition()), Type::Named(named.clone()).reach());
+    let variant = |variant: &'static Variant| {
+        let layout =
+            variant.fields.iter().map(|field| simple(&field.ty).filter(|ty| ty.is_scalar()).unwrap_or(&Runtime::Any));
+        let labels = variant.fields.iter().map(|field| field.name.as_deref().unwrap_or_default());
+        types::Variant {
+            name: &variant.name,
+            labels: (named.kind() == NamedKind::Record).then(|| own(owned, labels.collect::<Vec<_>>()).as_slice()),
+            layout: own(owned, layout.collect::<Vec<_>>()).as_slice(),
+        }
+    };
+    let variants: Vec<_> = definition.variants.iter().map(variant).collect();
+    let described = types::Named {
+        name: own(owned, named.name().to_owned()).as_str(),
+        arguments,
+        is_library: named.declaration() == Declaration::Library,
+        is_cyclic: reach.is_cyclic(),
+        may_hold_nan: reach.float || reach.any,
+        variants: own(owned, variants).as_slice(),
+    };
+    own(owned, described)
 }
 
 /// Frees the types that nothing uses.

@@ -45,10 +45,10 @@ impl CallStack {
 }
 
 /// What is the same for every frame that waits at one instruction.
-struct Stop {
-    code: *const Code,
-    held: Vec<usize>,
-    is_generator: bool,
+pub(super) struct Stop {
+    pub(super) code: *const Code,
+    pub(super) held: Vec<usize>,
+    pub(super) is_generator: bool,
 }
 
 /// Abandons the frames from the machine's position down to `entry`, and completes the error, unless it was a panic.
@@ -80,17 +80,13 @@ pub(super) unsafe fn abandon(machine: &Machine, entry: *mut Word, error: Option<
         let calls: Vec<_> = frames.iter().map(|link| (&*stops[&link.caller].code, link.caller)).collect();
         error.into_iter().for_each(|error| describe(machine, &calls, omitted, error));
         for link in links(machine.position.get(), entry) {
-            let stop = &stops[&link.caller];
-            stop.held.iter().for_each(|&register| release(link.frame.add(register).read()));
-            if stop.is_generator {
-                Generator::finish(Generator::of_frame(link.frame));
-            }
+            stops[&link.caller].give_up(link.frame);
         }
     }
 }
 
 /// The frames of functions and generators, without those that only join two segments.
-unsafe fn links(innermost: Link, entry: *mut Word) -> impl Iterator<Item = Link> {
+pub(super) unsafe fn links(innermost: Link, entry: *mut Word) -> impl Iterator<Item = Link> {
     // SAFETY: every frame but the entry's has a link before it.
     let caller = move |link: &Link| (link.frame != entry).then(|| unsafe { link.frame.cast::<Link>().sub(1).read() });
     std::iter::successors(Some(innermost), caller)
@@ -98,7 +94,7 @@ unsafe fn links(innermost: Link, entry: *mut Word) -> impl Iterator<Item = Link>
 }
 
 impl Stop {
-    unsafe fn at(instruction: *const Instruction) -> Self {
+    pub(super) unsafe fn at(instruction: *const Instruction) -> Self {
         // SAFETY: every function ends in an instruction that points at its code.
         unsafe {
             let mut last = instruction;
@@ -109,6 +105,17 @@ impl Stop {
             let is_generator =
                 code.instructions[0].op == Op::new_generator && instruction != code.instructions.as_ptr();
             Self { code, held: code.held_during(instruction).collect(), is_generator }
+        }
+    }
+
+    /// Releases all that a frame which waits here owns.
+    pub(super) unsafe fn give_up(&self, frame: *mut Word) {
+        // SAFETY: the caller's frame is alive, and never goes on.
+        unsafe {
+            self.held.iter().for_each(|&register| release(frame.add(register).read()));
+            if self.is_generator {
+                Generator::finish(Generator::of_frame(frame));
+            }
         }
     }
 }

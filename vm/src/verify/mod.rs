@@ -27,7 +27,14 @@ pub(crate) fn verify(assembly: Assembly) -> Result<Verified, AssemblyError> {
     }
     let Assembly { origin, strings, functions, .. } = assembly;
     let declared = |Function { signature, offset, .. }| Declared { name: None, signature, offset };
-    Ok(Verified { origin, strings, functions: functions.into_iter().map(declared).collect(), graphs, identity_matters })
+    Ok(Verified {
+        origin,
+        strings,
+        functions: functions.into_iter().map(declared).collect(),
+        graphs,
+        identity_matters,
+        types: Default::default(),
+    })
 }
 
 /// How much work a body may cause beyond its first reading, for each instruction and in all. A compiler's output stays

@@ -217,7 +217,7 @@ impl<'a> Checker<'a> {
             result: ir::Type::None,
             body,
         });
-        ir::Program { functions }
+        ir::Program { functions, types: ir::NamedTypes::default() }
     }
 
     fn new_loop(&mut self) -> ir::LoopId {

@@ -144,7 +144,7 @@ impl<'a> Checker<'a> {
             body: Body::Plain(code?),
         };
         let all = self.slots.drain(..).map(|slot| slot.function).chain([Some(entry)]).collect::<Option<_>>()?;
-        Some(Unit { program: Program { functions: all }, variables, functions })
+        Some(Unit { program: Program { functions: all, types: Default::default() }, variables, functions })
     }
 
     /// Checks an expression of any type, `never` included.

@@ -13,7 +13,7 @@ use porkchop_ir::{ArithOp, Body, Callee, CompareOp, Expr, ExprKind, JoinStyle, P
 use super::{Assembly, Comparison, Dialect, Function, Instruction, Opcode, Origin, reorder};
 use crate::flow::word_of;
 
-const REDUCED: &str = "a program is reduced to what assembly can say before it is emitted";
+const REDUCED: &str = "what assembly cannot say is reduced or refused before it is emitted";
 
 /// Whether anything looks at a value. One that is ignored need not be converted to `none`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -220,6 +220,13 @@ impl Emitter {
             Kind::Break(id) => self.jump_in_loop(*id, |enclosing| enclosing.exit),
             Kind::Continue(id) => self.jump_in_loop(*id, |enclosing| enclosing.start),
             Kind::Primitive(..) | Kind::Global(_) | Kind::Refer(_) | Kind::Dereference(_) => unreachable!("{REDUCED}"),
+            Kind::Construct(..)
+            | Kind::IsVariant(..)
+            | Kind::Payload { .. }
+            | Kind::Match { .. }
+            | Kind::Try { .. } => {
+                unreachable!("{REDUCED}")
+            }
             Kind::Return(value) => self.result(value),
             Kind::Yield(_) => self.over_operands(expr, Opcode::Yield),
             Kind::Finish => {

@@ -35,7 +35,7 @@ impl Emitter {
         match place {
             Place::Local(local) => self.numbered(Opcode::Store, local.0.into()),
             Place::Ignore => self.convert(&Type::None),
-            Place::Global(_) | Place::Referent(_) => unreachable!("{REDUCED}"),
+            Place::Global(_) | Place::Referent(_) | Place::Field { .. } => unreachable!("{REDUCED}"),
             Place::Element { container, index, span } => {
                 self.value(container);
                 self.value(index);

@@ -4,6 +4,7 @@
 
 mod constants;
 mod conversion;
+mod records;
 mod steps;
 
 use std::collections::HashSet;
@@ -18,7 +19,7 @@ pub(super) use constants::Constants;
 use super::address;
 use super::execute::Operands;
 use super::instruction::{self, INSTRUCTION_WORDS, Instruction, Op};
-use super::module::{Module, Site};
+use super::module::{Handler, Module, Site};
 use super::types::TypeInfo;
 use crate::flow::{self, Allocation, BlockId, Counts, Domain, Graph, Holding, Kind, Operand, Settings, Step};
 use crate::flow::{Comparison, Verified};
@@ -34,6 +35,7 @@ pub(super) struct Encoded {
     pub(super) instructions: Vec<Instruction>,
     pub(super) sites: Vec<Site>,
     pub(super) holdings: Vec<Holding>,
+    pub(super) handlers: Vec<Handler>,
     pub(super) register_count: usize,
 }
 
@@ -64,7 +66,13 @@ pub(super) fn encode(
         starts: Vec::new(),
         jumps: Vec::new(),
         constructed: HashSet::new(),
-        out: Encoded { instructions: Vec::new(), sites: Vec::new(), holdings, register_count: register_count as usize },
+        out: Encoded {
+            instructions: Vec::new(),
+            sites: Vec::new(),
+            holdings,
+            handlers: Vec::new(),
+            register_count: register_count as usize,
+        },
     };
     if graph.is_generator {
         let (operands, result) = (encoder.operands(&[], &function.signature.result, Some(id)), encoder.scratch());
@@ -76,6 +84,7 @@ pub(super) fn encode(
         encoder.block(block, block + 1, MAX_COPIED_SIZE);
     }
     encoder.emit(Op::end, 0, 0, 0, address(module.code(id)));
+    encoder.list_handlers();
     encoder.link(address(module.code(id)))
 }
 
@@ -124,7 +133,7 @@ impl Encoder<'_> {
 
         self.site = Site { step: self.first_steps[id] + body.len() as u32, offset: test.unwrap_or(end).offset };
         match (&end.op, &block.successors[..]) {
-            (flow::Op::Jump, &[to]) => self.go_to(to, next, budget),
+            (flow::Op::Jump, &[to]) | (flow::Op::Guard, &[to, _]) => self.go_to(to, next, budget),
             (flow::Op::Branch, &[if_true, if_false]) => {
                 let can_negate = test.is_none_or(|test| test.op != flow::Op::Advance);
                 let is_negated = can_negate && if_true == next;
@@ -196,6 +205,21 @@ impl Encoder<'_> {
             GreaterOrEqual => (at_most, right, left),
         };
         self.emit(op, left, right, 0, 0);
+    }
+
+    fn list_handlers(&mut self) {
+        for (block, &first) in self.graph.blocks.iter().zip(&self.first_steps) {
+            for (step, _) in (first..).zip(&block.steps).filter(|(_, step)| step.is_guarded) {
+                let (flow::Op::Guard, &[_, handler]) = (&block.end().op, &block.successors[..]) else {
+                    unreachable!("a guarded step stays in the block of its guard")
+                };
+                self.out.handlers.push(Handler {
+                    step,
+                    landing: self.first_steps[handler],
+                    start: self.starts[handler],
+                });
+            }
+        }
     }
 
     /// Fills in the jumps, and fuses what can be.

@@ -11,6 +11,7 @@ use crate::machine::containers::{Change, Container, Query};
 use crate::machine::execute::{Item, JoinPart, Literal, Reciprocal, outcomes};
 use crate::machine::instruction::{INSTRUCTION_WORDS, Op};
 use crate::machine::primitives::{self, PrimitiveCall};
+use crate::machine::state::Machine;
 use crate::machine::{address, borrowed, builtins};
 
 /// How a list keeps its elements, where there are instructions for that.
@@ -102,6 +103,12 @@ impl Encoder<'_> {
                 let op = if owns { Op::field_object } else { Op::field };
                 self.emit(op, target, self.register(step.operands[0]), index as u32, 0);
             }
+            Action::Construct(..)
+            | Action::Variant
+            | Action::Payload(..)
+            | Action::GetField(_)
+            | Action::PutField(_)
+            | Action::VacateField(_) => self.record_step(step),
             Action::Literal(ty) => {
                 let items = step.operands.iter().map(|&operand| self.item(operand)).collect();
                 let literal = self.keep(Literal { container: Container::of(ty), class: self.info(ty).class(), items });
@@ -174,19 +181,23 @@ impl Encoder<'_> {
             Action::Yield if self.is_object(step.operands[0]) => self.plain(Op::yield_object, step, 0),
             Action::Yield => self.plain(Op::yield_scalar, step, 0),
 
+            Action::Landing => {}
+            Action::CaughtMessage => self.query(|_, _| Machine::with(Machine::caught_message).into_word(), step),
+            Action::CaughtLine => self.query(|_, _| Machine::with(Machine::caught_line).into(), step),
+
             Action::Retain => self.plain(Op::retain, step, 0),
             Action::Release => self.plain(Op::release, step, 0),
             Action::Unset => self.plain(Op::unset, step, 0),
             Action::CheckSet => self.plain(Op::check_set, step, 0),
             Action::Tick => self.plain(Op::tick, step, 0),
-            Action::Jump | Action::Branch | Action::Return | Action::Finish | Action::Unreachable => {
+            Action::Jump | Action::Branch | Action::Guard | Action::Return | Action::Finish | Action::Unreachable => {
                 unreachable!("only a block's last step ends it")
             }
         }
     }
 
     /// An instruction with the target in `a`, and the first two operands in `b` and `c`. One operand is in both.
-    fn plain(&mut self, op: Op, step: &Step, k: Word) {
+    pub(super) fn plain(&mut self, op: Op, step: &Step, k: Word) {
         let mut registers =
             step.operands.iter().take(2).map(|operand| operand.var().map_or(0, |var| self.registers[var.index()]));
         let first = registers.next().unwrap_or(0);
@@ -204,7 +215,7 @@ impl Encoder<'_> {
     }
 
     /// An instruction that can only fail before it has taken over its operands, so that the frame still holds them.
-    fn construct(&mut self, op: Op, step: &Step, k: Word) {
+    pub(super) fn construct(&mut self, op: Op, step: &Step, k: Word) {
         let steps = self.site.step..self.site.step + 1;
         // A block that is written twice has its holdings once.
         let is_new = self.constructed.insert(self.site.step);
@@ -226,7 +237,7 @@ impl Encoder<'_> {
         self.emit(Op::change, value, container, key, address(routine as *const ()));
     }
 
-    fn retain_if(&mut self, condition: bool, register: u32) {
+    pub(super) fn retain_if(&mut self, condition: bool, register: u32) {
         if condition {
             self.emit(Op::retain, 0, register, 0, 0);
         }

@@ -37,6 +37,17 @@ unsafe fn change_segment(machine: &Machine, caller: Link, words: usize) -> Link 
     }
 }
 
+/// Goes back to the segment before the one that `joint` starts, and gives the result that is in that frame.
+#[inline(always)]
+pub(in crate::machine) unsafe fn rejoin_segment(machine: &Machine, joint: *mut Word) -> Word {
+    // SAFETY: the caller's frame is one that `change_segment` wrote.
+    let [result, top, end] = unsafe { joint.cast::<[Word; JOINT_REGISTERS]>().read() };
+    machine.top.set(std::ptr::with_exposed_provenance_mut(top as usize));
+    machine.end.set(std::ptr::with_exposed_provenance_mut(end as usize));
+    machine.later_segments_in_use.set(machine.later_segments_in_use.get() - 1);
+    result
+}
+
 #[inline(never)]
 unsafe fn call_foreign(function: Object, operands: &Operands, frame: *const Word) -> Word {
     let mut few = [0; 6];
@@ -233,10 +244,7 @@ routines! { cpu, i;
     }
     /// Passes a result on to the caller in the segment before.
     fn leave_segment() {
-        let [result, top, end] = cpu.frame.cast::<[Word; JOINT_REGISTERS]>().read();
-        cpu.machine.top.set(std::ptr::with_exposed_provenance_mut(top as usize));
-        cpu.machine.end.set(std::ptr::with_exposed_provenance_mut(end as usize));
-        cpu.machine.later_segments_in_use.set(cpu.machine.later_segments_in_use.get() - 1);
+        let result = rejoin_segment(cpu.machine, cpu.frame);
         cpu.follow_link();
         cpu.write((*cpu.instruction).a, result)
     }

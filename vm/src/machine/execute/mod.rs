@@ -36,6 +36,7 @@ mod calls;
 mod lists;
 mod objects;
 mod platform;
+mod records;
 mod scalars;
 
 use porkchop_prelude::error::Error;
@@ -45,13 +46,14 @@ use porkchop_prelude::unwind::intercept;
 use porkchop_prelude::value::Word;
 use porkchop_prelude::{At, cycle_guard_at};
 
+pub(super) use calls::rejoin_segment;
 pub(super) use objects::{Conversion, Item, JoinPart, Literal, Operands, Wrapper};
 pub(super) use scalars::{Reciprocal, outcomes};
 
 use self::platform::keep_apart;
 use super::instruction::{INSTRUCTION_WORDS, Instruction, Op, is_taken, with_instructions};
 use super::state::{Link, Machine};
-use super::{HERE, address, unwind};
+use super::{HERE, address, catching, unwind};
 
 /// Calls a closure with arguments that stay the caller's.
 ///
@@ -86,14 +88,24 @@ unsafe fn run(code: &'static [Instruction], mut registers: [Word; 4], at: At) ->
     let (instruction, frame) = (code.as_ptr(), registers.as_mut_ptr());
     let result = Machine::with(|machine| {
         let _run = machine.start_run();
-        machine.position.set(Link { caller: instruction, frame });
-        // SAFETY: the caller's code fits the registers. An error leaves its position in the machine, and so does a call
-        // of host code, where a panic may come from.
+        let mut start = Link { caller: instruction, frame };
+        // SAFETY: the caller's code fits the registers, and so does a handler those of its frame. An error leaves its
+        // position in the machine, and so does a call of host code, where a panic may come from.
         unsafe {
-            intercept(|| interpret(instruction, frame, machine)).map_err(|mut payload| {
-                unwind::abandon(machine, frame, payload.downcast_mut());
-                payload
-            })
+            loop {
+                machine.position.set(start);
+                let mut payload = match intercept(|| interpret(start.caller, start.frame, machine)) {
+                    Ok(result) => break Ok(result),
+                    Err(payload) => payload,
+                };
+                match payload.downcast_ref().and_then(|error| catching::recover(machine, frame, error)) {
+                    Some(handler) => start = handler,
+                    None => {
+                        unwind::abandon(machine, frame, payload.downcast_mut());
+                        break Err(payload);
+                    }
+                }
+            }
         }
     });
     result.unwrap_or_else(|payload| match payload.downcast::<Error>() {
