@@ -223,10 +223,13 @@ impl Any {
         Object { pointer: self.tagged }
     }
 
-    /// `===`. Scalars have an identity only when [`Any::boxed`] made them.
+    /// `===`. Scalars have an identity only when [`Any::boxed`] made them, and an enum's values have none.
     #[inline]
     pub fn is_same(&self, other: &Any) -> bool {
-        self.tagged == other.tagged
+        match self.handle().map(|handle| handle.header().class.ty) {
+            Some(Type::Named(named)) if named.is_enum() => self.equals(other),
+            _ => self.tagged == other.tagged,
+        }
     }
 
     /// Visits the elements, keys and values, or captures of an object.
@@ -304,7 +307,7 @@ impl Drop for Any {
 impl PartialEq for Any {
     #[inline]
     fn eq(&self, other: &Any) -> bool {
-        if self.bits() & other.bits() & 1 != 0 { self.is_same(other) } else { self.equals(other) }
+        if self.bits() & other.bits() & 1 != 0 { self.tagged == other.tagged } else { self.equals(other) }
     }
 }
 

@@ -52,6 +52,12 @@ pub struct Variant {
     pub layout: &'static [&'static Type],
 }
 
+impl Named {
+    pub fn is_enum(&self) -> bool {
+        self.variants.first().is_none_or(|variant| variant.labels.is_none())
+    }
+}
+
 impl PartialEq for Named {
     fn eq(&self, other: &Named) -> bool {
         std::ptr::eq(self, other)

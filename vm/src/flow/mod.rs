@@ -276,6 +276,8 @@ pub(crate) enum Domain {
     String,
     Structure,
     Identity,
+    /// Of two `any`s, which may hold values that have none.
+    AnyIdentity,
 }
 
 /// How a part of a join becomes text.
@@ -311,7 +313,7 @@ impl Step {
         use Op::*;
         match &self.op {
             Int(ArithOp::Divide | ArithOp::Remainder) => matches!(self.operands[1], Operand::Const(1..)),
-            Compare(domain, _) => *domain != Domain::Structure,
+            Compare(domain, _) => !matches!(domain, Domain::Structure | Domain::AnyIdentity),
             Join(pieces) => !pieces.contains(&Piece::Object),
             Primitive(primitive) => primitive.effect() <= Effect::Reads,
             Literal(ty) => matches!(ty, Type::List(_)),

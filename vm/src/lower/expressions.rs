@@ -222,7 +222,7 @@ impl Lowering<'_> {
             _ if ty.is_scalar() => Domain::Int,
             _ if matches!(op, CompareOp::Identical | CompareOp::NotIdentical) => {
                 self.shared.identity_matters |= matches!(ty, Type::String | Type::Any);
-                Domain::Identity
+                if *ty == Type::Any { Domain::AnyIdentity } else { Domain::Identity }
             }
             Type::String => Domain::String,
             _ => Domain::Structure,

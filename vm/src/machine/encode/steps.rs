@@ -293,7 +293,13 @@ impl Encoder<'_> {
             // SAFETY: the operands are live values of this type.
             Word::from(unsafe { borrowed::<T>(left) == borrowed::<T>(right) } == EXPECTED)
         }
+        unsafe fn is_same<const EXPECTED: bool>(left: Word, right: Word) -> Word {
+            // SAFETY: the operands are live values.
+            Word::from(unsafe { borrowed::<Any>(left).is_same(&borrowed(right)) } == EXPECTED)
+        }
         let op = match (domain, comparison) {
+            (Domain::AnyIdentity, Comparison::Equal) => return self.query(is_same::<true>, step),
+            (Domain::AnyIdentity, _) => return self.query(is_same::<false>, step),
             (Domain::String, Comparison::Equal) => return self.query(equals::<Str, true>, step),
             (Domain::String, Comparison::NotEqual) => return self.query(equals::<Str, false>, step),
             (Domain::Structure, Comparison::Equal) => return self.query(equals::<Any, true>, step),
