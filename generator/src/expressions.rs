@@ -28,8 +28,11 @@ impl Writer {
         }
         self.budget -= 1;
         for _ in 0..6 {
-            let written =
-                if self.one_in(2) { self.of_any_type(ty, depth - 1) } else { self.of_own_type(ty, depth - 1) };
+            let written = match self.one_in(2) {
+                _ if self.features.extended && self.one_in(3) => self.extended_expression(ty, depth - 1),
+                true => self.of_any_type(ty, depth - 1),
+                false => self.of_own_type(ty, depth - 1),
+            };
             if let Some(written) = written {
                 return written;
             }
@@ -62,6 +65,7 @@ impl Writer {
             Type::List(_) | Type::Set(_) | Type::Dict(..) => self.container(ty, depth),
             Type::Iterator(item) => format!("(&{})", self.expression(&Type::list(item), depth)),
             Type::Function(parameters, result) => self.lambda(parameters, result, depth),
+            Type::Named(..) => self.construction(ty, depth),
         }
     }
 
@@ -288,7 +292,7 @@ impl Writer {
             }
             5 | 6 => {
                 let ty = self.some_type();
-                let may_be_same = self.features.identity || !matches!(ty, Type::Tuple(_) | Type::Any);
+                let may_be_same = self.features.identity || !matches!(ty, Type::Tuple(_) | Type::Any | Type::Named(..));
                 compared(self, &ty, if may_be_same { &["==", "!=", "===", "!=="] } else { &["==", "!="] })
             }
             _ => {

@@ -141,16 +141,21 @@ impl Writer {
 
     /// Hands some variables to a nested program, which sees nothing else.
     pub(crate) fn evaluated(&mut self, ty: &Type, depth: usize) -> Option<String> {
-        if !self.features.eval || !self.frame().is_fuelled {
+        if !self.features.eval || !self.frame().is_fuelled || ty.is_private() {
             return None;
         }
-        let shared: Vec<Variable> = (0..2).filter_map(|_| self.variable_where(|_| true)).collect();
+        let shared: Vec<Variable> = (0..2).filter_map(|_| self.variable_where(|ty| !ty.is_private())).collect();
         let names: Vec<&str> = ["fuel", "_"].into_iter().chain(shared.iter().map(|it| it.name.as_str())).collect();
         let types: Vec<Type> =
             [Type::list(&Type::Int), Type::None].into_iter().chain(shared.iter().map(|it| it.ty.clone())).collect();
         let outer = std::mem::replace(&mut self.frames, vec![Frame::new(Exit::Neither, true, shared.clone())]);
+        let (palette, was_in_eval) = (self.palette.clone(), std::mem::replace(&mut self.is_in_eval, true));
+        self.palette.retain(|ty| !ty.is_private());
         let body = self.block(depth, 0..3, Some(ty));
-        self.frames = outer;
+        (self.frames, self.is_in_eval) = (outer, was_in_eval);
+        if self.features.extended {
+            self.palette = palette;
+        }
         let (names, (_, helpers)) = (listed(&names), crate::PREAMBLE.split_once('\n')?);
         let source = format!("{{\n{helpers}let ({names}) = context as {}\n{body}\n}}", Type::Tuple(types));
         let escaped = source.replace('\\', "\\\\").replace('"', "\\\"").replace('$', "\\$").replace('\n', "\\n");

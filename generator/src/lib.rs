@@ -5,8 +5,11 @@
 //! the front end, so that it does not share its faults.
 
 mod expressions;
+mod extensions;
 mod functions;
 mod motifs;
+mod named;
+mod patterns;
 mod scope;
 mod statements;
 mod types;
@@ -23,12 +26,27 @@ const PREAMBLE: &str = r#"    let fuel = [120]
     fn note(n: int) = { print("<$n>"); n }
 "#;
 
+/// A program that the original's tools would take too.
 pub fn program(seed: u64) -> String {
+    write(seed, false)
+}
+
+/// A program that also has structs, enums, `match`, generics, ranges, slices and `try`.
+pub fn extended_program(seed: u64) -> String {
+    write(seed, true)
+}
+
+fn write(seed: u64, extended: bool) -> String {
     let mut rng = Rng::with_seed(seed);
-    let features = Features { eval: rng.u8(..10) == 0, identity: rng.u8(..4) == 0, failures: rng.u8(..4) == 0 };
-    let mut writer = Writer { rng, features, palette: Vec::new(), frames: vec![Frame::entry()], names: 0, budget: 0 };
+    let features =
+        Features { eval: rng.u8(..10) == 0, identity: rng.u8(..4) == 0, failures: rng.u8(..4) == 0, extended };
+    let (palette, frames, named) = (Vec::new(), vec![Frame::entry()], Vec::new());
+    let mut writer = Writer { rng, features, palette, named, is_in_eval: false, frames, names: 0, budget: 0 };
     writer.choose_palette();
-    let mut text = format!("{{\n{PREAMBLE}");
+    let mut text = PREAMBLE.to_owned();
+    if extended {
+        text += &writer.declarations();
+    }
     // rustc's time follows the length, so most programs are short.
     let statements = if writer.one_in(6) { 6..14 } else { 2..6 };
     for _ in 0..writer.rng.usize(statements) {
@@ -38,7 +56,11 @@ pub fn program(seed: u64) -> String {
     text += &writer.report();
     let has_status = writer.features.failures || writer.one_in(3);
     let status = if has_status { writer.expression(&Type::Int, 1) } else { "{}".to_owned() };
-    text + &format!("    {status}\n}}\n")
+    match (extended && writer.one_in(2), has_status) {
+        (true, true) => format!("{text}    return {status}\n"),
+        (true, false) => text,
+        (false, _) => format!("{{\n{text}    {status}\n}}\n"),
+    }
 }
 
 /// Some constructs change how a whole program is translated, so only some programs have them.
@@ -48,6 +70,7 @@ struct Features {
     identity: bool,
     /// Operations that may well fail.
     failures: bool,
+    extended: bool,
 }
 
 struct Writer {
@@ -55,6 +78,9 @@ struct Writer {
     features: Features,
     /// The types that this program mostly uses, so that its variables fit its expressions.
     palette: Vec<Type>,
+    named: Vec<named::Instance>,
+    /// Evaluated code sees none of the program's declarations.
+    is_in_eval: bool,
     /// The function that is being written, after those around it.
     frames: Vec<Frame>,
     names: usize,
@@ -76,7 +102,7 @@ impl Writer {
     }
 
     fn may_fail(&mut self) -> bool {
-        self.features.failures && self.one_in(12)
+        self.features.failures && self.one_in(12) || self.frame().is_trying && self.one_in(3)
     }
 
     fn repeat(&mut self, counts: std::ops::Range<usize>, mut item: impl FnMut(&mut Self) -> String) -> Vec<String> {

@@ -42,6 +42,10 @@ pub(crate) struct Frame {
     pub(crate) loops: usize,
     /// Whether `break` has a loop to leave.
     pub(crate) may_break: bool,
+    /// The count of `loops` inside a loop that still ends if `continue` skips part of it.
+    pub(crate) may_continue_at: Option<usize>,
+    /// Whether an error would be caught in this function.
+    pub(crate) is_trying: bool,
     /// Without fuel, a function makes few calls, and none in a loop.
     pub(crate) calls_left: usize,
     /// Variables that `let`s inside the current statement's operands have certainly set; `None` where that is unsure.
@@ -61,9 +65,21 @@ impl Frame {
             is_fuelled,
             loops: 0,
             may_break: false,
+            may_continue_at: None,
+            is_trying: false,
             calls_left: 2,
             pending: None,
         }
+    }
+
+    pub(crate) fn visible(&self) -> Vec<Variable> {
+        let mut visible: Vec<Variable> = Vec::new();
+        for variable in self.variables.iter().rev() {
+            if visible.iter().all(|nearer| nearer.name != variable.name) {
+                visible.push(variable.clone());
+            }
+        }
+        visible
     }
 }
 
@@ -78,7 +94,9 @@ impl Writer {
     }
 
     pub(crate) fn name(&mut self) -> String {
-        if self.one_in(2) { self.pick(NAMES).to_owned() } else { self.unique_name() }
+        let name = if self.one_in(2) { self.pick(NAMES).to_owned() } else { self.unique_name() };
+        // It would hide the variant.
+        if self.features.extended && name == "Some" { self.unique_name() } else { name }
     }
 
     pub(crate) fn declare(&mut self, name: &str, ty: &Type) {
@@ -103,13 +121,7 @@ impl Writer {
     }
 
     pub(crate) fn visible_variables(&mut self) -> Vec<Variable> {
-        let mut visible: Vec<Variable> = Vec::new();
-        for variable in self.frame().variables.iter().rev() {
-            if visible.iter().all(|nearer| nearer.name != variable.name) {
-                visible.push(variable.clone());
-            }
-        }
-        visible
+        self.frame().visible()
     }
 
     pub(crate) fn variable_where(&mut self, test: impl Fn(&Type) -> bool) -> Option<Variable> {

@@ -7,7 +7,7 @@ use crate::scope::{Exit, Variable};
 use crate::types::{Type, listed};
 
 /// Loops nest no deeper than this, and none takes more than five turns.
-const DEEPEST_LOOP: usize = 2;
+pub(crate) const DEEPEST_LOOP: usize = 2;
 
 impl Writer {
     /// One or more lines, whose value does not matter.
@@ -36,6 +36,9 @@ impl Writer {
         let (ty, inner) = (self.some_type(), depth.saturating_sub(1));
         let is_compound = depth > 0 && self.budget > 0;
         self.budget = self.budget.saturating_sub(1);
+        if self.features.extended && is_compound && self.one_in(3) {
+            return self.extended_statement(inner);
+        }
         Some(match self.rng.usize(..29) {
             0..4 => self.declaration(&ty, inner),
             4 | 5 => format!("println({})", self.text(inner)),
@@ -71,11 +74,12 @@ impl Writer {
         format!("let {} = {value}", self.pattern(ty))
     }
 
-    fn pattern(&mut self, ty: &Type) -> String {
+    pub(crate) fn pattern(&mut self, ty: &Type) -> String {
         match ty {
             Type::Tuple(parts) if self.one_in(2) => {
                 format!("({})", listed(&parts.iter().map(|it| self.pattern(it)).collect::<Vec<_>>()))
             }
+            Type::Named(..) if self.instance(ty).is_struct && self.one_in(3) => self.struct_pattern(ty),
             _ if self.one_in(12) => "_".to_owned(),
             _ => {
                 let name = self.name();
@@ -86,6 +90,11 @@ impl Writer {
     }
 
     pub(crate) fn place(&mut self, ty: &Type, depth: usize) -> Option<String> {
+        if self.features.extended
+            && let Some(field) = self.field_place(ty).filter(|_| !self.one_in(3))
+        {
+            return Some(field);
+        }
         let element = if self.one_in(2) { self.list_element(ty, depth) } else { None };
         element.or_else(|| Some(self.variable_where(|it| it == ty)?.name))
     }
@@ -177,11 +186,12 @@ impl Writer {
                     let pattern = this.pattern(&item);
                     format!(
                         "for {pattern} in {source} {{\nif ++{counter} > {turns} {{ break }}\n{}\n}}",
-                        this.lines(depth)
+                        this.continuable(|this| this.lines(depth))
                     )
                 }
                 _ if this.one_in(2) => {
-                    format!("while {counter}++ < {turns} && {} {{\n{}\n}}", this.condition(depth), this.lines(depth))
+                    let (condition, lines) = this.continuable(|this| (this.condition(depth), this.lines(depth)));
+                    format!("while {counter}++ < {turns} && {condition} {{\n{lines}\n}}")
                 }
                 _ => format!("while {counter} < {turns} {{\n{}\n++{counter}\n}}", this.lines(depth)),
             };
@@ -192,12 +202,16 @@ impl Writer {
         format!("let {counter} = 0\n{head}")
     }
 
-    fn lines(&mut self, depth: usize) -> String {
+    pub(crate) fn lines(&mut self, depth: usize) -> String {
         self.repeat(1..4, |this| this.statement(depth)).join("\n")
     }
 
     pub(crate) fn jump(&mut self) -> Option<String> {
         match self.frame().exit.clone() {
+            _ if self.may_continue() && self.one_in(2) => Some("continue".to_owned()),
+            _ if self.frame().is_trying && self.one_in(2) => {
+                Some(format!("fail({})", self.scoped(|this| this.leaf(&Type::String))))
+            }
             _ if self.frame().may_break && self.one_in(2) => Some("break".to_owned()),
             _ if self.may_fail() && self.one_in(4) => Some("exit(7)".to_owned()),
             Exit::Return(ty) => Some(format!("return {}", self.scoped(|this| this.expression(&ty, 1)))),

@@ -20,6 +20,8 @@ pub(crate) enum Type {
     Dict(Box<Type>, Box<Type>),
     Iterator(Box<Type>),
     Function(Vec<Type>, Box<Type>),
+    /// A struct or an enum, as it is spelled, and whether only the program itself can name it.
+    Named(String, bool),
 }
 
 impl Type {
@@ -47,6 +49,18 @@ impl Type {
         }
     }
 
+    pub(crate) fn is_private(&self) -> bool {
+        matches!(self, Self::Named(_, true)) || self.parts().into_iter().any(Self::is_private)
+    }
+
+    /// Whether `<` takes it, in a program with the extensions.
+    pub(crate) fn is_ordered(&self) -> bool {
+        match self {
+            Self::Tuple(_) | Self::List(_) => self.parts().into_iter().all(Self::is_ordered),
+            _ => matches!(self, Self::Bool | Self::Byte | Self::Int | Self::Float | Self::Char | Self::String),
+        }
+    }
+
     fn parts(&self) -> Vec<&Self> {
         match self {
             Self::Tuple(parts) => parts.iter().collect(),
@@ -71,6 +85,7 @@ impl fmt::Display for Type {
             Self::Dict(key, value) => write!(out, "@[{key}: {value}]"),
             Self::Iterator(element) => write!(out, "*{element}"),
             Self::Function(parameters, result) => write!(out, "(({}): {result})", listed(parameters)),
+            Self::Named(name, _) => out.write_str(name),
             scalar => out.write_str(&format!("{scalar:?}").to_lowercase()),
         }
     }
@@ -95,7 +110,7 @@ impl Writer {
         self.try_pick(&fitting)
     }
 
-    fn new_type(&mut self, depth: usize) -> Type {
+    pub(crate) fn new_type(&mut self, depth: usize) -> Type {
         use Type::*;
         if depth == 0 || self.one_in(4) {
             return self.pick(&[None, Bool, Byte, Int, Int, Int, Float, Char, String, String, Any]);
