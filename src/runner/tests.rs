@@ -146,13 +146,16 @@ fn a_compile_error_names_both_files() {
 }
 
 #[test]
-fn a_run_time_error_on_the_vm_names_its_own_file() {
+fn a_run_time_error_names_its_own_file_on_both_back_ends() {
     for (main, name, line) in [("1\nlib/a\n0", "lib/a", 3), ("lib/b\n0", "main", 2)] {
         let project = Project::new(&[("main", main), ("lib/a", "1\n2\n0"), ("lib/b", "1")]);
         let executable =
             project.script("main").compile(|program, source| Ok(Executable::from_program(program, source)));
         let error = Limits::default().run(|| executable.unwrap().unwrap().run()).unwrap_err().to_string();
-        assert!(error.contains(&format!("--> {}:{line}:1", project.folder.path().join(name).display())), "{error}");
+        let native = Command::new(project.build("main").0).arg(project.script("main").name()).output().unwrap();
+        for error in [error, String::from_utf8(native.stderr).unwrap()] {
+            assert!(error.contains(&format!("--> {}:{line}:1", project.folder.path().join(name).display())), "{error}");
+        }
     }
 }
 
