@@ -39,7 +39,7 @@
 /// | --- | --- |
 /// | `porkchop! { lines }` | what Rust's lexer accepts, with `//` comments |
 /// | `porkchop!(r#"lines"#)` | any text |
-/// | `porkchop!(file "path.pc")` | a file, relative to your `Cargo.toml` |
+/// | `porkchop!(file "path.pc")` | a file, relative to your `Cargo.toml`, in the language that its extension names |
 ///
 /// The code may be a whole program in braces, or its lines without them.
 #[macro_export]

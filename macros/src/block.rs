@@ -13,8 +13,8 @@ use crate::program::{Translation, check, translate};
 pub(crate) fn expand(library: &Library, tokens: &[TokenTree]) -> Result<TokenStream> {
     let names = &library.names;
     let (header, tokens) = Header::parse(tokens)?;
-    let code = Code::read(tokens)?;
-    let program = check(library, &header, &code, &code.source)?.program;
+    let mut code = Code::read(tokens)?;
+    let program = check(library, &header, &mut code)?.program;
     let (module, result) = (names.own("code"), program.function(program.entry()).result.clone());
     let Translation { boundary, entry, items, start } = translate(names, &module, &header, &code, program, &[])?;
 

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use porkchop_ir::{Diagnostic, Function, FunctionId, Source, Span, Type};
-use porkchop_syntax::{Form, ast};
+use porkchop_ir::{Diagnostic, Function, FunctionId, Language, Source, Span, Type};
+use porkchop_syntax::{Form, Porkchop, ast};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
@@ -33,15 +33,20 @@ pub(crate) fn expand(library: &Library, tokens: &[TokenTree]) -> Result<TokenStr
     let (common, rest) = prefix(tokens);
     let quoted = Code::quoted(rest).transpose()?;
     let (is_quoted, (mut prefixes, plain)) = (quoted.is_some(), take_prefixes(tokens));
-    let code = quoted.map_or_else(|| Code::read(&plain), Ok)?;
-    let (lines, names) = definitions(&code)?;
-    let unit = check(library, &header, &code, &lines)?;
+    let mut code = quoted.map_or_else(|| Code::read(&plain), Ok)?;
+    if code.language.name() != Porkchop.name() {
+        let message = format!("only a whole program of {} can be called from Rust", code.language.title());
+        return Err(code.failure(&[Diagnostic::new(message, Span::default()).help("use `porkchop!`")]));
+    }
+    let names;
+    (code.source, names) = definitions(&code)?;
+    let unit = check(library, &header, &mut code)?;
 
     // Of two equal names the later wins. One that is only defined inside a line is not exported.
     let latest: HashMap<_, _> = unit.functions.into_iter().collect();
     let exports: BTreeMap<FunctionId, _> = names.iter().map(|(name, span)| (latest[name], (name, *span))).collect();
     if exports.is_empty() {
-        return Ok(code.dependency(&own.std).unwrap_or_default());
+        return Ok(code.dependencies(&own.std));
     }
     let module = own.own("code");
     let ids: Vec<_> = exports.keys().copied().collect();

@@ -1,10 +1,9 @@
 //! Checks a macro's code, and translates it to a module whose external functions are the host's.
 
 use porkchop_ir::{
-    Body, Builtin, Callee, Diagnostic, Expr, ExprKind, Function, FunctionId, Local, Program, Signature, Source, Span,
-    Type, reduce,
+    Body, Builtin, Callee, Diagnostic, Environment, Expr, ExprKind, Form, Function, FunctionId, Local, Program,
+    Signature, Span, Type, Unit, reduce,
 };
-use porkchop_syntax::{Environment, Form, Unit};
 use porkchop_transpiler::{Embedded, Embedding, Passes};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -26,15 +25,14 @@ pub(crate) struct Translation<'a> {
     pub(crate) start: TokenStream,
 }
 
-/// `lines` has the code's text, at the same positions.
-pub(crate) fn check(library: &Library, header: &Header, code: &Code, lines: &Source) -> Result<Unit> {
+pub(crate) fn check(library: &Library, header: &Header, code: &mut Code) -> Result<Unit> {
     let environment = Environment {
         variables: header.variables.iter().map(|it| (it.porkchop_name(), it.ty.clone())).collect(),
         functions: header.functions.iter().map(|it| (it.porkchop_name(), it.ty.clone())).collect(),
         form: Form::Lines,
         result: None,
     };
-    let unit = porkchop_syntax::compile_in(lines, &environment).map_err(|diagnostics| code.failure(&diagnostics))?;
+    let unit = code.check(&environment)?;
     if let Some(span) = mention(&unit.program, Builtin::Eval).filter(|_| !library.has_eval) {
         let diagnostic = Diagnostic::new("`eval` needs the virtual machine, which this build leaves out", span);
         return Err(code.failure(&[diagnostic.help("turn on the `eval` feature of `porkchop-lang`")]));
@@ -90,7 +88,7 @@ pub(crate) fn translate<'a>(
     let Embedded { items, .. } = &boundary.embedded;
     let methods = externals.map(|(id, import)| boundary.host_method(id, import, holds_host_values));
     let exit = exit.map(|id| boundary.embedded.name(id)).into_iter();
-    let (dependency, file) = (code.dependency(std), code.file_name(std));
+    let (dependencies, file) = (code.dependencies(std), code.file_name(std));
     let (number, status, at) = (names.own("number"), names.own("status"), names.own("at"));
     let program_id = names.own("id");
     let items = quote! {
@@ -107,7 +105,7 @@ pub(crate) fn translate<'a>(
                 #private::exit(#status, #at)
             })*
         }
-        #dependency
+        #dependencies
     };
     let start = quote!(#private::Start { file: #file, reads_arguments: #reads_arguments });
     Ok(Translation { boundary, entry: program.entry(), items, start })

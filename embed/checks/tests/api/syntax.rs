@@ -106,3 +106,9 @@ fn the_hosts_names_are_neither_seen_nor_disturbed() {
     };
     assert_eq!(result.unwrap(), (vec![4], "4".to_owned()));
 }
+
+#[test]
+fn a_file_may_be_in_another_language() {
+    let error = porkchop!(file "tests/api/halves.pine").unwrap_err();
+    assert_eq!(error.to_string(), "division by zero: 60 / 0\n --> tests/api/halves.pine:4:23");
+}
