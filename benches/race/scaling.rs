@@ -5,7 +5,7 @@ use crate::{print_head, print_row};
 
 type Program = fn(usize) -> String;
 
-const BUILDS: [(&str, Program); 7] = [
+const BUILDS: [(&str, Program); 11] = [
     ("statements", |n| {
         lines("let x = sizeof getargs()", n, |i| format!("x = x * 3 + {i}\nif x % 7 == 0 {{ println(\"$x\") }}"), "")
     }),
@@ -23,6 +23,22 @@ const BUILDS: [(&str, Program); 7] = [
     }),
     ("yields", |n| {
         lines("fn all(x: int) yield {", n, |i| format!("yield return x * {i}"), "}\nfor x in all(3) { print(\"$x\") }")
+    }),
+    ("functions that each call the one before", |n| {
+        let link = |i| format!("fn f{}(x: int) = f{i}(x * 3 + {i}) % 1000003", i + 1);
+        lines("fn f0(x: int) = x", n, link, &format!("println(\"${{f{n}(sizeof getargs())}}\")"))
+    }),
+    ("such functions that also print", |n| {
+        let link = |i| format!("fn f{}(x: int) = {{ if x == {i} {{ println(\"{i}: $x\") }}; f{i}(x * 3) + 1 }}", i + 1);
+        lines("fn f0(x: int) = x", n, link, &format!("println(\"${{f{n}(sizeof getargs())}}\")"))
+    }),
+    ("`else if` arms that print", |n| {
+        let arm = |i| format!("if x % {} == 1 {{ println(\"arm {i}: $x\") }}", i + 2);
+        lines("let x = sizeof getargs()", 1, |_| joined(n, arm, " else "), "")
+    }),
+    ("`else if` arms that compare strings", |n| {
+        let arm = |i| format!("if s == \"key {i}\" {{ \"value {i}\" }}");
+        lines("let s = readLine()", 1, |_| format!("println({} else {{ s }})", joined(n, arm, " else ")), "")
     }),
     ("terms of a sum", |n| {
         lines(

@@ -83,6 +83,55 @@ fn an_error_names_its_place_in_the_source_or_else_in_the_edited_rust() {
     assert!(place(sandbox.run(built(&edited), &["4"]).failure(1)).starts_with(&format!("<anon>:{line}:")));
 }
 
+/// Such chains are cut into closures, which must pass on every way out of them.
+#[test]
+fn long_chains_agree_with_the_virtual_machine() {
+    let arms = |arm: fn(usize) -> &'static str| {
+        let arms: Vec<_> =
+            (0..520).map(|n| format!("if n == {n} {{ {} }}", arm(n).replace('N', &n.to_string()))).collect();
+        arms.join(" else ")
+    };
+    let (leaving, giving, yielding) = (
+        arms(|n| {
+            if n == 70 {
+                "break"
+            } else if n % 100 == 7 {
+                "return text"
+            } else {
+                "text += N"
+            }
+        }),
+        arms(|n| if n == 300 { "return \"early\"" } else { "\"N\"" }),
+        arms(|n| {
+            if n == 9 {
+                "yield return N"
+            } else if n == 200 {
+                "yield break"
+            } else if n == 400 {
+                "break"
+            } else {
+                ""
+            }
+        }),
+    );
+    let calls: String = (1..100).map(|n| format!("fn f{n}(s: string) = {{ s += {n}; f{}(s) }}\n", n - 1)).collect();
+    let program = format!(
+        "{{\nfn leave(all: [int]) = {{ let text = \"\"; for n in all {{ {leaving} }}; text + \".\" }}
+        fn give(n: int): string = {{ let text = {giving} else {{ \"none\" }}; text + \"!\" }}
+        fn some(all: [int]) yield {{ for n in all {{ {yielding} }}; yield return -1 }}
+        fn f0(s: string) = sizeof s\n{calls}
+        println(leave([1, 519, 600]) + leave([2, 70, 3]) + leave([4, 407, 5]) + give(300) + give(515) + give(-1))
+        for all in [[9, 1, 9], [9, 200, 9], [400, 9]] {{ for n in some(all) {{ print(\"$n \") }} }}
+        println(\"${{f99(\"\")}}\")\n}}"
+    );
+    let sandbox = Sandbox::new();
+    sandbox.write("chains.pc", program);
+    let expected = "1519.2.4early515!none!\n9 9 -1 9 -1 189\n";
+    assert_eq!(sandbox.run(PORK, &["run", "--vm", "chains.pc"]).success(), expected);
+    let rust = sandbox.run(PORK2RS, &["--link", "chains.pc"]).success();
+    assert_eq!(sandbox.run(build(&sandbox, &rust, &[&sandbox.rustc_argument()]), &[]).success(), expected);
+}
+
 #[test]
 fn a_wrong_result_is_noticed() {
     let cases = cases::runnable();

@@ -139,3 +139,11 @@ fn finish(mut error: Error) -> ! {
 pub fn outlined<T>(part: impl FnOnce() -> T) -> T {
     part()
 }
+
+/// Runs a function's body where rustc cannot see what it calls. From each function, rustc follows every call that it can
+/// see, which takes quadratic time for a long chain of them. The optimiser then removes the detour.
+#[inline(always)]
+pub fn unseen<T, F: FnOnce() -> T>(body: F) -> T {
+    let call: fn(F) -> T = |body| body();
+    call(body)
+}

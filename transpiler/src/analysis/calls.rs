@@ -50,8 +50,8 @@ impl CallGraph {
         self.group_of[first.index()] == self.group_of[second.index()]
     }
 
-    /// rustc would inline a chain of any length into its head, in quadratic time.
-    pub(crate) fn ends_inlining(&self, function: FunctionId) -> bool {
+    /// rustc would search a chain of calls of any length, and inline it into its head, in quadratic time.
+    pub(crate) fn ends_chain(&self, function: FunctionId) -> bool {
         const LONGEST_CHAIN: usize = 48;
         self.heights[function.index()] % LONGEST_CHAIN == LONGEST_CHAIN - 1
     }

@@ -40,7 +40,7 @@ impl Lint {
 pub(crate) fn lints(id: FunctionId, function: &Function, plan: &Plan, calls: &CallGraph) -> BTreeSet<Lint> {
     let mut found = BTreeSet::new();
     let Some(code) = function.code() else { return found };
-    let mut is_odd = plan.is_long;
+    let mut is_odd = plan.is_long || calls.ends_chain(id);
     code.walk(&mut |expr| {
         found.extend(comparison_lint(expr));
         is_odd |= is_long_choice(expr) || hides_divergence(expr, id, calls);

@@ -14,7 +14,12 @@ impl Emitter<'_> {
         let name = self.context.shared.names.function(self.id);
         let visibility = self.context.setting.exposed.contains(&self.id).then(|| quote!(pub));
         let (parameters, result) = (self.parameter_list(None), self.result());
+        let ends_chain = self.context.analysis.calls.ends_chain(self.id);
         let body = match self.plan.form {
+            Form::Plain if ends_chain => {
+                let (unseen, body) = (self.runtime("unseen"), self.plain_body(code));
+                quote!(#unseen(move || #result { #body }))
+            }
             Form::Plain => self.plain_body(code),
             Form::Async => {
                 let (generator, handle) =
@@ -26,7 +31,7 @@ impl Emitter<'_> {
             }
             Form::Machine | Form::TracedMachine | Form::Fused => self.machine_body(code),
         };
-        let attribute = self.context.analysis.calls.ends_inlining(self.id).then(|| quote!(#[inline(never)]));
+        let attribute = ends_chain.then(|| quote!(#[inline(never)]));
         let comment = self.function.doc.as_deref().filter(|_| self.is_for_people()).map(documentation);
         let allowances = self.allowances();
         quote!(#comment #attribute #allowances #visibility fn #name(#parameters) #result { #body })
