@@ -78,6 +78,7 @@ impl Origin {
     }
 
     /// Makes this the current one, unless it has no limits, until the result is dropped.
+    #[cfg(feature = "engine")]
     pub(crate) fn enter(&self) -> impl Drop + use<> {
         struct Outer(Option<Origin>);
 
