@@ -50,6 +50,16 @@ fn standalone_output_builds_alone_under_every_edition() {
     }
 }
 
+#[test]
+fn code_that_rustc_would_frown_on_builds_without_a_warning() {
+    let bait = std::fs::read_to_string(cases::repository().join("embed/checks/tests/api/lint-bait.pc")).unwrap();
+    let sandbox = Sandbox::new();
+    for flags in [&["--link", "-"][..], &["--link", "--no-optimise", "-"]] {
+        let rust = finish(&mut sandbox.command(PORK2RS, flags), format!("{{\n{bait}}}").as_bytes()).success();
+        sandbox.run(build(&sandbox, &rust, &[&sandbox.rustc_argument()]), &[]).failure(44);
+    }
+}
+
 /// Each line fails in another way, if the argument is its number.
 const FAILURES: &str = r#"{
 let (n, list, zero) = (parseInt(getargs()[0]), [1, 2], 0)

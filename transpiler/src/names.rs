@@ -65,7 +65,8 @@ impl Names {
             names.items.insert(name.clone());
             names.functions.push(name);
         }
-        let is_plain = |name: &String| !name.contains(char::is_uppercase) && !name.contains("__");
+        let is_capital = |letter: char| letter.is_uppercase() || letter.to_lowercase().ne([letter]);
+        let is_plain = |name: &String| !name.contains(is_capital) && !name.contains("__");
         names.all_snake_case = names.taken.iter().all(is_plain);
         names
     }

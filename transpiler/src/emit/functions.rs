@@ -153,7 +153,7 @@ impl Emitter<'_> {
             let (iter, traced) = (self.item_name("Iter"), self.types.tuple(&traced));
             quote!(#iter::machine(#traced, move |#traced| -> Option<#item> { #resume }))
         };
-        let state = self.machine_needs.get().changes_state.then(|| quote!(let mut #state: u32 = 0;));
+        let state = self.machine_needs.get().state.then(|| quote!(let mut #state: u32 = 0;));
         quote!(#state #declarations #start)
     }
 }

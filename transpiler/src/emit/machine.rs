@@ -21,7 +21,7 @@ pub(super) enum State {
 /// What the states written so far need around them.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Needs {
-    pub(super) changes_state: bool,
+    pub(super) state: bool,
     label: bool,
 }
 
@@ -71,10 +71,12 @@ impl Emitter<'_> {
             arms.push(body);
         }
         let (state, label) = (&self.generator, self.machine_needs.get().label.then(|| quote!('resume:)));
-        if !self.machine_needs.get().changes_state {
-            let only = &arms[0];
+        if let [only] = &arms[..]
+            && !self.machine_needs.get().state
+        {
             return (quote!(#label loop { #only }), states.cursors);
         }
+        self.machine_needs.update(|needs| Needs { state: true, ..needs });
         let numbers = (0..arms.len()).map(Literal::usize_unsuffixed);
         (quote!(#label loop { match #state { #(#numbers => { #arms })* _ => return None, } }), states.cursors)
     }
@@ -204,7 +206,7 @@ impl Emitter<'_> {
         if self.current_state == Some(state) {
             return TokenStream::new();
         }
-        self.machine_needs.update(|needs| Needs { changes_state: true, ..needs });
+        self.machine_needs.update(|needs| Needs { state: true, ..needs });
         let (variable, number) = (&self.generator, self.number(state));
         quote!(#variable = #number;)
     }

@@ -38,12 +38,14 @@ pub(super) fn string_literal(bytes: &[u8]) -> Code {
 
 impl Emitter<'_> {
     pub(super) fn string(&self, bytes: &[u8], typing: Typing) -> Code {
-        let (name, literal) = (self.item_name("Str"), string_literal(bytes));
+        let literal = string_literal(bytes);
         match typing {
             Typing::Literal => literal,
-            _ if bytes.is_empty() => Code::tight(quote!(#name::new())),
-            Typing::Known if self.is_for_people() => literal.then(quote!(.into())),
-            _ => Code::tight(quote!(#name::from(#literal))),
+            Typing::Known if self.is_for_people() && !bytes.is_empty() => literal.then(quote!(.into())),
+            _ => {
+                let name = self.item_name("Str");
+                Code::tight(if bytes.is_empty() { quote!(#name::new()) } else { quote!(#name::from(#literal)) })
+            }
         }
     }
 

@@ -18,7 +18,7 @@ mod tuples;
 use porkchop_ir::build::{self, take, unit};
 use porkchop_ir::{Body, Const, Expr, ExprKind, Function, Local, LocalId, Place, Span, Type, UnaryOp};
 
-use crate::purity::{Impact, impact, yields};
+use crate::purity::{Impact, impact, literal_chars, yields};
 pub(crate) use constants::{Hoister, prints};
 
 /// Longer literals are built in steps, or from a table.
@@ -80,7 +80,9 @@ impl Normaliser<'_> {
             Convert(operand) | Discard(operand) => self.effect(*operand, out),
             _ => {
                 let value = self.value(expr, out);
-                if matches!(value.kind, Call { .. }) || impact(&value) > Impact::Reads {
+                if matches!(value.kind, Call { .. }) && literal_chars(&value).is_none()
+                    || impact(&value) > Impact::Reads
+                {
                     out.push(value);
                 }
             }
