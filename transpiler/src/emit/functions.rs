@@ -14,7 +14,12 @@ impl Emitter<'_> {
         let name = self.context.shared.names.function(self.id);
         let visibility = self.context.setting.exposed.contains(&self.id).then(|| quote!(pub));
         let (parameters, result) = (self.parameter_list(None), self.result());
+        let ends_chain = self.context.analysis.calls.ends_chain(self.id);
         let body = match self.plan.form {
+            Form::Plain if ends_chain => {
+                let (unseen, body) = (self.runtime("unseen"), self.plain_body(code));
+                quote!(#unseen(move || #result { #body }))
+            }
             Form::Plain => self.plain_body(code),
             Form::Async => {
                 let (generator, handle) =
@@ -26,7 +31,7 @@ impl Emitter<'_> {
             }
             Form::Machine | Form::TracedMachine | Form::Fused => self.machine_body(code),
         };
-        let attribute = self.context.analysis.calls.ends_inlining(self.id).then(|| quote!(#[inline(never)]));
+        let attribute = ends_chain.then(|| quote!(#[inline(never)]));
         let comment = self.function.doc.as_deref().filter(|_| self.is_for_people()).map(documentation);
         let allowances = self.allowances();
         quote!(#comment #attribute #allowances #visibility fn #name(#parameters) #result { #body })
@@ -148,7 +153,7 @@ impl Emitter<'_> {
             let (iter, traced) = (self.item_name("Iter"), self.types.tuple(&traced));
             quote!(#iter::machine(#traced, move |#traced| -> Option<#item> { #resume }))
         };
-        let state = self.machine_needs.get().changes_state.then(|| quote!(let mut #state: u32 = 0;));
+        let state = self.machine_needs.get().state.then(|| quote!(let mut #state: u32 = 0;));
         quote!(#state #declarations #start)
     }
 }
