@@ -43,7 +43,7 @@ pub(crate) fn lints(id: FunctionId, function: &Function, plan: &Plan, calls: &Ca
     let mut is_odd = plan.is_long || calls.ends_chain(id);
     code.walk(&mut |expr| {
         found.extend(comparison_lint(expr));
-        is_odd |= is_long_choice(expr) || hides_divergence(expr, id, calls);
+        is_odd |= is_long_choice(expr) || hides_divergence(expr);
     });
     let mut flow = Flow::of(id, function, code);
     if is_odd || flow.has_unreachable_code {
@@ -72,15 +72,9 @@ fn comparison_lint(expr: &Expr) -> Option<Lint> {
     })
 }
 
-/// Whether this never ends, and yet is an operand in the Rust that it becomes.
-fn hides_divergence(expr: &Expr, owner: FunctionId, calls: &CallGraph) -> bool {
-    match &expr.kind {
-        ExprKind::Call { callee, .. } if expr.ty == Type::Never => {
-            known_callee(callee).is_none()
-                || called_function(expr).is_some_and(|it| calls.can_reach_each_other(owner, it))
-        }
-        _ => false,
-    }
+/// A function value that never ends gives a `Never`, and rustc sees that the `diverge` after it cannot run.
+fn hides_divergence(expr: &Expr) -> bool {
+    matches!(&expr.kind, ExprKind::Call { callee, .. } if expr.ty == Type::Never && known_callee(callee).is_none())
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 use porkchop_ir::{Body, Builtin, Callee, Expr, ExprKind, FunctionId, Primitive, Span, Type};
 use quote::quote;
 
-use super::code::Code;
+use super::code::{Binding, Code};
 use super::positions::Blame;
 use super::{Emitter, Typing};
 use crate::analysis::{Form, Holding, MOST_MACHINES, called_function};
@@ -57,7 +57,7 @@ impl Emitter<'_> {
                 }
                 match self.context.helpers.base_case(id) {
                     Some(helper) => self.helper_call(&helper.name, helper.tracks_caller, arguments, whole.span),
-                    None => self.guarded(self.direct_call(known, arguments, whole.span.into()), whole.span.into()),
+                    None => self.guarded(id, arguments, whole.span.into()),
                 }
             }
             _ => self.direct_call(known, arguments, whole.span.into()),
@@ -83,8 +83,14 @@ impl Emitter<'_> {
     }
 
     /// A direct call that checks the stack first.
-    pub(super) fn guarded(&self, call: Code, blame: Blame) -> Code {
-        self.failing_function("stack_guard", Vec::new(), blame).then(quote!(.call(#call)))
+    pub(super) fn guarded(&self, callee: FunctionId, arguments: Vec<Code>, blame: Blame) -> Code {
+        let guard = self.failing_function("stack_guard", Vec::new(), blame);
+        let call = self.direct_call(Callee::Defined(callee), arguments, blame);
+        match self.context.program.function(callee).result {
+            // Nothing can come after it, and rustc would say so.
+            Type::Never => Code::new(Binding::Loose, quote!({ #guard; #call })),
+            _ => guard.then(quote!(.call(#call))),
+        }
     }
 
     /// Calling a generator runs none of its code.

@@ -139,7 +139,7 @@ impl Emitter<'_> {
         let caller = (!tracks_caller).then(|| self.names.fresh("caller"));
         let blame = caller.as_ref().map_or(Blame::Caller, Blame::Variable);
         let arguments = self.parameters().map(|local| Code::tight(self.names.of(local))).collect();
-        let call = self.guarded(self.direct_call(Callee::Defined(self.id), arguments, blame), blame);
+        let call = self.guarded(self.id, arguments, blame);
         let parameters = self.parameter_list(caller.as_ref().map(|caller| (quote!(#caller), self.item_name("At"))));
         let (returns, allowances, tracking) = (self.result(), self.allowances(), tracking(*tracks_caller));
         let otherwise = match result {
@@ -171,10 +171,10 @@ impl Emitter<'_> {
             let types: Vec<Type> = called.parameters()[..target.bound].iter().map(|it| it.ty.clone()).collect();
             let forward = |(index, name)| self.forwarded(name, types.get(index), self.passing(callee, index));
             let arguments = bound[..target.bound].iter().chain(open).enumerate().map(forward).collect();
-            let mut call = self.direct_call(callee, arguments, blame);
-            if called.code().is_some_and(|code| code.contains(&runs_other_code)) {
-                call = self.guarded(call, blame);
-            }
+            let call = match called.code().is_some_and(|code| code.contains(&runs_other_code)) {
+                true => self.guarded(target.function, arguments, blame),
+                false => self.direct_call(callee, arguments, blame),
+            };
             let (pattern, types) = (self.types.tuple(&bound[..target.bound]), self.types.sequence(&types));
             let (number, dropped) = (helpers.number(callee), (called.result != signature.result).then(|| quote!(;)));
             quote!(if let Some(#pattern) = #function.captures::<#types>(#number) { #call #dropped } else)
@@ -186,13 +186,10 @@ impl Emitter<'_> {
         let returns = (signature.result != Type::None).then(|| quote!(-> #result));
         let position = (!tracks_caller).then(|| self.item_name("At")).map(|at| quote!(#caller: #at));
         let fallback = self.failing_method(Code::tight(function), "call", vec![Code::tight(&arguments)], blame);
-        let diverges = dispatch.targets.iter().any(|target| program.function(target.function).result == Type::Never);
-        let allowance = (diverges && self.is_for_people()).then(|| quote!(#[allow(unreachable_code)]));
         Some(quote! {
             /// Calls a function value, directly if it is one that this program makes.
             #[inline(always)]
             #tracking
-            #allowance
             fn #name(#function: &impl #callable, #arguments: #types, #position) #returns {
                 #(#tests)* { #fallback }
             }
