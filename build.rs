@@ -14,8 +14,9 @@ use serde_json::{Value, json};
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 /// Our packages, with their folders in a checkout.
-const OWN_PACKAGES: [(&str, &str); 4] = [
+const OWN_PACKAGES: [(&str, &str); 5] = [
     ("porkchop-ir", "ir"),
+    ("porkchop-library", "library"),
     ("porkchop-prelude", "prelude"),
     ("porkchop-syntax", "languages/porkchop"),
     ("porkchop-vm", "vm"),

@@ -111,6 +111,8 @@ pub enum Form {
     Expression,
     /// A block's lines, without the braces.
     Lines,
+    /// Any number of lines. With exactly one its value is the program's, and otherwise the value is dropped.
+    File,
 }
 
 /// Code that was compiled in an [`Environment`], and what its outermost scope defined, in order.

@@ -110,7 +110,7 @@ impl<'a> Printer<'a> {
                 }
             }
         }
-        let parameters = self.list(&function.parameters, Self::binding);
+        let parameters = self.list(&function.parameters, Self::pattern);
         layout += self.arrange(&parameters, Style::OnePerLine) + self.annotation(function.result.as_ref());
         let is_named = matches!(function.head, Head::Named(_));
         match &function.body {

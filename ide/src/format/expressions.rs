@@ -24,6 +24,17 @@ impl<'a> Printer<'a> {
         use ExprKind::*;
         match &expr.kind {
             Error(_) | Scalar(_) | String(_) | Template { .. } | Name | Break => self.verbatim(expr.span),
+            File(_)
+            | Range { .. }
+            | Labelled { .. }
+            | IsPattern { .. }
+            | Match { .. }
+            | Try { .. }
+            | Continue
+            | Type(_)
+            | Const { .. }
+            | Import { .. }
+            | Test { .. } => self.verbatim(expr.span),
             Unit => self.elements(&[]),
             Group(inner) => self.tight(&**inner, Self::operand),
             Tuple(parts) => {

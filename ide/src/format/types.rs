@@ -10,6 +10,9 @@ impl<'a> Printer<'a> {
     pub(super) fn pattern(&mut self, pattern: &Pattern) -> Layout<'a> {
         match &pattern.kind {
             PatternKind::Binding(binding) => self.binding(binding),
+            PatternKind::Constructor { .. } | PatternKind::Literal(_) | PatternKind::Range(..) | PatternKind::Or(_) => {
+                self.verbatim(pattern.span)
+            }
             PatternKind::Group(inner) => self.tight(&**inner, Self::pattern),
             PatternKind::Tuple(parts) | PatternKind::Error(parts) => {
                 let list = self.list(parts, Self::pattern);
@@ -29,7 +32,7 @@ impl<'a> Printer<'a> {
 
     pub(super) fn type_expr(&mut self, ty: &TypeExpr) -> Layout<'a> {
         match &ty.kind {
-            TypeKind::Error | TypeKind::Name => self.verbatim(ty.span),
+            TypeKind::Error | TypeKind::Name | TypeKind::Applied(_) => self.verbatim(ty.span),
             TypeKind::Parenthesised(parts) => self.type_list(parts),
             TypeKind::List(element) | TypeKind::Set(element) => self.tight(&**element, Self::type_expr),
             TypeKind::Dict(key, value) => {

@@ -69,12 +69,14 @@ impl Document<'_> {
     pub(super) fn name_of(&self, target: Target) -> &str {
         match target {
             Target::Builtin(builtin) => builtin.name(),
+            Target::Library(item) => item.name(),
             Target::Definition(index) => self.text(self.analysis.facts.definitions[index].name),
         }
     }
 
     pub(super) fn type_of(&self, target: Target) -> Option<Type> {
         match target {
+            Target::Library(_) => None,
             Target::Builtin(builtin) => Some(Type::Function(builtin.signature().into())),
             Target::Definition(index) => self.analysis.facts.definitions[index].ty.clone(),
         }
@@ -83,6 +85,7 @@ impl Document<'_> {
     pub(super) fn is_function(&self, target: Target) -> bool {
         match target {
             Target::Builtin(_) => true,
+            Target::Library(item) => item.kind() == DefinitionKind::Function,
             Target::Definition(index) => self.analysis.facts.definitions[index].kind == DefinitionKind::Function,
         }
     }
@@ -97,7 +100,7 @@ impl Document<'_> {
                     _ => Vec::new(),
                 }
             }
-            None => Vec::new(),
+            None | Some(Target::Library(_)) => Vec::new(),
         };
         let spell =
             |(index, ty)| names.get(index).map_or_else(|| type_name(ty), |name| format!("{name}: {}", type_name(ty)));
@@ -107,6 +110,7 @@ impl Document<'_> {
     pub(super) fn describe(&self, target: Target) -> Description {
         let name = self.name_of(target);
         let (kind, prose) = match target {
+            Target::Library(item) => (item.kind(), item.doc().unwrap_or_default()),
             Target::Builtin(builtin) => (DefinitionKind::Function, builtins::describe(builtin).1.to_owned()),
             Target::Definition(index) => {
                 (self.analysis.facts.definitions[index].kind, self.documentation(index).unwrap_or_default())
@@ -114,8 +118,8 @@ impl Document<'_> {
         };
         let keyword = match kind {
             DefinitionKind::Function => "fn ",
-            DefinitionKind::Parameter => "",
             DefinitionKind::Variable | DefinitionKind::Capture => "let ",
+            _ => "",
         };
         let heading = match self.type_of(target) {
             Some(Type::Function(signature)) if kind == DefinitionKind::Function => {

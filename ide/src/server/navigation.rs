@@ -47,7 +47,7 @@ impl Document<'_> {
             Target::Definition(index) => {
                 span == self.analysis.facts.definitions[index].name || span == self.home(index)
             }
-            Target::Builtin(_) => false,
+            Target::Builtin(_) | Target::Library(_) => false,
         };
         let spans = self.names().mentions_of(target).filter(|&span| with_declaration || !declares(span));
         Some(spans.map(|span| self.location(span)).collect())
@@ -96,6 +96,7 @@ impl Document<'_> {
 
     fn renamable(&self, offset: u32) -> Answer<(Span, Target)> {
         match self.names().mention_at(offset) {
+            Some((_, Target::Library(item))) => Err(refuse(format!("`{}` is the library's", item.name()))),
             Some((_, Target::Builtin(builtin))) => Err(refuse(format!("`{}` is built in", builtin.name()))),
             Some(mention) => Ok(mention),
             None => Err(refuse("there is no variable or function here".into())),

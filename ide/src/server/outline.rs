@@ -38,7 +38,7 @@ fn collect(expr: &Expr, mut parent: Option<usize>, found: &mut Vec<Declaration>)
         ExprKind::Function(function) => {
             let name = if let Head::Named(name) = function.head { name } else { Span::default() };
             let form = Form::Function {
-                parameters: function.parameters.iter().map(|parameter| parameter.name).collect(),
+                parameters: function.parameters.iter().map(|parameter| parameter.name()).collect(),
                 parameter_list: function.parameter_span,
                 has_body: !matches!(function.body, Body::Absent),
             };
@@ -54,9 +54,11 @@ fn each_binding(pattern: &Pattern, visit: &mut impl FnMut(Span, bool)) {
     match &pattern.kind {
         PatternKind::Binding(binding) => visit(binding.name, binding.ty.is_some()),
         PatternKind::Group(inner) => each_binding(inner, visit),
-        PatternKind::Tuple(parts) | PatternKind::Error(parts) => {
-            parts.iter().for_each(|part| each_binding(part, visit))
-        }
+        PatternKind::Literal(_) | PatternKind::Range(..) | PatternKind::Constructor { parts: None, .. } => {}
+        PatternKind::Constructor { parts: Some(parts), .. }
+        | PatternKind::Or(parts)
+        | PatternKind::Tuple(parts)
+        | PatternKind::Error(parts) => parts.iter().for_each(|part| each_binding(part, visit)),
     }
 }
 
@@ -64,8 +66,19 @@ fn each_binding(pattern: &Pattern, visit: &mut impl FnMut(Span, bool)) {
 fn each_child(expr: &Expr, visit: &mut dyn FnMut(&Expr)) {
     use ExprKind::*;
     match &expr.kind {
-        Scalar(_) | String(_) | Name | Unit | Break | YieldBreak => {}
-        Error(parts) | Tuple(parts) | List(parts) | Set(parts) | Block(parts) => parts.iter().for_each(visit),
+        Scalar(_) | String(_) | Name | Unit | Break | Continue | YieldBreak | Type(_) | Import { .. } => {}
+        Range { start, end, .. } => start.as_deref().into_iter().chain(end.as_deref()).for_each(visit),
+        Labelled { value: only, .. }
+        | IsPattern { operand: only, .. }
+        | Const { value: only, .. }
+        | Test { body: only, .. } => visit(only),
+        Match { subject, arms, .. } => [&**subject]
+            .into_iter()
+            .chain(arms.iter().flat_map(|arm| arm.guard.iter().chain([&arm.body])))
+            .for_each(visit),
+        Error(parts) | Tuple(parts) | List(parts) | Set(parts) | Block(parts) | File(parts) => {
+            parts.iter().for_each(visit)
+        }
         Dict(entries) => entries.iter().flat_map(|(key, value)| [key, value]).for_each(visit),
         Template { parts, .. } => {
             for part in parts {
@@ -84,6 +97,7 @@ fn each_child(expr: &Expr, visit: &mut dyn FnMut(&Expr)) {
         }
         Assign { place: first, value: second, .. }
         | Index { container: first, index: second, .. }
+        | Try { body: first, handler: second, .. }
         | While { condition: first, body: second }
         | For { iterable: first, body: second, .. } => [&**first, second].into_iter().for_each(visit),
         If { arms, otherwise } => {

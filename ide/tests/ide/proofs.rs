@@ -55,7 +55,7 @@ fn prove_in_many_layouts(source: &Source) {
 /// Gives the formatted text, or nothing if there is a syntax error.
 fn prove(source: &Source) -> Option<String> {
     let name = source.name();
-    let syntax_errors = parse(source, Form::Expression).errors;
+    let syntax_errors = parse(source, Form::File).errors;
     if !syntax_errors.is_empty() {
         assert_eq!(format(source), Err(syntax_errors), "{name}");
         return None;
@@ -92,7 +92,7 @@ fn overlong_line(text: &str) -> Option<&str> {
 /// The tree without its places, the text of its names, literals and comments, and what the checker says of it.
 fn meaning(source: &Source) -> (String, Vec<String>, Vec<String>) {
     let source = Source::new("", source.text().replace("__LINE__", "a_line"));
-    let tree = format!("{:?}", parse(&source, Form::Expression).tree);
+    let tree = format!("{:?}", parse(&source, Form::File).tree);
     let tree = tree.split("Span {").map(|part| part.split_once('}').map_or(part, |(_, rest)| rest)).collect();
     let mut words = tokenize(source.text());
     words.retain(|token| {

@@ -37,6 +37,8 @@ pub enum ExprKind {
     Set(Vec<Expr>),
     Dict(Vec<(Expr, Expr)>),
     Block(Vec<Expr>),
+    /// The lines of a file that does not have exactly one. Only ever the root.
+    File(Vec<Expr>),
 
     Prefix {
         op: PrefixOp,
@@ -54,6 +56,13 @@ pub enum ExprKind {
         first: Box<Expr>,
         links: Vec<Link>,
     },
+    /// `a..b` or `a..=b`. An end may be missing only directly inside an index.
+    Range {
+        start: Option<Box<Expr>>,
+        op_span: Span,
+        inclusive: bool,
+        end: Option<Box<Expr>>,
+    },
     Assign {
         place: Box<Expr>,
         op: Option<ArithOp>,
@@ -63,6 +72,11 @@ pub enum ExprKind {
     Call {
         callee: Box<Expr>,
         arguments: Arguments,
+    },
+    /// `name: value`, which is only ever an argument.
+    Labelled {
+        name: Span,
+        value: Box<Expr>,
     },
     /// `f$(a, b)`.
     Bind {
@@ -84,10 +98,17 @@ pub enum ExprKind {
         keyword: Span,
         ty: Box<TypeExpr>,
     },
+    /// A bare name may turn out to be a variant.
     Is {
         operand: Box<Expr>,
         keyword: Span,
         ty: Box<TypeExpr>,
+    },
+    /// `e is Variant(…)` or `e is Enum.Variant`. The pattern is a [`PatternKind::Constructor`].
+    IsPattern {
+        operand: Box<Expr>,
+        keyword: Span,
+        pattern: Box<Pattern>,
     },
 
     Let {
@@ -97,6 +118,17 @@ pub enum ExprKind {
     If {
         arms: Vec<Arm>,
         otherwise: Option<Box<Expr>>,
+    },
+    Match {
+        subject: Box<Expr>,
+        arms: Vec<MatchArm>,
+        /// Whether a syntax error may have hidden an arm.
+        broken: bool,
+    },
+    Try {
+        body: Box<Expr>,
+        error: Option<Span>,
+        handler: Box<Expr>,
     },
     While {
         condition: Box<Expr>,
@@ -109,9 +141,29 @@ pub enum ExprKind {
     },
     Function(Box<Function>),
     Break,
+    Continue,
     Return(Box<Expr>),
     YieldReturn(Box<Expr>),
     YieldBreak,
+
+    /// A `struct` or an `enum`. Like the three after it, it is only ever a whole line.
+    Type(Box<TypeDeclaration>),
+    Const {
+        /// The spacing and comments before it.
+        preamble: Span,
+        name: Span,
+        value: Box<Expr>,
+    },
+    /// The path is a string.
+    Import {
+        path: Box<Expr>,
+        alias: Option<Span>,
+    },
+    /// The name is a string.
+    Test {
+        name: Box<Expr>,
+        body: Box<Expr>,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -168,11 +220,48 @@ pub struct Arm {
 }
 
 #[derive(Clone, Debug)]
+pub struct MatchArm {
+    pub pattern: Pattern,
+    pub guard: Option<Expr>,
+    pub body: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub struct TypeDeclaration {
+    /// The spacing and comments before it.
+    pub preamble: Span,
+    /// Empty if it is missing.
+    pub name: Span,
+    pub type_parameters: Vec<Span>,
+    pub members: Members,
+    /// Whether a syntax error may have hidden a member.
+    pub broken: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Members {
+    /// Of a struct. Each has a type.
+    Fields(Vec<Binding>),
+    Variants(Vec<Variant>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Variant {
+    pub name: Span,
+    /// Without any, it has no parentheses.
+    pub parts: Vec<TypeExpr>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
 pub struct Function {
     /// The spacing and comments between the token before it and its first.
     pub preamble: Span,
     pub head: Head,
-    pub parameters: Vec<Binding>,
+    /// Only a named function has any.
+    pub type_parameters: Vec<Span>,
+    /// Only a lambda's may be other than a [`PatternKind::Binding`], or lack a type.
+    pub parameters: Vec<Pattern>,
     /// With the parentheses.
     pub parameter_span: Span,
     pub result: Option<TypeExpr>,
@@ -214,9 +303,21 @@ pub struct Pattern {
 #[derive(Clone, Debug)]
 pub enum PatternKind {
     Error(Vec<Pattern>),
+    /// In a `match` or after `is`, a bare name may turn out to be a variant or a const.
     Binding(Binding),
     Group(Box<Pattern>),
     Tuple(Vec<Pattern>),
+    /// `Name(p, …)`, `Enum.Name(p, …)` or `Enum.Name`. The path is not empty, but its last name may be.
+    Constructor {
+        path: Vec<Span>,
+        parts: Option<Vec<Pattern>>,
+    },
+    /// A scalar with its sign, or a string. `let`, `for` and parameters have none of this and what follows.
+    Literal(Box<Expr>),
+    /// `low..=high`. Each is a literal or a name.
+    Range(Box<Expr>, Box<Expr>),
+    /// Two or more.
+    Or(Vec<Pattern>),
 }
 
 #[derive(Clone, Debug)]
@@ -229,6 +330,8 @@ pub struct TypeExpr {
 pub enum TypeKind {
     Error,
     Name,
+    /// A name with arguments, or after an import's name.
+    Applied(Box<Applied>),
     /// `()`, `(T)` or a tuple.
     Parenthesised(Vec<TypeExpr>),
     List(Box<TypeExpr>),
@@ -240,6 +343,24 @@ pub enum TypeKind {
     ElementOf(Box<TypeExpr>, Option<Box<Expr>>),
     ReturnOf(Box<TypeExpr>),
     ParametersOf(Box<TypeExpr>),
+}
+
+/// `module.name<arguments>`.
+#[derive(Clone, Debug)]
+pub struct Applied {
+    pub module: Option<Span>,
+    pub name: Span,
+    pub arguments: Vec<TypeExpr>,
+}
+
+impl Pattern {
+    /// The name, if the pattern is just one. Otherwise all of it.
+    pub fn name(&self) -> Span {
+        match &self.kind {
+            PatternKind::Binding(binding) => binding.name,
+            _ => self.span,
+        }
+    }
 }
 
 impl Expr {

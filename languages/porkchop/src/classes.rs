@@ -9,15 +9,13 @@ pub const TYPE_OPERATORS: [&str; 4] = ["typeof", "elementof", "returnof", "param
 
 /// The tokens that have a class, in order, without line ends.
 pub fn classify(text: &str, Analysis { tokens, facts, .. }: &Analysis) -> Vec<(Span, Class)> {
-    let class_of = |index: usize| match facts.definitions[index].kind {
-        DefinitionKind::Function => Class::Function,
-        DefinitionKind::Parameter => Class::Parameter,
-        DefinitionKind::Variable | DefinitionKind::Capture => Class::Variable,
-    };
+    let class_of = |index: usize| class_of_kind(facts.definitions[index].kind);
     let definitions = facts.definitions.iter().enumerate().map(|(index, it)| (it.name.start, class_of(index)));
     let uses = facts.uses.iter().map(|&(span, target)| match target {
         Target::Definition(index) => (span.start, class_of(index)),
         Target::Builtin(_) => (span.start, Class::Builtin),
+        Target::Library(item) if item.kind() == DefinitionKind::Function => (span.start, Class::Builtin),
+        Target::Library(item) => (span.start, class_of_kind(item.kind())),
     });
     let mut resolved: Vec<_> = uses.chain(definitions).collect();
     resolved.sort_by_key(|&(start, _)| start);
@@ -44,6 +42,16 @@ pub fn classify(text: &str, Analysis { tokens, facts, .. }: &Analysis) -> Vec<(S
         Some((Span::new(token.span.start, token.span.start + word.len() as u32), class))
     });
     classified.collect()
+}
+
+fn class_of_kind(kind: DefinitionKind) -> Class {
+    use DefinitionKind::*;
+    match kind {
+        Function | Variant => Class::Function,
+        Parameter => Class::Parameter,
+        Variable | Capture | Const | Field => Class::Variable,
+        Struct | Enum | TypeParameter => Class::Type,
+    }
 }
 
 /// For a name that is no known variable or function.

@@ -2,6 +2,8 @@
 
 use porkchop_ir::{Builtin, Span, Type};
 
+use crate::LibraryItem;
+
 #[derive(Clone, Debug, Default)]
 pub struct Facts {
     /// Of expressions, written types and declared names, inner ones first. What has an error is left out.
@@ -28,6 +30,12 @@ pub enum DefinitionKind {
     /// A lambda's copy of something outside it.
     Capture,
     Function,
+    Const,
+    Struct,
+    Enum,
+    Field,
+    Variant,
+    TypeParameter,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,4 +43,5 @@ pub enum Target {
     /// An index into [`Facts::definitions`].
     Definition(usize),
     Builtin(Builtin),
+    Library(LibraryItem),
 }

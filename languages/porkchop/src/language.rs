@@ -29,7 +29,7 @@ impl Language for Porkchop {
 
     fn check(&self, name: &str, bytes: &[u8], _loader: &mut dyn Loader, memory: Memory) -> Compiled<()> {
         Compiled::of(self.decode(name, bytes), |source| {
-            let parsed = crate::parse(source, Form::Expression);
+            let parsed = crate::parse(source, Form::File);
             let errors = crate::find_errors(source, &parsed);
             if memory == Memory::LeaveForExit {
                 std::mem::forget(parsed);

@@ -8,28 +8,14 @@ use crate::syntax_error::{Errors, SyntaxError};
 use crate::token::{Piece, PieceEnd, Token, TokenKind};
 
 /// Every token of the text, spaces and comments included. Text that is no token is [`TokenKind::Invalid`].
+///
+/// A soft keyword is a name here. [`crate::parse_with_tokens`] tells which it is.
 pub fn tokenize(text: &str) -> Vec<Token> {
     let mut tokens = room_for_tokens(text);
-    lex(text, |token| tokens.push(token));
+    lex(text, |token| {
+        tokens.push(if token.kind.is_soft_keyword() { Token { kind: TokenKind::Name, ..token } } else { token })
+    });
     tokens
-}
-
-/// Whether more lines are needed: a bracket or a `"""` string is open, or the last line ends in `\`.
-pub fn is_incomplete(text: &str) -> bool {
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let mut closers = Vec::new();
-    let mut joined = false;
-    for token in tokenize(text.strip_suffix('\n').unwrap_or(&text)) {
-        match token.kind {
-            TokenKind::Space | TokenKind::Comment => continue,
-            TokenKind::String(Piece { raw, end: PieceEnd::Unclosed, .. }) => return raw,
-            // No further line can mend a wrong closer.
-            kind if kind.is_closer() && closers.pop() != Some(kind) => return false,
-            kind => closers.extend(kind.closer()),
-        }
-        joined = token.kind == TokenKind::LineJoin;
-    }
-    joined || !closers.is_empty()
 }
 
 /// A list that seldom has to grow, which would copy it. Dense code has two tokens in three bytes.

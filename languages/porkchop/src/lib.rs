@@ -16,8 +16,10 @@ mod check;
 mod classes;
 mod facts;
 mod habits;
+mod incomplete;
 mod language;
 mod lexer;
+mod library;
 mod literal;
 mod mermaid;
 mod parser;
@@ -31,11 +33,13 @@ pub use porkchop_ir::{Environment, Form, Unit};
 use crate::check::Goal;
 pub use crate::classes::{TYPE_OPERATORS, classify};
 pub use crate::facts::{Definition, DefinitionKind, Facts, Target};
+pub use crate::incomplete::{is_incomplete, is_left_open};
 pub use crate::language::Porkchop;
-pub use crate::lexer::{is_incomplete, tokenize};
-pub use crate::parser::{Parsed, parse, parse_with_tokens};
+pub use crate::lexer::tokenize;
+pub use crate::library::LibraryItem;
+pub use crate::parser::{Parsed, parse, parse_in, parse_with_tokens};
 pub use crate::spelling::{NAMED_TYPES, type_name};
-pub use crate::token::{KEYWORDS, Piece, PieceEnd, Token, TokenKind};
+pub use crate::token::{KEYWORDS, Piece, PieceEnd, SOFT_KEYWORDS, Token, TokenKind};
 
 /// All that is known about a file, whether or not it has errors.
 #[derive(Clone, Debug)]
@@ -57,16 +61,16 @@ pub struct Renaming<'a> {
 
 /// Checks a file. The errors are in source order.
 pub fn compile(source: &Source) -> Result<Program, Vec<Diagnostic>> {
-    let parsed = parse(source, Form::Expression);
+    let parsed = parse(source, Form::File);
     check::check(source, &parsed, Goal::Program).map(|unit| unit.program)
 }
 
 /// Checks code for `eval`, a shell or another host. The errors are in source order.
 pub fn compile_in(source: &Source, environment: &Environment) -> Result<Unit, Vec<Diagnostic>> {
-    check::check(source, &parse(source, environment.form), Goal::Unit(environment))
+    check::check(source, &parse_in(source, environment), Goal::Unit(environment))
 }
 
-/// The errors that [`compile`] would give for a file that [`parse`] has read as an expression, found faster.
+/// The errors that [`compile`] would give for a file that [`parse`] has read as [`Form::File`], found faster.
 pub fn find_errors(source: &Source, parsed: &Parsed) -> Vec<Diagnostic> {
     check::check(source, parsed, Goal::Errors(None)).err().unwrap_or_default()
 }

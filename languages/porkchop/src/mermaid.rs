@@ -7,7 +7,7 @@ use std::fmt::Write;
 
 use porkchop_ir::{Span, Type};
 
-use crate::ast::{Body, Expr, ExprKind, Function, Head, Pattern, PatternKind, TemplatePart};
+use crate::ast::{Body, Expr, ExprKind, Function, Head, Members, Pattern, PatternKind, TemplatePart, TypeDeclaration};
 use crate::{Facts, type_name};
 
 pub(crate) fn draw(text: &str, tree: &Expr, facts: Facts) -> String {
@@ -48,7 +48,7 @@ impl<'a> Graph<'a> {
             ExprKind::Dict(entries) => {
                 self.branch(parent, "@[:]", entries.iter().flat_map(|(key, value)| [key, value]))
             }
-            ExprKind::Block(lines) => self.branch(parent, "{}", lines),
+            ExprKind::Block(lines) | ExprKind::File(lines) => self.branch(parent, "{}", lines),
             ExprKind::Prefix { op_span, operand, .. } | ExprKind::Postfix { op_span, operand, .. } => {
                 self.branch(parent, self.text(*op_span), [&**operand]);
             }
@@ -63,6 +63,10 @@ impl<'a> Graph<'a> {
                     self.expr(node, &link.operand);
                 }
             }
+            ExprKind::Range { start, op_span, end, .. } => {
+                self.branch(parent, self.text(*op_span), start.as_deref().into_iter().chain(end.as_deref()));
+            }
+            ExprKind::Labelled { name, value } => self.naming(parent, ":", *name, value),
             ExprKind::Assign { place, op_span, value, .. } => {
                 self.branch(parent, self.text(*op_span), [&**place, value])
             }
@@ -81,8 +85,39 @@ impl<'a> Graph<'a> {
             ExprKind::As { operand, keyword, ty } | ExprKind::Is { operand, keyword, ty } => {
                 let node = self.node(parent, self.text(*keyword));
                 self.expr(node, operand);
-                self.type_at(node, ty.span);
+                self.written_type(node, ty.span);
             }
+            ExprKind::IsPattern { operand, pattern, .. } => {
+                let node = self.node(parent, "is");
+                self.expr(node, operand);
+                self.pattern(node, pattern);
+            }
+            ExprKind::Match { subject, arms, .. } => {
+                let node = self.node(parent, "match");
+                self.expr(node, subject);
+                for arm in arms {
+                    let node = self.node(node, "=>");
+                    self.pattern(node, &arm.pattern);
+                    arm.guard.iter().for_each(|guard| self.branch(node, "if", [guard]));
+                    self.expr(node, &arm.body);
+                }
+            }
+            ExprKind::Try { body, error, handler } => {
+                let node = self.node(parent, "try");
+                self.expr(node, body);
+                let node = self.node(node, "catch");
+                error.iter().for_each(|&name| self.leaf(node, name));
+                self.expr(node, handler);
+            }
+            ExprKind::Type(declaration) => self.declaration(parent, declaration),
+            ExprKind::Const { name, value, .. } => self.naming(parent, "const", *name, value),
+            ExprKind::Import { path, alias } => {
+                let node = self.node(parent, "import");
+                self.expr(node, path);
+                alias.iter().for_each(|&name| self.leaf(node, name));
+            }
+            ExprKind::Test { name, body } => self.branch(parent, "test", [&**name, body]),
+            ExprKind::Continue => self.branch(parent, "continue", []),
             ExprKind::Let { pattern, value } => {
                 let node = self.node(parent, "let");
                 self.pattern(node, pattern);
@@ -122,14 +157,51 @@ impl<'a> Graph<'a> {
         };
         let node = self.node(parent, label);
         names.iter().for_each(|&name| self.leaf(node, name));
+        self.type_parameters(node, &function.type_parameters);
         let signature = self.node(node, "()");
-        function.parameters.iter().for_each(|parameter| self.leaf(signature, parameter.name));
-        self.type_at(signature, span);
+        function.parameters.iter().for_each(|parameter| self.leaf(signature, parameter.name()));
+        if function.type_parameters.is_empty() {
+            self.type_at(signature, span);
+        }
         match &function.body {
             Body::Absent => {}
             Body::Plain(body) => self.branch(node, "=", [body]),
             Body::Generator(body) => self.branch(node, "yield", [body]),
         }
+    }
+
+    fn declaration(&mut self, parent: Parent, declaration: &TypeDeclaration) {
+        let node = self.node(parent, if matches!(declaration.members, Members::Fields(_)) { "struct" } else { "enum" });
+        self.leaf(node, declaration.name);
+        self.type_parameters(node, &declaration.type_parameters);
+        match &declaration.members {
+            Members::Fields(fields) => {
+                for field in fields {
+                    let node = self.node(node, ":");
+                    self.leaf(node, field.name);
+                    field.ty.iter().for_each(|ty| self.written_type(node, ty.span));
+                }
+            }
+            Members::Variants(variants) => {
+                for variant in variants {
+                    let node = self.node(node, self.text(variant.name));
+                    variant.parts.iter().for_each(|part| self.written_type(node, part.span));
+                }
+            }
+        }
+    }
+
+    fn type_parameters(&mut self, parent: Parent, names: &[Span]) {
+        if !names.is_empty() {
+            let node = self.node(parent, "<>");
+            names.iter().for_each(|&name| self.leaf(node, name));
+        }
+    }
+
+    fn naming(&mut self, parent: Parent, label: &str, name: Span, value: &Expr) {
+        let node = self.node(parent, label);
+        self.leaf(node, name);
+        self.expr(node, value);
     }
 
     fn pattern(&mut self, parent: Parent, pattern: &Pattern) {
@@ -139,12 +211,28 @@ impl<'a> Graph<'a> {
                 self.leaf(node, binding.name);
                 self.type_at(node, binding.name);
             }
+            PatternKind::Literal(value) => self.expr(parent, value),
+            PatternKind::Range(low, high) => self.branch(parent, "..=", [&**low, high]),
+            PatternKind::Constructor { path, parts } => {
+                let path: Vec<_> = path.iter().map(|&name| self.text(name)).collect();
+                let node = self.node(parent, &path.join("."));
+                parts.iter().flatten().for_each(|part| self.pattern(node, part));
+            }
+            PatternKind::Or(alternatives) => {
+                let node = self.node(parent, "|");
+                alternatives.iter().for_each(|alternative| self.pattern(node, alternative));
+            }
             PatternKind::Group(inner) => self.pattern(parent, inner),
             PatternKind::Tuple(parts) | PatternKind::Error(parts) => {
                 let node = self.node(parent, "()");
                 parts.iter().for_each(|part| self.pattern(node, part));
             }
         }
+    }
+
+    /// A variant, or a type that has a parameter in it, is drawn as it is written.
+    fn written_type(&mut self, parent: Parent, span: Span) {
+        if self.types.contains_key(&span) { self.type_at(parent, span) } else { self.leaf(parent, span) }
     }
 
     fn type_at(&mut self, parent: Parent, span: Span) {
@@ -161,6 +249,7 @@ impl<'a> Graph<'a> {
             Type::Dict(entry) => ("@[:]", vec![&entry.0, &entry.1]),
             Type::Iterator(element) => ("*", vec![element]),
             Type::Function(signature) => ("():", signature.parameters.iter().chain([&signature.result]).collect()),
+            Type::Named(named) => (named.name(), named.arguments().iter().collect()),
             _ => (&type_name(ty), Vec::new()),
         };
         let node = self.node(parent, label);

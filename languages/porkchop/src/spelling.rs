@@ -1,6 +1,6 @@
 //! Writes types as the source spells them.
 
-use porkchop_ir::Type;
+use porkchop_ir::{Span, Type};
 
 /// The types that have a name.
 pub const NAMED_TYPES: &[(&str, Type)] = &[
@@ -40,4 +40,17 @@ pub(crate) fn abridge(text: &str) -> String {
         Some((cut, _)) => format!("{}…", &text[..cut]),
         None => text.to_owned(),
     }
+}
+
+/// The whole lines of comment that end the spacing before a declaration.
+pub(crate) fn comment_in(text: &str, preamble: Span) -> Option<String> {
+    let mut lines: Vec<_> = text[preamble.range()].trim_start_matches('\u{FEFF}').split('\n').collect();
+    lines.pop();
+    // The first is the rest of another token's line, or may start the program.
+    let skipped = usize::from(preamble.start > 0 || lines.first()?.starts_with("#!"));
+    let comments = lines.iter().skip(skipped).rev().map_while(|line| line.trim().strip_prefix('#'));
+    let words = comments.map(|line| line.trim_start_matches('#')).map(|line| line.strip_prefix(' ').unwrap_or(line));
+    let mut words: Vec<_> = words.collect();
+    words.reverse();
+    Some(words.join("\n")).filter(|doc| !doc.trim().is_empty())
 }

@@ -74,14 +74,22 @@ pub(crate) enum SyntaxError {
     },
     StrayCloser(TokenKind),
     SemicolonInBrackets,
-    CommaAfterOnlyItem,
+    TupleOfOne,
     OperatorEndsLine(TokenKind),
     OperatorStartsLine(TokenKind),
     /// A name after an operand makes an infix call, but here nothing follows it.
     DanglingName {
         left: Span,
     },
-    ElseOnItsOwnLine,
+    /// `else` or `catch`.
+    StrayArm(TokenKind),
+    DeclarationAsOperand(TokenKind),
+    SliceForm,
+    HalfOpenPattern,
+    InterpolatedLiteral,
+    UntypedField,
+    EmptyVariant,
+    NoVariants,
     BraceOnItsOwnLine,
     KeywordAsName(TokenKind),
     EmptyPattern,
@@ -105,6 +113,13 @@ pub(crate) enum Wanted {
     ReturnValue,
     YieldKind,
     LineEnd,
+    CommaOrLineEnd,
+    Catch,
+    ConstValue,
+    Fields,
+    Literal,
+    ArmPattern,
+    Text,
 }
 
 impl SyntaxError {
@@ -188,7 +203,7 @@ impl SyntaxError {
 
             Self::Expected { wanted, found } => {
                 let diagnostic = wanted.diagnostic(span, found, &written);
-                match crate::habits::advice(wanted, found, &text[..span.range().start]) {
+                match crate::habits::advice(wanted, found, &text[..span.range().start], &text[span.range().start..]) {
                     Some(advice) => diagnostic.help(advice),
                     None => diagnostic,
                 }
@@ -206,17 +221,20 @@ impl SyntaxError {
             Self::StrayCloser(closer) => error(&format!("this `{}` closes nothing", spelling(closer))),
             Self::SemicolonInBrackets => error("`;` cannot stand directly inside `(` or `[`")
                 .help("separate items with `,`, or put several expressions in `{ }`"),
-            Self::CommaAfterOnlyItem => error("a single item cannot have a comma after it").help("remove the comma"),
+            Self::TupleOfOne => error("a tuple cannot have a single part").help("remove the comma"),
             Self::OperatorEndsLine(operator) => {
                 error(&format!("expected an expression after `{}`, but the line ends", spelling(operator)))
                     .help("to go on in the next line, end this one with `\\` or use parentheses")
             }
             Self::OperatorStartsLine(operator) => error(&format!("a line cannot start with `{}`", spelling(operator)))
-                .help("to continue the line above, end it with `\\` or use parentheses"),
+                .help("to continue the line above, move the operator to its end, or end it with `\\`"),
             Self::DanglingName { left } => {
                 let diagnostic = error(&format!("unexpected name `{written}`"));
                 match &text[left.range()] {
-                    "var" | "const" | "val" | "mut" => diagnostic.help("a variable is declared with `let`"),
+                    "class" | "record" => {
+                        diagnostic.help(format!("a type with fields is `struct {written}(x: int, …)`"))
+                    }
+                    "var" | "val" | "mut" => diagnostic.help("a variable is declared with `let`"),
                     "int" | "float" | "bool" | "char" | "byte" | "string" => {
                         diagnostic.help(format!("a variable is declared with `let {written} = …`"))
                     }
@@ -225,9 +243,27 @@ impl SyntaxError {
                         .help("an operator, a comma or a `;` may be missing before it"),
                 }
             }
-            Self::ElseOnItsOwnLine => {
-                error("`else` cannot start a line").help("move it up to the `}` before it: `} else {`")
+            Self::StrayArm(TokenKind::Else) => {
+                error("this `else` follows no `if`").note("it must come directly after the `}` of an `if`")
             }
+            Self::StrayArm(_) => {
+                error("this `catch` follows no `try`").note("a `try` has one `catch`, directly after its `}`")
+            }
+            Self::DeclarationAsOperand(keyword) => {
+                error(&format!("expected an expression, found the keyword `{}`", spelling(keyword)))
+                    .note("it starts a declaration, which is a line of its own")
+            }
+            Self::SliceForm => error("a slice is written `c[a..b]`, `c[a..=b]`, `c[a..]` or `c[..b]`")
+                .help("for a slice from the start, write `0` before the dots"),
+            Self::HalfOpenPattern => error("a range in a pattern includes its end").help("write it with `..=`"),
+            Self::InterpolatedLiteral => {
+                error("this string cannot have a value in it").help("for a dollar sign, write `\\$`")
+            }
+            Self::UntypedField => {
+                error(&format!("the field `{written}` needs a type")).help(format!("write one: `{written}: int`"))
+            }
+            Self::EmptyVariant => error("a variant without parts has no parentheses").help("remove them"),
+            Self::NoVariants => error("an enum needs at least one variant"),
             Self::BraceOnItsOwnLine => {
                 error("this `{` cannot start a line").help("move it to the end of the line above")
             }
@@ -240,11 +276,10 @@ impl SyntaxError {
             }
             Self::UntypedDeclaration => error("this function has neither a body nor a result type")
                 .help("define it with `= …`, or declare it with a result type such as `: none`"),
-            Self::NoExpression => {
-                error("there is no expression here").note("a program is one expression; the empty one is `{}`")
+            Self::NoExpression => error("there is no expression here").note("the empty one is `{}`"),
+            Self::SecondExpression => {
+                error("one expression is wanted, but a second starts here").help("put `{` and `}` around them all")
             }
-            Self::SecondExpression => error("a program is one expression, but a second starts here")
-                .help("put `{` and `}` around the whole program"),
             Self::TooDeep => error(&format!("nesting is deeper than the limit of {MAX_NESTING}"))
                 .help("give inner parts names with `let` or `fn`"),
         }
@@ -259,7 +294,16 @@ impl Wanted {
             Self::Expression => ("an expression".into(), None),
             Self::Type => ("a type".into(), None),
             Self::Name => ("a name".into(), None),
-            Self::Pattern => ("a name or a tuple of names".into(), None),
+            Self::Pattern => ("a name, or a tuple or struct of names".into(), None),
+            Self::ArmPattern => {
+                ("a pattern".into(), (found == TokenKind::Else).then_some("`_ => …` takes all the rest"))
+            }
+            Self::Literal => ("a number or a character".into(), None),
+            Self::Text => ("a string".into(), None),
+            Self::Catch => ("`catch`".into(), Some("write `try { … } catch e { … }`")),
+            Self::ConstValue => ("`=` and a value".into(), Some("a const takes its value's type: `const SIZE = 8`")),
+            Self::Fields => ("`(`".into(), Some("the fields are in parentheses: `struct Point(x: int, y: int)`")),
+            Self::CommaOrLineEnd => ("`,` or the end of the line".into(), None),
             Self::Initialiser => ("`=` and a value".into(), Some("every variable starts with a value: `let x = 0`")),
             Self::Body if found == TokenKind::OpenBrace => ("`=` or `yield`".into(), Some("put `=` before the body")),
             Self::Body if found == TokenKind::Minus => ("`=` or `yield`".into(), Some("a result type follows `:`")),

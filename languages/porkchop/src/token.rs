@@ -33,7 +33,11 @@ pub enum PieceEnd {
 }
 
 macro_rules! token_kinds {
-    (keywords { $($keyword:ident $word:literal)* } punctuation { $($mark:ident $text:literal)* }) => {
+    (
+        keywords { $($keyword:ident $word:literal)* }
+        soft_keywords { $($soft:ident $soft_word:literal)* }
+        punctuation { $($mark:ident $text:literal)* }
+    ) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum TokenKind {
             Space,
@@ -51,21 +55,30 @@ macro_rules! token_kinds {
             /// What the parser sees after the last token. The lexer never gives it.
             End,
             $($keyword,)*
+            $($soft,)*
             $($mark,)*
         }
 
         /// The words that cannot be names.
         pub const KEYWORDS: &[&str] = &[$($word,)*];
 
+        /// The words that are keywords, except in a file that declares them as names. Only the parser can tell which.
+        pub const SOFT_KEYWORDS: &[&str] = &[$($soft_word,)*];
+
         impl TokenKind {
             pub fn is_keyword(self) -> bool {
-                matches!(self, $(Self::$keyword)|*)
+                matches!(self, $(Self::$keyword)|*) || self.is_soft_keyword()
+            }
+
+            pub fn is_soft_keyword(self) -> bool {
+                matches!(self, $(Self::$soft)|*)
             }
 
             /// The text of a keyword or of punctuation.
             pub fn spelling(self) -> Option<&'static str> {
                 match self {
                     $(Self::$keyword => Some($word),)*
+                    $(Self::$soft => Some($soft_word),)*
                     $(Self::$mark => str::from_utf8($text).ok(),)*
                     _ => None,
                 }
@@ -74,15 +87,19 @@ macro_rules! token_kinds {
             pub(crate) fn of_word(word: &str) -> Self {
                 match word {
                     $($word => Self::$keyword,)*
+                    $($soft_word => Self::$soft,)*
                     _ => Self::Name,
                 }
             }
 
             /// The longest mark that a text starts with, and its length. The text is not empty.
             pub(crate) fn of_punctuation(text: &[u8]) -> Option<(Self, usize)> {
-                let continues = |byte: &&u8| matches!(byte, b'=' | b'<' | b'>' | b'+' | b'-' | b'&' | b'|' | b'@' | b'[');
+                let continues =
+                    |byte: &&u8| matches!(byte, b'=' | b'<' | b'>' | b'+' | b'-' | b'&' | b'|' | b'@' | b'[' | b'.');
                 let longest = 1 + text[1..].iter().take(3).take_while(continues).count();
                 (1..=longest).rev().find_map(|length| match &text[..length] {
+                    // `x=>>it` assigns.
+                    b"=>" if text.get(2) == Some(&b'>') => None,
                     $($text => Some((Self::$mark, length)),)*
                     _ => None,
                 })
@@ -97,6 +114,10 @@ token_kinds! {
         Break "break" Return "return" As "as" Is "is" Let "let" In "in" Sizeof "sizeof" Yield "yield"
         Line "__LINE__"
     }
+    soft_keywords {
+        Struct "struct" Enum "enum" Match "match" Try "try" Catch "catch" Continue "continue" Const "const"
+        Import "import" Test "test"
+    }
     punctuation {
         OpenParen b"(" CloseParen b")" OpenBracket b"[" OpenTable b"@[" CloseBracket b"]" OpenBrace b"{" CloseBrace b"}"
         Comma b"," Colon b":" Semicolon b";" Dot b"." Dollar b"$" Bang b"!" Tilde b"~" AtAt b"@@"
@@ -106,7 +127,7 @@ token_kinds! {
         AndEqual b"&=" OrEqual b"|=" CaretEqual b"^=" ShlEqual b"<<=" ShrEqual b">>=" UshrEqual b">>>="
         PlusPlus b"++" MinusMinus b"--" AndAnd b"&&" OrOr b"||"
         Less b"<" Greater b">" LessEqual b"<=" GreaterEqual b">=" EqualEqual b"==" BangEqual b"!="
-        Identical b"===" NotIdentical b"!=="
+        Identical b"===" NotIdentical b"!==" DotDot b".." DotDotEqual b"..=" Arrow b"=>"
     }
 }
 

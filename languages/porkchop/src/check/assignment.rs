@@ -31,7 +31,11 @@ impl Checker<'_> {
     /// Resolves the types that are written in a pattern.
     pub(super) fn pattern_hint(&mut self, pattern: &ast::Pattern) -> Hint {
         match &pattern.kind {
-            PatternKind::Error(_) => Hint::Unknown,
+            PatternKind::Error(_)
+            | PatternKind::Constructor { .. }
+            | PatternKind::Literal(_)
+            | PatternKind::Range(..)
+            | PatternKind::Or(_) => Hint::Unknown,
             PatternKind::Binding(binding) => self.written_type(binding),
             PatternKind::Group(inner) => self.pattern_hint(inner),
             PatternKind::Tuple(parts) => Hint::Tuple(parts.iter().map(|part| self.pattern_hint(part)).collect()),
@@ -60,6 +64,9 @@ impl Checker<'_> {
         from: u32,
     ) -> Option<Bound> {
         match &pattern.kind {
+            PatternKind::Constructor { .. } | PatternKind::Literal(_) | PatternKind::Range(..) | PatternKind::Or(_) => {
+                self.fail(pattern.span, TypeError::NeverUsed)
+            }
             PatternKind::Error(parts) => {
                 parts.iter().for_each(|part| _ = self.bind_pattern(part, &Hint::Unknown, None, value, from));
                 None

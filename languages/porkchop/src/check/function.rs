@@ -8,6 +8,7 @@ use super::control::Loop;
 use super::error::{Role, TypeError};
 use super::hint::Hint;
 use super::{Checker, all, convert, tail};
+use crate::spelling::comment_in;
 use crate::{DefinitionKind, ast};
 
 /// A function that has its number.
@@ -190,7 +191,11 @@ impl Checker<'_> {
     /// The types in a head belong to the enclosing scope.
     fn head(&mut self, function: &ast::Function, mut variables: Vec<(Span, Option<Type>, DefinitionKind)>) -> Head {
         let parameters = all(function.parameters.iter().map(|parameter| {
+            let ast::PatternKind::Binding(parameter) = &parameter.kind else {
+                return self.fail(parameter.span, TypeError::NeverUsed);
+            };
             let ty = match self.written_type(parameter) {
+                Hint::None => self.fail(parameter.name, TypeError::NeverUsed),
                 Hint::Type(ty) => Some(ty),
                 _ => None,
             };
@@ -333,17 +338,4 @@ impl Checker<'_> {
         }
         Some(Expr::new(ExprKind::Finish, Type::Never, span))
     }
-}
-
-/// The whole lines of comment that end a function's preamble.
-fn comment_in(text: &str, preamble: Span) -> Option<String> {
-    let mut lines: Vec<_> = text[preamble.range()].trim_start_matches('\u{FEFF}').split('\n').collect();
-    lines.pop();
-    // The first is the rest of another token's line, or may start the program.
-    let skipped = usize::from(preamble.start > 0 || lines.first()?.starts_with("#!"));
-    let comments = lines.iter().skip(skipped).rev().map_while(|line| line.trim().strip_prefix('#'));
-    let words = comments.map(|line| line.trim_start_matches('#')).map(|line| line.strip_prefix(' ').unwrap_or(line));
-    let mut words: Vec<_> = words.collect();
-    words.reverse();
-    Some(words.join("\n")).filter(|doc| !doc.trim().is_empty())
 }

@@ -40,6 +40,7 @@ pub(crate) enum Goal<'a> {
 pub(crate) fn check(source: &Source, parsed: &Parsed, goal: Goal<'_>) -> Result<Unit, Vec<Diagnostic>> {
     let mut checker = Checker::new(source.text(), &parsed.skipped_names);
     let mut environment = None;
+    _ = parsed.has_types;
     match goal {
         Goal::Program => {}
         Goal::Unit(given) => environment = Some(given),
@@ -191,6 +192,17 @@ impl<'a> Checker<'a> {
                 self.scoped(span, |checker| checker.for_form(pattern, iterable, body, span))
             }
             Syntax::Function(function) => self.function(function, span),
+            Syntax::File(_)
+            | Syntax::Range { .. }
+            | Syntax::Labelled { .. }
+            | Syntax::IsPattern { .. }
+            | Syntax::Match { .. }
+            | Syntax::Try { .. }
+            | Syntax::Continue
+            | Syntax::Type(_)
+            | Syntax::Const { .. }
+            | Syntax::Import { .. }
+            | Syntax::Test { .. } => self.fail(span, TypeError::NeverUsed),
             Syntax::Break => self.break_form(span),
             Syntax::Return(value) => self.return_form(value, span),
             Syntax::YieldReturn(value) => self.yield_return(value, span),

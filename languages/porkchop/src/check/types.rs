@@ -31,6 +31,7 @@ impl Checker<'_> {
     fn resolve(&mut self, written: &TypeExpr) -> Option<Type> {
         match &written.kind {
             TypeKind::Error => None,
+            TypeKind::Applied(_) => self.fail(written.span, TypeError::NeverUsed),
             TypeKind::Name => {
                 let name = self.text(written.span);
                 let found = NAMED_TYPES.iter().find(|(known, _)| *known == name).map(|(_, ty)| ty.clone());

@@ -27,9 +27,18 @@ impl Lexeme {
     }
 }
 
-/// The lexemes end in [`TokenKind::End`]. `watch` is shown every token, spacing too.
-pub(super) fn prepare(text: &str, mut watch: impl FnMut(Token)) -> (Vec<Lexeme>, Errors) {
+pub(super) struct Prepared {
+    /// They end in [`TokenKind::End`].
+    pub(super) lexemes: Vec<Lexeme>,
+    /// Where the soft keywords are among them.
+    pub(super) soft_keywords: Vec<usize>,
+    pub(super) errors: Errors,
+}
+
+/// `watch` is shown every token, spacing too.
+pub(super) fn prepare(text: &str, mut watch: impl FnMut(Token)) -> Prepared {
     let mut lexemes: Vec<Lexeme> = room_for_tokens(text);
+    let mut soft_keywords = Vec::new();
     let (mut starts_line, mut joined) = (false, false);
     let errors = lex(text, |token @ Token { kind, span }| {
         watch(token);
@@ -38,6 +47,14 @@ pub(super) fn prepare(text: &str, mut watch: impl FnMut(Token)) -> (Vec<Lexeme>,
             TokenKind::LineJoin => joined = true,
             TokenKind::LineEnd => starts_line |= !std::mem::take(&mut joined),
             _ => {
+                match kind {
+                    // `.name` goes on from the line above. `.5` is a slip of its own.
+                    TokenKind::Dot => {
+                        starts_line &= text[span.range().end..].starts_with(|it: char| it.is_ascii_digit())
+                    }
+                    _ if kind.is_soft_keyword() => soft_keywords.push(lexemes.len()),
+                    _ => {}
+                }
                 lexemes.push(Lexeme { kind, span, starts_line: std::mem::take(&mut starts_line), partner: NO_PARTNER })
             }
         }
@@ -45,7 +62,7 @@ pub(super) fn prepare(text: &str, mut watch: impl FnMut(Token)) -> (Vec<Lexeme>,
     let end = lexemes.last().map_or(0, |last| last.span.end);
     lexemes.push(Lexeme { kind: TokenKind::End, span: Span::new(end, end), starts_line: false, partner: NO_PARTNER });
     pair(&mut lexemes);
-    (lexemes, errors)
+    Prepared { lexemes, soft_keywords, errors }
 }
 
 /// Braces pair only with braces, and end any other bracket that is left open inside them.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use porkchop_ir::{Const, Span};
 
 use super::{Parser, broken, push_tightly};
-use crate::ast::{Arm, Body, Expr, ExprKind, Function, Head, TemplatePart};
+use crate::ast::{Arm, Body, Expr, ExprKind, Function, Head, MatchArm, TemplatePart};
 use crate::literal;
 use crate::syntax_error::{SyntaxError, Wanted};
 use crate::token::{Piece, PieceEnd, TokenKind};
@@ -27,17 +27,19 @@ impl Parser<'_> {
             TokenKind::OpenTable => self.table(),
             TokenKind::Let => self.nested(Self::let_form),
             TokenKind::If => self.nested(Self::if_form),
+            TokenKind::Match => self.nested(Self::match_form),
+            TokenKind::Try => self.nested(Self::try_form),
             TokenKind::While => self.nested(Self::while_form),
             TokenKind::For => self.nested(Self::for_form),
             TokenKind::Fn | TokenKind::Dollar => self.nested(Self::function),
-            TokenKind::Break | TokenKind::Return | TokenKind::Yield => self.jump(),
+            TokenKind::Break | TokenKind::Continue | TokenKind::Return | TokenKind::Yield => self.jump(),
             _ => return self.missing_operand(),
         };
         Expr { kind, span: self.since(start) }
     }
 
     /// Parses an expression of one token, if one is at hand.
-    fn atom(&mut self) -> Option<Expr> {
+    pub(super) fn atom(&mut self) -> Option<Expr> {
         let span = self.span();
         let value = match self.peek() {
             TokenKind::Name => return Some(Expr { kind: ExprKind::Name, span: self.bump() }),
@@ -129,20 +131,26 @@ impl Parser<'_> {
     }
 
     /// Parses the block that a construct needs.
-    fn body(&mut self) -> Expr {
+    pub(super) fn body(&mut self) -> Expr {
+        if self.at_body() { self.block() } else { broken(Vec::new(), self.gap()) }
+    }
+
+    /// Reports it unless a `{` is next on this line.
+    fn at_body(&mut self) -> bool {
         if self.at(TokenKind::LineEnd) && self.peek_past_line_end() == TokenKind::OpenBrace {
             self.error(self.span(), SyntaxError::BraceOnItsOwnLine);
             self.pass_line_end();
         }
-        if self.at(TokenKind::OpenBrace) {
-            return self.block();
+        let found = self.at(TokenKind::OpenBrace);
+        if !found {
+            self.expected(Wanted::Token(TokenKind::OpenBrace));
         }
-        self.expected(Wanted::Token(TokenKind::OpenBrace));
-        broken(Vec::new(), self.gap())
+        found
     }
 
     fn parenthesised(&mut self) -> ExprKind {
         let mut list = self.list(Self::expression);
+        self.forbid_tuple_of_one(&list);
         match list.items.len() {
             _ if !list.complete => ExprKind::Error(list.items),
             0 => ExprKind::Unit,
@@ -173,28 +181,95 @@ impl Parser<'_> {
     fn let_form(&mut self) -> ExprKind {
         self.bump();
         let pattern = Box::new(self.pattern());
-        let value = if self.eat(TokenKind::Equal) {
-            self.expression()
-        } else {
-            self.expected(Wanted::Initialiser);
-            broken(Vec::new(), self.gap())
-        };
-        ExprKind::Let { pattern, value: Box::new(value) }
+        ExprKind::Let { pattern, value: Box::new(self.initialiser(Wanted::Initialiser)) }
+    }
+
+    /// Parses `=` and a value.
+    pub(super) fn initialiser(&mut self, wanted: Wanted) -> Expr {
+        if !self.eat(TokenKind::Equal) {
+            self.expected(wanted);
+            return broken(Vec::new(), self.gap());
+        }
+        self.go_on();
+        self.expression()
     }
 
     fn if_form(&mut self) -> ExprKind {
         let mut arms = Vec::new();
         while self.eat(TokenKind::If) {
             push_tightly(&mut arms, Arm { condition: self.expression(), body: self.body() });
-            if self.at(TokenKind::LineEnd) && self.peek_past_line_end() == TokenKind::Else {
-                self.errors.push(self.span(), SyntaxError::ElseOnItsOwnLine);
-                self.pass_line_end();
-            }
-            if !self.eat(TokenKind::Else) {
+            if !self.eat_on_any_line(TokenKind::Else) {
                 return ExprKind::If { arms, otherwise: None };
             }
         }
         ExprKind::If { arms, otherwise: Some(Box::new(self.body())) }
+    }
+
+    fn eat_on_any_line(&mut self, kind: TokenKind) -> bool {
+        if self.peek_past_line_end() == kind {
+            self.pass_line_end();
+        }
+        self.eat(kind)
+    }
+
+    fn match_form(&mut self) -> ExprKind {
+        self.bump();
+        let subject = Box::new(self.expression());
+        let (arms, complete) = self.braced(Self::match_arm);
+        ExprKind::Match { subject, arms, broken: !complete }
+    }
+
+    fn match_arm(&mut self) -> MatchArm {
+        let pattern = self.alternatives();
+        let guard = self.eat(TokenKind::If).then(|| self.expression());
+        let has_body = self.eat(TokenKind::Arrow);
+        if has_body {
+            self.go_on();
+        } else {
+            self.expected(Wanted::Token(TokenKind::Arrow));
+        }
+        MatchArm { pattern, guard, body: if has_body { self.expression() } else { broken(Vec::new(), self.gap()) } }
+    }
+
+    /// Parses items in braces, with commas, `;` or line ends between them. Tells whether it met no syntax error.
+    pub(super) fn braced<T>(&mut self, mut item: impl FnMut(&mut Self) -> T) -> (Vec<T>, bool) {
+        if !self.at_body() {
+            return (Vec::new(), false);
+        }
+        let (recovering, mut items, mut is_sound) = (self.recovering, Vec::new(), true);
+        let (_, _, complete) = self.enclosed(Wanted::LineEnd, |parser| {
+            loop {
+                parser.pass_line_end();
+                if parser.eat(TokenKind::Semicolon) {
+                    continue;
+                }
+                if parser.at_block_end() {
+                    return;
+                }
+                parser.recovering = false;
+                let first = parser.next;
+                items.push(item(parser));
+                if parser.next == first || !(parser.eat(TokenKind::Comma) || parser.at_line_end()) {
+                    parser.expected(Wanted::CommaOrLineEnd);
+                    parser.skip_line();
+                }
+                is_sound &= !parser.recovering;
+            }
+        });
+        self.recovering |= recovering;
+        (items, complete && is_sound)
+    }
+
+    fn try_form(&mut self) -> ExprKind {
+        self.bump();
+        let body = self.body();
+        if !self.eat_on_any_line(TokenKind::Catch) {
+            self.wants_more |= self.at(TokenKind::End) && !self.recovering;
+            self.expected(Wanted::Catch);
+            return ExprKind::Error(vec![body]);
+        }
+        let error = (self.at(TokenKind::Name) || self.peek().is_keyword()).then(|| self.declared_name());
+        ExprKind::Try { body: Box::new(body), error, handler: Box::new(self.body()) }
     }
 
     fn while_form(&mut self) -> ExprKind {
@@ -214,6 +289,7 @@ impl Parser<'_> {
         self.bump();
         match keyword {
             TokenKind::Break => ExprKind::Break,
+            TokenKind::Continue => ExprKind::Continue,
             TokenKind::Return => ExprKind::Return(Box::new(self.nested(Self::expression))),
             _ if self.eat(TokenKind::Break) => ExprKind::YieldBreak,
             _ => {
@@ -227,15 +303,16 @@ impl Parser<'_> {
 
     fn function(&mut self) -> ExprKind {
         let named = self.at(TokenKind::Fn);
-        let preamble = Span::new(self.previous().end, self.span().start);
+        let preamble = self.preamble();
         let start = self.bump();
         let head = if named {
-            Head::Named(self.name())
+            Head::Named(self.declared_name())
         } else {
             Head::Lambda { captures: self.separated(|kind| kind == TokenKind::OpenParen, &mut Self::name) }
         };
+        let type_parameters = if named { self.type_parameters() } else { Vec::new() };
         let (parameters, parameter_span) = if self.at(TokenKind::OpenParen) {
-            let list = self.list(Self::parameter);
+            let list = self.list(if named { Self::parameter } else { Self::pattern });
             (list.items, list.span)
         } else {
             self.expected(Wanted::Token(TokenKind::OpenParen));
@@ -245,6 +322,7 @@ impl Parser<'_> {
         let mut is_broken = self.recovering;
         let ends = self.at_line_end() || self.peek().is_closer() || self.at(TokenKind::Comma);
         let body = if self.eat(TokenKind::Equal) {
+            self.go_on();
             Body::Plain(self.expression())
         } else if self.eat(TokenKind::Yield) {
             Body::Generator(self.body())
@@ -260,9 +338,11 @@ impl Parser<'_> {
             let has_block = self.peek_past_line_end() == TokenKind::OpenBrace;
             Body::Plain(if has_block { self.body() } else { broken(Vec::new(), self.gap()) })
         };
+        self.forget_type_parameters(&type_parameters);
         ExprKind::Function(Box::new(Function {
             preamble,
             head,
+            type_parameters,
             parameters,
             parameter_span,
             result,

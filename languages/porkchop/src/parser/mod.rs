@@ -4,21 +4,28 @@
 //! slip makes one error.
 
 mod brackets;
+mod declarations;
 mod forms;
 mod operators;
+mod patterns;
+mod recovery;
 mod types;
+mod words;
 
 use std::collections::HashSet;
 
 use porkchop_ir::limits::{MAX_NESTING, MAX_SOURCE_BYTES};
 use porkchop_ir::{Diagnostic, Source, Span, meter};
 
-use self::brackets::Lexeme;
-use crate::Form;
-use crate::ast::{Body, Expr, ExprKind, TypeExpr};
+use self::brackets::{Lexeme, Prepared};
+pub(crate) use self::operators::goes_on_after;
+use self::words::Words;
+pub(crate) use self::words::{Outside, TypeWord};
+use crate::ast::{Expr, ExprKind, TypeExpr};
 use crate::lexer::room_for_tokens;
 use crate::syntax_error::{Errors, SyntaxError, Wanted};
-use crate::token::{Piece, PieceEnd, Token, TokenKind};
+use crate::token::{Token, TokenKind};
+use crate::{Environment, Form};
 
 /// A tree, and the errors that were met on the way to it.
 #[derive(Clone, Debug)]
@@ -30,25 +37,57 @@ pub struct Parsed {
     pub(crate) trustworthy: bool,
     /// Names in skipped text, which may have declared them.
     pub(crate) skipped_names: HashSet<String>,
+    /// Whether any `struct` or `enum` is declared.
+    pub(crate) has_types: bool,
+    /// Whether the text ends where an operand or a `catch` has to follow.
+    pub(crate) wants_more: bool,
 }
 
 /// Parses a text. The tree of [`Form::Lines`] is a block.
 pub fn parse(source: &Source, form: Form) -> Parsed {
-    parse_watching(source, form, drop)
+    parse_seeing(source, form, &Outside::default(), None)
 }
 
-/// Parses a file, and keeps its tokens as [`crate::tokenize`] gives them. A text that is too large has none.
+/// Parses a text in which a host's names are visible, and so are no keywords.
+pub fn parse_in(source: &Source, environment: &Environment) -> Parsed {
+    parse_seeing(source, environment.form, &Outside::of(environment), None)
+}
+
+/// Parses a file, and keeps its tokens. A text that is too large has none.
+///
+/// They are those of [`crate::tokenize`], but a soft keyword that is one has its own kind, and each `>` that ends type
+/// arguments is a token.
 pub fn parse_with_tokens(source: &Source) -> (Parsed, Vec<Token>) {
     let mut tokens = room_for_tokens(source.text());
-    (parse_watching(source, Form::Expression, |token| tokens.push(token)), tokens)
+    (parse_seeing(source, Form::File, &Outside::default(), Some(&mut tokens)), tokens)
 }
 
-fn parse_watching(source: &Source, form: Form, watch: impl FnMut(Token)) -> Parsed {
+pub(crate) fn parse_seeing(
+    source: &Source,
+    form: Form,
+    outside: &Outside<'_>,
+    mut tokens: Option<&mut Vec<Token>>,
+) -> Parsed {
     if source.text().len() > MAX_SOURCE_BYTES {
         let (tree, errors) = (broken(Vec::new(), Span::default()), vec![Diagnostic::source_too_large()]);
-        return Parsed { tree, errors, trustworthy: false, skipped_names: HashSet::new() };
+        let skipped_names = HashSet::new();
+        return Parsed { tree, errors, trustworthy: false, skipped_names, has_types: false, wants_more: false };
     }
-    Parser::new(source, watch).whole(|parser| parser.program(form))
+    let prepared = match &mut tokens {
+        Some(tokens) => brackets::prepare(source.text(), |token| tokens.push(token)),
+        None => brackets::prepare(source.text(), drop),
+    };
+    let mut parser = Parser::new(source, prepared, outside, Vec::new());
+    let mut tree = parser.program(form);
+    // Each further pass has one more soft keyword as a name, so there are few.
+    while let Some(names) = parser.words.declared_too_late() {
+        parser = Parser::new(source, brackets::prepare(source.text(), drop), outside, names);
+        tree = parser.program(form);
+    }
+    if let Some(tokens) = tokens {
+        parser.correct(tokens);
+    }
+    parser.finish(tree)
 }
 
 /// Parses a text that is one type.
@@ -56,7 +95,7 @@ pub(crate) fn parse_type(source: &Source) -> Result<TypeExpr, Vec<Diagnostic>> {
     if source.text().len() > MAX_SOURCE_BYTES {
         return Err(vec![Diagnostic::source_too_large()]);
     }
-    let mut parser = Parser::new(source, drop);
+    let mut parser = Parser::new(source, brackets::prepare(source.text(), drop), &Outside::default(), Vec::new());
     parser.lines_matter = false;
     let ty = parser.type_expr();
     if !parser.at(TokenKind::End) {
@@ -72,6 +111,7 @@ struct Parser<'a> {
     next: usize,
     /// Whether a line end separates here, which it does not directly inside `(` or `[`.
     lines_matter: bool,
+    in_unclosed_bracket: bool,
     /// The lexeme whose preceding line end has been passed.
     line_start: usize,
     errors: Errors,
@@ -86,6 +126,11 @@ struct Parser<'a> {
     operator_depth: usize,
     /// The greatest operator depth in the operand so far. An operator that takes it as its left side adds one.
     deepest: usize,
+    words: Words<'a>,
+    /// Where a `>` that ends type arguments was split off the front of a longer mark.
+    splits: Vec<u32>,
+    has_types: bool,
+    wants_more: bool,
 }
 
 /// The items between two brackets.
@@ -96,19 +141,21 @@ struct Bracketed<T> {
 }
 
 impl<'a> Parser<'a> {
-    fn new(source: &'a Source, watch: impl FnMut(Token)) -> Self {
-        let (lexemes, errors) = brackets::prepare(source.text(), watch);
+    /// `names` are the soft keywords that an earlier pass found to be declared.
+    fn new(source: &'a Source, prepared: Prepared, outside: &Outside<'a>, names: Vec<(TokenKind, Span)>) -> Self {
+        let Prepared { lexemes, soft_keywords, errors } = prepared;
         let lost_brackets = errors.0.iter().any(|(_, error)| {
             matches!(
                 error,
                 SyntaxError::UnclosedChar | SyntaxError::UnclosedString { .. } | SyntaxError::ForeignComment
             )
         });
-        Self {
+        let mut parser = Self {
             source,
             lexemes,
             next: 0,
             lines_matter: true,
+            in_unclosed_bracket: false,
             line_start: 0,
             errors,
             recovering: false,
@@ -118,16 +165,22 @@ impl<'a> Parser<'a> {
             bracket_depth: 0,
             operator_depth: 0,
             deepest: 0,
-        }
+            words: Words::new(soft_keywords, outside),
+            splits: Vec::new(),
+            has_types: false,
+            wants_more: false,
+        };
+        parser.survey_words(outside, names);
+        parser
     }
 
-    fn whole(mut self, parse: impl FnOnce(&mut Self) -> Expr) -> Parsed {
-        let tree = parse(&mut self);
+    fn finish(mut self, tree: Expr) -> Parsed {
         let is_lone_brace = |lexeme: &Lexeme| {
             matches!(lexeme.kind, TokenKind::OpenBrace | TokenKind::CloseBrace) && lexeme.partner().is_none()
         };
         let trustworthy = !self.abandoned && !self.lexemes.iter().any(is_lone_brace);
-        Parsed { tree, errors: self.diagnostics(), trustworthy, skipped_names: self.skipped_names }
+        let (errors, has_types, wants_more) = (self.diagnostics(), self.has_types, self.wants_more);
+        Parsed { tree, errors, trustworthy, skipped_names: self.skipped_names, has_types, wants_more }
     }
 
     fn diagnostics(&mut self) -> Vec<Diagnostic> {
@@ -138,6 +191,7 @@ impl<'a> Parser<'a> {
                 && matches!((error, &later.1), (SyntaxError::LookAlike { .. }, SyntaxError::Expected { .. }))
         });
         let diagnostics = self.errors.0.iter().map(|(span, error)| error.diagnostic(*span, self.source.text()));
+        let diagnostics = diagnostics.map(|diagnostic| self.explain_lost_keyword(diagnostic));
         diagnostics.inspect(|diagnostic| meter::charge(diagnostic.message.len())).collect()
     }
 
@@ -149,6 +203,7 @@ impl<'a> Parser<'a> {
         }
         match &lines[..] {
             [_] => return lines.remove(0),
+            _ if form == Form::File => return Expr { kind: ExprKind::File(lines), span },
             // Any other error explains the count better: a stray `}` ends the program early, for one.
             _ if !self.errors.0.is_empty() => {}
             [] => self.errors.push(Span::default(), SyntaxError::NoExpression),
@@ -174,7 +229,7 @@ impl<'a> Parser<'a> {
             }
             self.recovering = false;
             let first = self.next;
-            let mut line = self.expression();
+            let mut line = self.line();
             if self.next == first || !self.at_line_end() {
                 self.expected(Wanted::LineEnd);
                 // These can only start a new expression, so just a separator is missing.
@@ -182,7 +237,7 @@ impl<'a> Parser<'a> {
                 if !resumes {
                     self.skip_line();
                 }
-                line = spoil(line);
+                line = recovery::spoil(line);
             }
             push_tightly(&mut lines, line);
         }
@@ -197,52 +252,14 @@ impl<'a> Parser<'a> {
         matches!(self.peek(), TokenKind::LineEnd | TokenKind::Semicolon) || self.at_block_end()
     }
 
-    /// Skips to the end of the line or of the enclosing brackets. Brackets on the way are skipped whole.
-    fn skip_line(&mut self) {
-        while !self.at_line_end() {
-            match self.lexemes[self.next].partner() {
-                Some(partner) if partner < self.next => return,
-                Some(partner) => self.skip_to(partner + 1),
-                None => self.skip_to(self.next + 1),
-            }
-        }
-    }
-
-    /// Skips to the `*/` that ends what was meant as a comment, if one comes before the enclosing brackets end.
-    fn skip_block_comment(&mut self) {
-        let mut at = self.next + 2;
-        while let Some(lexeme) = self.lexemes.get(at) {
-            meter::charge(1);
-            match lexeme.partner() {
-                Some(partner) if partner < at => return,
-                Some(partner) => at = partner + 1,
-                None if self.text_from(lexeme.span).starts_with("/*") => return,
-                None if self.text_from(lexeme.span).starts_with("*/") => {
-                    return self.skip_to((at + 2).min(self.lexemes.len() - 1));
-                }
-                None => at += 1,
-            }
-        }
-    }
-
-    fn skip_to(&mut self, end: usize) {
-        for index in self.next..end {
-            meter::charge(1);
-            let Lexeme { kind, span, .. } = self.lexemes[index];
-            if kind == TokenKind::Name && !self.skipped_names.contains(self.text(span)) {
-                self.skipped_names.insert(self.text(span).to_owned());
-            }
-        }
-        self.next = self.next.max(end);
-    }
-
     /// Parses what lies between the bracket at hand and its partner, and tells whether it met no syntax error.
     fn enclosed<T>(&mut self, wanted: Wanted, parse: impl FnOnce(&mut Self) -> T) -> (T, Span, bool) {
         let opener = self.lexemes[self.next];
         let closer = opener.kind.closer().unwrap_or(TokenKind::End);
-        let outer_lines_matter = self.lines_matter;
+        let outer = (self.lines_matter, self.in_unclosed_bracket);
         self.bump();
-        self.lines_matter = closer == TokenKind::CloseBrace || opener.partner().is_none();
+        self.in_unclosed_bracket = closer != TokenKind::CloseBrace && opener.partner().is_none();
+        self.lines_matter = closer == TokenKind::CloseBrace || self.in_unclosed_bracket;
         self.pass_line_end();
         self.bracket_depth += 1;
         if self.bracket_depth > MAX_NESTING {
@@ -270,20 +287,8 @@ impl<'a> Parser<'a> {
             None if closer == TokenKind::CloseBrace => self.unclosed_brace(opener.span),
             None => self.error(opener.span, SyntaxError::Unclosed { opener: opener.kind, suspect: None }),
         }
-        self.lines_matter = outer_lines_matter;
+        (self.lines_matter, self.in_unclosed_bracket) = outer;
         (inside, self.since(opener.span), complete)
-    }
-
-    fn unclosed_brace(&mut self, opener: Span) {
-        self.recovering = true;
-        // One report is enough, and a literal that swallowed the `}` has been reported itself.
-        if std::mem::replace(&mut self.lost_brackets, true) {
-            return;
-        }
-        let closers = self.lexemes.iter().filter(|lexeme| lexeme.kind == TokenKind::CloseBrace && lexeme.starts_line);
-        let mut pairs = closers.filter_map(|closer| Some((self.lexemes[closer.partner()?].span, closer.span)));
-        let suspect = pairs.find(|&(open, close)| self.indent(close) < self.indent(open));
-        self.errors.push(opener, SyntaxError::Unclosed { opener: TokenKind::OpenBrace, suspect });
     }
 
     /// Parses items with commas between them, in the brackets at hand.
@@ -299,15 +304,18 @@ impl<'a> Parser<'a> {
         let mut items = Vec::new();
         while !ends(self.peek()) {
             push_tightly(&mut items, item(self));
-            let comma = self.span();
             if !self.eat(TokenKind::Comma) {
                 break;
             }
-            if items.len() == 1 && ends(self.peek()) && !self.at(TokenKind::End) {
-                self.error(comma, SyntaxError::CommaAfterOnlyItem);
-            }
         }
         items
+    }
+
+    /// Reports `(a,)`, which could be taken for a tuple. The list has just been parsed.
+    fn forbid_tuple_of_one<T>(&mut self, list: &Bracketed<T>) {
+        if list.complete && list.items.len() == 1 && self.lexemes[self.next - 2].kind == TokenKind::Comma {
+            self.error(self.lexemes[self.next - 2].span, SyntaxError::TupleOfOne);
+        }
     }
 
     /// Parses an operand that lies one operator deeper.
@@ -351,8 +359,20 @@ impl<'a> Parser<'a> {
         self.lexemes[self.next].kind
     }
 
+    /// The kind of a lexeme after the next, wherever the lines end.
+    fn peek_ahead(&self, distance: usize) -> TokenKind {
+        self.lexemes.get(self.next + distance).map_or(TokenKind::End, |lexeme| lexeme.kind)
+    }
+
     fn pass_line_end(&mut self) {
         self.line_start = self.next;
+    }
+
+    /// After an operator, a line goes on. Inside a bracket that is never closed, that would swallow sound lines.
+    fn go_on(&mut self) {
+        if !self.in_unclosed_bracket {
+            self.pass_line_end();
+        }
     }
 
     fn at(&self, kind: TokenKind) -> bool {
@@ -390,6 +410,11 @@ impl<'a> Parser<'a> {
         self.next.checked_sub(1).map_or(Span::default(), |index| self.lexemes[index].span)
     }
 
+    /// The spacing and comments before the next token.
+    fn preamble(&self) -> Span {
+        Span::new(self.previous().end, self.span().start)
+    }
+
     /// The empty span just after the last token, where something that is missing would be.
     fn gap(&self) -> Span {
         Span::new(self.previous().end, self.previous().end)
@@ -406,31 +431,6 @@ impl<'a> Parser<'a> {
     fn text_from(&self, span: Span) -> &'a str {
         &self.source.text()[span.range().start..]
     }
-
-    fn indent(&self, on_line: Span) -> usize {
-        let line = &self.source.text()[self.source.line_around(on_line.start)];
-        let width = line.bytes().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
-        meter::charge(width);
-        width
-    }
-
-    fn expected(&mut self, wanted: Wanted) {
-        match self.peek() {
-            // The lexer has reported these.
-            TokenKind::Invalid | TokenKind::String(Piece { end: PieceEnd::Unclosed, .. }) => self.recovering = true,
-            found @ TokenKind::LineEnd => self.error(self.gap(), SyntaxError::Expected { wanted, found }),
-            found if found.is_closer() && self.lexemes[self.next].partner().is_none() => {
-                self.error(self.span(), SyntaxError::StrayCloser(found));
-            }
-            found => self.error(self.span(), SyntaxError::Expected { wanted, found }),
-        }
-    }
-
-    fn error(&mut self, span: Span, error: SyntaxError) {
-        if !std::mem::replace(&mut self.recovering, true) && !self.abandoned {
-            self.errors.push(span, error);
-        }
-    }
 }
 
 /// Most lists in a tree have one to three items, and room for more would double its size.
@@ -443,25 +443,4 @@ fn push_tightly<T>(items: &mut Vec<T>, item: T) {
 
 fn broken(saved: Vec<Expr>, span: Span) -> Expr {
     Expr { kind: ExprKind::Error(saved), span }
-}
-
-/// Marks the value of a line as unknown, and keeps the names that it declares.
-fn spoil(line: Expr) -> Expr {
-    let hide = |value: Expr| {
-        let span = value.span;
-        broken(vec![value], span)
-    };
-    let kind = match line.kind {
-        ExprKind::Let { pattern, value } => ExprKind::Let { pattern, value: Box::new(hide(*value)) },
-        ExprKind::Function(mut function) => {
-            function.body = match function.body {
-                Body::Plain(body) => Body::Plain(hide(body)),
-                Body::Absent => Body::Plain(broken(Vec::new(), line.span)),
-                generator => generator,
-            };
-            ExprKind::Function(function)
-        }
-        kind => kind,
-    };
-    hide(Expr { kind, span: line.span })
 }

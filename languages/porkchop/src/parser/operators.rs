@@ -25,10 +25,24 @@ enum Precedence {
 
 impl Parser<'_> {
     pub(super) fn expression(&mut self) -> Expr {
+        self.expression_in(false)
+    }
+
+    /// Directly inside an index, a range may lack an end.
+    #[inline]
+    fn expression_in(&mut self, is_index: bool) -> Expr {
         let outer = std::mem::replace(&mut self.deepest, self.operator_depth);
-        let mut expr = self.binary(Precedence::Assignment);
+        let mut expr = if is_index && is_range(self.peek()) {
+            self.range(None, true)
+        } else {
+            self.binary(Precedence::Assignment)
+        };
+        if is_range(self.peek()) {
+            expr = self.range(Some(expr), is_index);
+        }
         if let Some(op) = assignment_op(self.peek()) {
             let op_span = self.bump();
+            self.go_on();
             self.deepen(op_span);
             let value = Box::new(self.nested(Self::expression));
             let span = self.since(expr.span);
@@ -36,6 +50,20 @@ impl Parser<'_> {
         }
         self.deepest = self.deepest.max(outer);
         expr
+    }
+
+    fn range(&mut self, start: Option<Expr>, is_index: bool) -> Expr {
+        let inclusive = self.at(TokenKind::DotDotEqual);
+        let op_span = self.bump();
+        self.go_on();
+        self.deepen(op_span);
+        let is_open = is_index && self.at(TokenKind::CloseBracket);
+        let end = (!is_open).then(|| Box::new(self.nested(|parser| parser.binary(Precedence::Assignment))));
+        let span = self.since(start.as_ref().map_or(op_span, |start| start.span));
+        if start.is_none() && is_open || inclusive && (start.is_none() || is_open) {
+            self.error(span, SyntaxError::SliceForm);
+        }
+        Expr { kind: ExprKind::Range { start: start.map(Box::new), op_span, inclusive, end }, span }
     }
 
     /// Parses operators that bind tighter than `floor`.
@@ -52,6 +80,7 @@ impl Parser<'_> {
                     self.deepest = self.deepest.max(outer);
                     return broken(Vec::new(), self.since(expr.span));
                 }
+                self.go_on();
                 let operand = self.binary(level);
                 if !matches!(op, BinaryOp::Arith(_) | BinaryOp::Logic(_)) {
                     self.deepen(op_span);
@@ -105,7 +134,8 @@ impl Parser<'_> {
         match op {
             TokenKind::OpenParen => ExprKind::Call { callee: operand, arguments: self.arguments() },
             TokenKind::OpenBracket => {
-                let (index, span, complete) = self.enclosed(Wanted::Token(TokenKind::CloseBracket), Self::expression);
+                let (index, span, complete) =
+                    self.enclosed(Wanted::Token(TokenKind::CloseBracket), |parser| parser.expression_in(true));
                 let index = Box::new(if complete { index } else { broken(vec![index], span) });
                 ExprKind::Index { container: operand, bracket: op_span, index }
             }
@@ -116,25 +146,41 @@ impl Parser<'_> {
                 self.expected(Wanted::Token(TokenKind::OpenParen));
                 ExprKind::Error(vec![*operand])
             }
-            TokenKind::Dot => ExprKind::Dot { receiver: operand, name: self.name() },
+            TokenKind::Dot => ExprKind::Dot { receiver: operand, name: self.member_name() },
             TokenKind::As => ExprKind::As { operand, keyword: op_span, ty: Box::new(self.type_expr()) },
+            TokenKind::Is if self.at_constructor_after_is() => ExprKind::IsPattern {
+                operand,
+                keyword: op_span,
+                pattern: Box::new(self.constructor(Self::alternatives)),
+            },
             TokenKind::Is => ExprKind::Is { operand, keyword: op_span, ty: Box::new(self.type_expr()) },
             _ => ExprKind::Postfix { operand, delta: if op == TokenKind::PlusPlus { 1 } else { -1 }, op_span },
         }
     }
 
     fn arguments(&mut self) -> Arguments {
-        let mut list = self.list(Self::expression);
+        let mut list = self.list(Self::argument);
         if !list.complete {
             list.items = vec![broken(list.items, list.span)];
         }
         Arguments { items: list.items, span: list.span }
     }
 
+    fn argument(&mut self) -> Expr {
+        if self.peek_ahead(1) != TokenKind::Colon || !(self.at(TokenKind::Name) || self.peek().is_soft_keyword()) {
+            return self.expression();
+        }
+        let name = self.member_name();
+        self.bump();
+        let value = Box::new(self.expression());
+        Expr { kind: ExprKind::Labelled { name, value }, span: self.since(name) }
+    }
+
     /// Reports that no operand stands where one should, and skips what was meant to be it.
     pub(super) fn missing_operand(&mut self) -> Expr {
         let (found, span) = (self.peek(), self.span());
         let after = self.next.checked_sub(1).map(|index| self.lexemes[index].kind);
+        self.wants_more |= found == TokenKind::End && !self.recovering && after.is_some_and(goes_on_after);
         match (after, found) {
             (_, TokenKind::Slash) if self.text_from(span).starts_with("/*") => {
                 self.error(span, SyntaxError::BlockComment);
@@ -152,6 +198,10 @@ impl Parser<'_> {
                     return broken(vec![operand], self.since(span));
                 }
             }
+            (_, TokenKind::Struct | TokenKind::Enum | TokenKind::Const | TokenKind::Import | TokenKind::Test) => {
+                self.error(span, SyntaxError::DeclarationAsOperand(found));
+            }
+            (_, TokenKind::Else | TokenKind::Catch) => self.error(span, SyntaxError::StrayArm(found)),
             (_, TokenKind::Dot) if self.text_from(span)[1..].starts_with(|next: char| next.is_ascii_digit()) => {
                 self.error(span, SyntaxError::PointFirst);
             }
@@ -164,14 +214,24 @@ impl Parser<'_> {
     }
 }
 
+/// Whether a line that ends in this token goes on.
+pub(crate) fn goes_on_after(kind: TokenKind) -> bool {
+    let is_binary = binary_op(kind).is_some() && kind != TokenKind::Name || is_range(kind);
+    is_binary || assignment_op(kind).is_some() || kind == TokenKind::Arrow
+}
+
 fn is_continuation(kind: TokenKind) -> bool {
-    binary_op(kind).is_some() || is_postfix(kind) || assignment_op(kind).is_some()
+    binary_op(kind).is_some() || is_postfix(kind) || goes_on_after(kind)
+}
+
+fn is_range(kind: TokenKind) -> bool {
+    matches!(kind, TokenKind::DotDot | TokenKind::DotDotEqual)
 }
 
 fn starts_operand(kind: TokenKind) -> bool {
     use TokenKind::*;
     match kind {
-        As | Is | In | Else => false,
+        As | Is | In | Else | Catch => false,
         Name | Int | Float | Char | String(_) | Invalid | Dollar => true,
         _ => kind.is_keyword() || kind.closer().is_some() || prefix_op(kind).is_some(),
     }

@@ -1,60 +1,13 @@
-//! Parses types, patterns and the names that they declare.
+//! Parses types.
 
 use porkchop_ir::Span;
 
 use super::Parser;
-use crate::ast::{Binding, Pattern, PatternKind, TypeExpr, TypeKind};
-use crate::syntax_error::{SyntaxError, Wanted};
+use crate::ast::{Applied, TypeExpr, TypeKind};
+use crate::syntax_error::Wanted;
 use crate::token::TokenKind;
 
 impl Parser<'_> {
-    /// Gives an empty span if there is no name.
-    pub(super) fn name(&mut self) -> Span {
-        match self.peek() {
-            TokenKind::Name => return self.bump(),
-            keyword if keyword.is_keyword() => {
-                let span = self.bump();
-                self.error(span, SyntaxError::KeywordAsName(keyword));
-            }
-            _ => self.expected(Wanted::Name),
-        }
-        self.gap()
-    }
-
-    fn binding(&mut self) -> Binding {
-        Binding { name: self.name(), ty: self.eat(TokenKind::Colon).then(|| self.type_expr()) }
-    }
-
-    pub(super) fn parameter(&mut self) -> Binding {
-        let mut binding = self.binding();
-        if binding.ty.is_none() && self.text(binding.name) != "_" {
-            self.error(binding.name, SyntaxError::UntypedParameter);
-            binding.ty = Some(TypeExpr { kind: TypeKind::Error, span: self.gap() });
-        }
-        binding
-    }
-
-    pub(super) fn pattern(&mut self) -> Pattern {
-        let start = self.span();
-        let kind = if self.at(TokenKind::OpenParen) {
-            let mut list = self.list(Self::pattern);
-            if list.items.is_empty() {
-                self.error(list.span, SyntaxError::EmptyPattern);
-            }
-            match list.items.len() {
-                1 if list.complete => PatternKind::Group(Box::new(list.items.remove(0))),
-                2.. if list.complete => PatternKind::Tuple(list.items),
-                _ => PatternKind::Error(list.items),
-            }
-        } else if self.at(TokenKind::Name) || self.peek().is_keyword() {
-            PatternKind::Binding(self.binding())
-        } else {
-            self.expected(Wanted::Pattern);
-            return Pattern { kind: PatternKind::Error(Vec::new()), span: self.gap() };
-        };
-        Pattern { kind, span: self.since(start) }
-    }
-
     pub(super) fn type_expr(&mut self) -> TypeExpr {
         let start = self.span();
         let kind = match self.peek() {
@@ -84,7 +37,7 @@ impl Parser<'_> {
                 let container = Box::new(parser.type_expr());
                 TypeKind::ElementOf(container, parser.eat(TokenKind::Comma).then(|| Box::new(parser.expression())))
             },
-            _ => return TypeKind::Name,
+            _ => return self.applied(name),
         };
         if self.at(TokenKind::OpenParen) {
             return self.enclosed_type(operator);
@@ -93,8 +46,83 @@ impl Parser<'_> {
         TypeKind::Error
     }
 
+    /// Parses what may follow a type's name.
+    fn applied(&mut self, mut name: Span) -> TypeKind {
+        let mut module = None;
+        if self.at(TokenKind::Dot) && self.type_word(name).is_some_and(|word| word.is_module) {
+            self.bump();
+            module = Some(std::mem::replace(&mut name, self.name()));
+        }
+        let mut arguments = Vec::new();
+        if self.at(TokenKind::Less) && self.opens_arguments(name) {
+            let (items, complete) = self.nested(|parser| parser.angled(Self::type_expr));
+            if !complete {
+                return TypeKind::Error;
+            }
+            arguments = items;
+        } else if module.is_none() {
+            return TypeKind::Name;
+        }
+        TypeKind::Applied(Box::new(Applied { module, name, arguments }))
+    }
+
+    /// Parses one or more items between `<` and `>`, and tells whether the `>` was found.
+    pub(super) fn angled<T>(&mut self, mut item: impl FnMut(&mut Self) -> T) -> (Vec<T>, bool) {
+        self.bump();
+        let mut items = Vec::new();
+        loop {
+            items.push(item(self));
+            let has_comma = self.eat(TokenKind::Comma);
+            if self.eat_closing_angle() {
+                return (items, true);
+            }
+            if !has_comma || self.recovering {
+                self.expected(Wanted::CommaOr(TokenKind::Greater));
+                return (items, false);
+            }
+        }
+    }
+
+    /// Takes a `>`, if need be off the front of a longer mark.
+    fn eat_closing_angle(&mut self) -> bool {
+        let rest = match self.peek() {
+            TokenKind::Greater => return self.eat(TokenKind::Greater),
+            TokenKind::Shr => TokenKind::Greater,
+            TokenKind::Ushr => TokenKind::Shr,
+            TokenKind::GreaterEqual => TokenKind::Equal,
+            TokenKind::ShrEqual => TokenKind::GreaterEqual,
+            TokenKind::UshrEqual => TokenKind::ShrEqual,
+            _ => return false,
+        };
+        self.pass_line_end();
+        let start = self.span().start;
+        self.splits.push(start);
+        self.lexemes[self.next].kind = rest;
+        self.lexemes[self.next].span.start += 1;
+        // What is being parsed ends with the token before, so that has to cover the `>`.
+        self.lexemes[self.next - 1].span.end = start + 1;
+        // In `_: A<B>=> …` and `x as A<B>== y`, what is left belongs with the next mark.
+        let after = self.lexemes[self.next + 1];
+        if rest == TokenKind::Equal && after.span.start == start + 2 {
+            let joined = match after.kind {
+                TokenKind::Greater => TokenKind::Arrow,
+                TokenKind::Equal => TokenKind::EqualEqual,
+                TokenKind::EqualEqual => TokenKind::Identical,
+                _ => return true,
+            };
+            self.lexemes[self.next].span = Span::new(start, start + 1);
+            self.next += 1;
+            self.lexemes[self.next].kind = joined;
+            self.lexemes[self.next].span.start -= 1;
+        }
+        true
+    }
+
     fn parenthesised_type(&mut self) -> TypeKind {
         let list = self.list(Self::type_expr);
+        if !self.at(TokenKind::Colon) {
+            self.forbid_tuple_of_one(&list);
+        }
         let kind = if self.eat(TokenKind::Colon) {
             TypeKind::Function(list.items, Box::new(self.nested(Self::type_expr)))
         } else {

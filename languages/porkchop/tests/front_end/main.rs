@@ -15,7 +15,7 @@ fn check(text: &str) -> Result<String, Vec<String>> {
         let environment = Environment { form: Form::Lines, ..Environment::default() };
         // A check that keeps no tree must agree with one that does.
         let file = Source::new("test.pc", format!("{{{text}\n}}"));
-        let found = find_errors(&file, &parse(&file, Form::Expression));
+        let found = find_errors(&file, &parse(&file, Form::File));
         assert_eq!(found, compile(&file).err().unwrap_or_default(), "text: {text}");
         match compile_in(&Source::new("test.pc", text), &environment) {
             Ok(unit) => Ok(type_name(&unit.program.function(unit.program.entry()).result)),
