@@ -82,6 +82,11 @@ pub fn turn<T>(body: impl FnOnce() -> T) -> T {
     body()
 }
 
+#[inline]
+pub(crate) fn any_deferred() -> bool {
+    ANY_DEFERRED.get()
+}
+
 /// Does nothing unless the host has control.
 #[inline]
 pub fn drop_deferred() {

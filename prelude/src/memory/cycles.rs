@@ -79,11 +79,15 @@ impl Tracer {
 #[inline(never)]
 pub unsafe fn track(object: Object) {
     TRACKED.with_borrow_mut(|tracked| {
-        let is_listed = tracked.len() < UNLISTED as usize && has_room(tracked, 1);
-        // SAFETY: a tracked body starts with a slot.
-        unsafe { object.body::<Slot>() }.index.set(if is_listed { tracked.len() as u32 } else { UNLISTED });
-        if is_listed {
-            tracked.push(object);
+        let index = tracked.len();
+        let is_listed = index < tracked.capacity() || grow(tracked);
+        // SAFETY: a tracked body starts with a slot, and the list has room for one more if that is written.
+        unsafe {
+            object.body::<Slot>().index.set(if is_listed { index as u32 } else { UNLISTED });
+            if is_listed {
+                tracked.as_mut_ptr().add(index).write(object);
+                tracked.set_len(index + 1);
+            }
         }
     });
     let (used, floor) = (heap::used(), USED_AFTER_LAST.get());
@@ -94,6 +98,11 @@ pub unsafe fn track(object: Object) {
     }
 }
 
+#[cold]
+fn grow(tracked: &mut Vec<Object>) -> bool {
+    tracked.len() < UNLISTED as usize / 2 && has_room(tracked, 1)
+}
+
 /// # Safety
 /// The object has been given to [`track`].
 #[inline(never)]
@@ -101,7 +110,7 @@ pub(crate) unsafe fn untrack(object: Object) {
     // SAFETY: listed objects are alive, and their bodies start with a slot.
     TRACKED.with_borrow_mut(|tracked| unsafe {
         let index = object.body::<Slot>().index.get();
-        if index == UNLISTED {
+        if index as usize >= tracked.len() {
             return;
         }
         tracked.swap_remove(index as usize);

@@ -332,14 +332,10 @@ pub unsafe fn release(object: Object) {
         }
         RELEASE_DEPTH.set(depth + 1);
         (class.release)(object);
-        if depth == 0 && !WAITING.get().is_null() {
-            release_waiting();
+        if depth == 0 && (!WAITING.get().is_null() | host::any_deferred()) {
+            return finish_releasing();
         }
         RELEASE_DEPTH.set(depth);
-        // Only functions and iterators hold anything of the host's, and whatever leads to those is cyclic.
-        if depth == 0 {
-            host::drop_deferred();
-        }
     }
 }
 
@@ -352,7 +348,7 @@ unsafe fn postpone(object: Object) {
 
 #[cold]
 #[inline(never)]
-fn release_waiting() {
+fn finish_releasing() {
     while let Some(pointer) = NonNull::new(WAITING.get()) {
         let object = Object { pointer };
         // SAFETY: only `release` postpones objects, and they are dead but not freed.
@@ -361,4 +357,7 @@ fn release_waiting() {
             (object.class().release)(object);
         }
     }
+    RELEASE_DEPTH.set(0);
+    // Only functions and iterators hold anything of the host's, and whatever leads to those is cyclic.
+    host::drop_deferred();
 }

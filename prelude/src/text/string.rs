@@ -162,10 +162,14 @@ unsafe fn copy(bytes: &[u8], to: *mut u8) {
 
 #[inline(always)]
 fn equal_bytes(left: &[u8], right: &[u8]) -> bool {
-    left.len() == right.len() && {
+    #[cold]
+    #[inline(never)]
+    fn equal_long(left: &[u8], right: &[u8]) -> bool {
         meter::visit_text(left);
         left == right
     }
+
+    left.len() == right.len() && if left.len() < meter::LONG_TEXT { left == right } else { equal_long(left, right) }
 }
 
 fn fingerprint_bytes(bytes: &[u8]) -> u64 {
@@ -177,6 +181,7 @@ fn fingerprint_bytes(bytes: &[u8]) -> u64 {
         0 => 0,
         1..=3 => start ^ u64::from_le_bytes([bytes[0], bytes[len / 2], bytes[len - 1], 0, 0, 0, 0, 0]),
         4..=7 => start ^ (short(0) | short(len - 4) << 32),
+        8..=16 => (if len == 8 { start } else { mix(start, long(0)) }) ^ long(len - 8),
         _ => {
             meter::visit_text(bytes);
             (0..(len - 1) / 8).fold(start, |state, index| mix(state, long(index * 8))) ^ long(len - 8)
