@@ -12,6 +12,7 @@ mod format;
 mod highlight;
 mod server;
 mod touching;
+mod tree;
 
 pub use format::format;
 pub use highlight::{highlight_ansi, highlight_html, highlight_page};

@@ -23,18 +23,9 @@ impl<'a> Printer<'a> {
     pub(super) fn expr(&mut self, expr: &Expr, role: Role) -> Layout<'a> {
         use ExprKind::*;
         match &expr.kind {
-            Error(_) | Scalar(_) | String(_) | Template { .. } | Name | Break => self.verbatim(expr.span),
-            File(_)
-            | Range { .. }
-            | Labelled { .. }
-            | IsPattern { .. }
-            | Match { .. }
-            | Try { .. }
-            | Continue
-            | Type(_)
-            | Const { .. }
-            | Import { .. }
-            | Test { .. } => self.verbatim(expr.span),
+            Error(_) | File(_) | Scalar(_) | String(_) | Template { .. } | Name | Break | Continue => {
+                self.verbatim(expr.span)
+            }
             Unit => self.elements(&[]),
             Group(inner) => self.tight(&**inner, Self::operand),
             Tuple(parts) => {
@@ -52,14 +43,26 @@ impl<'a> Printer<'a> {
             Prefix { op, operand, .. } => self.prefix(*op, operand),
             Chain { .. } => self.operand_with_indent(expr, INDENT),
             Assign { place, value, .. } => self.operand(place) + self.spaced_token() + self.value(value, Role::Operand),
-            Postfix { .. } | Call { .. } | Bind { .. } | Dot { .. } | Index { .. } | As { .. } | Is { .. } => {
-                self.postfix_run(expr)
+            Range { start, end, .. } => {
+                let start = start.as_ref().map_or(self.pen.nothing(), |start| self.operand(start)) + self.token();
+                end.as_ref().map_or(start, |end| start + self.operand(end))
             }
+            Labelled { value, .. } => self.token() + self.token() + self.space() + self.operand(value),
+            Postfix { .. }
+            | Call { .. }
+            | Bind { .. }
+            | Dot { .. }
+            | Index { .. }
+            | As { .. }
+            | Is { .. }
+            | IsPattern { .. } => self.postfix_run(expr),
             Let { pattern, value } => {
                 let head = self.token() + self.space() + self.pattern(pattern);
                 head + self.spaced_token() + self.value(value, Role::Operand)
             }
             If { arms, otherwise } => self.if_form(arms, otherwise.as_deref(), role),
+            Match { subject, arms, .. } => self.match_form(subject, arms, role),
+            Try { body, error, handler } => self.try_form(body, error.is_some(), handler, role),
             While { condition, body } => self.token() + self.loop_form(condition, body),
             For { pattern, iterable, body } => {
                 self.token()
@@ -72,6 +75,15 @@ impl<'a> Printer<'a> {
             Return(value) => self.token() + self.space() + self.operand(value),
             YieldReturn(value) => self.token() + self.spaced_token() + self.space() + self.operand(value),
             YieldBreak => self.token() + self.spaced_token(),
+            Type(declaration) => self.type_declaration(declaration),
+            Const { value, .. } => {
+                self.token() + self.spaced_token() + self.spaced_token() + self.value(value, Role::Operand)
+            }
+            Import { path, alias } => {
+                let import = self.token() + self.space() + self.operand(path);
+                alias.map_or(import, |_| import + self.spaced_token() + self.spaced_token())
+            }
+            Test { name, body } => self.token() + self.loop_form(name, body),
         }
     }
 
@@ -87,7 +99,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// What follows `=`. It breaks at its own brackets if it has any, and else moves to the next line if it fits there.
+    /// What follows `=` or `=>`. It breaks at its own brackets if it has any, and else moves to the next line if it fits there.
     pub(super) fn value(&mut self, value: &Expr, role: Role) -> Layout<'a> {
         use ExprKind::*;
         let gap = self.take_gap();
@@ -99,12 +111,12 @@ impl<'a> Printer<'a> {
             _ => (None, self.expr(value, role)),
         };
         if gap.has_comments() {
-            return (self.interruption(&gap) + layout).indent();
+            return (self.going_on(|printer| printer.interruption(&gap)) + layout).indent();
         }
-        let space = self.pen.text(" ");
+        let (space, line_end) = (self.pen.text(" "), self.going_on(|printer| printer.continuation()));
         let breaks_well = match value.kind {
             Tuple(_) | List(_) | Set(_) | Dict(_) | Call { .. } | Bind { .. } => layout.width > MAX_SHORT_CALL,
-            Block(_) | If { .. } => true,
+            Block(_) | If { .. } | Try { .. } => true,
             _ => false,
         };
         if breaks_well || layout.is_tall {
@@ -114,10 +126,10 @@ impl<'a> Printer<'a> {
         if let Some(first) = first_operand {
             // Operators that fit no line break in place, unless just their first operand needs the next line.
             let room = first.width + " \\".len();
-            let below = (self.continuation() + layout).indent().if_room_below(room, in_place);
+            let below = (line_end + layout).indent().if_room_below(room, in_place);
             in_place = in_place.if_room_here(space.width + room, below);
         }
-        (space.or_broken(self.continuation()) + layout).indent().group().if_room_below(layout.width, in_place)
+        (space.or_broken(line_end) + layout).indent().group().if_room_below(layout.width, in_place)
     }
 
     fn prefix(&mut self, op: PrefixOp, operand: &Expr) -> Layout<'a> {
@@ -176,7 +188,11 @@ impl<'a> Printer<'a> {
                     let is_number = self.previous().starts_with(|first: char| first.is_ascii_digit());
                     let flat = if is_number && would_merge(&[self.previous(), ".", self.peek(1)]) { " " } else { "" };
                     has_comments |= gap.has_comments();
-                    let before = if gap.has_comments() { self.interruption(&gap) } else { self.pen.text(flat) };
+                    let before = if gap.has_comments() {
+                        self.going_on(|printer| printer.interruption(&gap))
+                    } else {
+                        self.pen.text(flat)
+                    };
                     steps.push((before, self.token() + self.token()));
                     continue;
                 }
@@ -186,6 +202,7 @@ impl<'a> Printer<'a> {
                 ExprKind::As { ty, .. } | ExprKind::Is { ty, .. } => {
                     self.spaced_token() + self.space() + self.type_expr(ty)
                 }
+                ExprKind::IsPattern { pattern, .. } => self.spaced_token() + self.space() + self.pattern(pattern),
                 _ => self.token(),
             };
             steps.last_mut().expect("the start is a step").1 += suffix;
@@ -196,7 +213,8 @@ impl<'a> Printer<'a> {
         if !is_long && !has_comments {
             return steps.iter().fold(start, |all, &(before, step)| all + before + step);
         }
-        let line = |before: Layout<'a>| if before.is_tall { before } else { before.or_broken(self.continuation()) };
+        let line_end = self.going_on(|printer| printer.continuation());
+        let line = |before: Layout<'a>| if before.is_tall { before } else { before.or_broken(line_end) };
         steps.iter().fold(start, |all, &(before, step)| all + (line(before) + step).indent()).group()
     }
 }
@@ -205,7 +223,7 @@ fn postfix_operand(expr: &Expr) -> Option<&Expr> {
     use ExprKind::*;
     match &expr.kind {
         Call { callee, .. } | Bind { callee, .. } => Some(callee),
-        Postfix { operand, .. } | As { operand, .. } | Is { operand, .. } => Some(operand),
+        Postfix { operand, .. } | As { operand, .. } | Is { operand, .. } | IsPattern { operand, .. } => Some(operand),
         Dot { receiver, .. } => Some(receiver),
         Index { container, .. } => Some(container),
         _ => None,

@@ -10,8 +10,19 @@ use super::layout::{Layout, Pen};
 use super::tokens::{self, Lexeme, Slot};
 
 pub(super) fn write(source: &str, program: &Expr, tokens: &[Token]) -> String {
-    let mut page = Page { source, lexemes: tokens::read(source, tokens), next: 0, text: String::new() };
+    let is_script = matches!(program.kind, ExprKind::File(_));
+    let mut page = Page { source, lexemes: tokens::read(source, tokens), next: 0, is_script, text: String::new() };
     match &program.kind {
+        ExprKind::File(lines) if lines.is_empty() => page.write(|printer| {
+            let gap = printer.take_gap();
+            printer.comments(&gap, Slot::StartOfFile)
+        }),
+        ExprKind::File(lines) => {
+            for (index, line) in lines.iter().enumerate() {
+                let slot = if index == 0 { Slot::StartOfFile } else { Slot::Between };
+                page.write(|printer| printer.before_line(slot) + printer.expr(line, Role::Statement));
+            }
+        }
         ExprKind::Block(lines) if !lines.is_empty() => {
             page.write(|printer| printer.before_line(Slot::StartOfFile) + printer.token());
             for (index, line) in lines.iter().enumerate() {
@@ -22,7 +33,9 @@ pub(super) fn write(source: &str, program: &Expr, tokens: &[Token]) -> String {
         }
         _ => page.write(|printer| printer.before_line(Slot::StartOfFile) + printer.expr(program, Role::Statement)),
     }
-    page.write(|printer| printer.last_comments() + printer.pen.line_end());
+    if !page.text.is_empty() {
+        page.write(|printer| printer.last_comments() + printer.pen.line_end());
+    }
     page.text
 }
 
@@ -30,6 +43,7 @@ struct Page<'a> {
     source: &'a str,
     lexemes: Vec<Lexeme>,
     next: usize,
+    is_script: bool,
     text: String,
 }
 
@@ -37,7 +51,13 @@ impl Page<'_> {
     /// The part must start a line before it has a choice to make, since its columns are counted from 0.
     fn write(&mut self, part: impl for<'a> FnOnce(&mut Printer<'a>) -> Layout<'a>) {
         let pen = Pen { arena: &Arena::new(), source: self.source };
-        let mut printer = Printer { pen: &pen, lexemes: &mut self.lexemes, next: self.next, lines_matter: true };
+        let mut printer = Printer {
+            pen: &pen,
+            lexemes: &mut self.lexemes,
+            next: self.next,
+            lines_matter: true,
+            is_script: self.is_script,
+        };
         part(&mut printer).render(&mut self.text);
         self.next = printer.next;
     }

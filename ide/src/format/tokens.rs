@@ -129,6 +129,15 @@ impl<'a> Printer<'a> {
         if gap.has_comments() { self.interruption(&gap).indent() + text } else { text }
     }
 
+    /// The tokens of a path or a signed number, with nothing between them.
+    pub(super) fn tokens_until(&mut self, end: u32) -> Layout<'a> {
+        let mut layout = self.token();
+        while self.lexemes[self.next].span.start < end {
+            layout += self.token();
+        }
+        layout
+    }
+
     /// A space, unless comments stand here.
     pub(super) fn space(&mut self) -> Layout<'a> {
         let gap = self.take_gap();
@@ -184,6 +193,11 @@ impl<'a> Printer<'a> {
     fn new_line(&self, after_blank: bool) -> Layout<'a> {
         // The blank line is plain text, so that it gets no indentation.
         if after_blank { self.pen.weightless("\n") + self.pen.line_end() } else { self.pen.line_end() }
+    }
+
+    /// Writes a break after `=` or `=>`, or before `.`, `else` or `catch`, where a line goes on by itself.
+    pub(super) fn going_on(&mut self, write: impl FnOnce(&mut Self) -> Layout<'a>) -> Layout<'a> {
+        self.inside(self.lines_matter && !self.is_script, write)
     }
 
     /// Writes what is inside a pair of brackets.

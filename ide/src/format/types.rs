@@ -1,26 +1,13 @@
-//! Lays out types, patterns and the names that they declare.
+//! Lays out types, and the names that are declared with one.
 
-use porkchop_syntax::ast::{Binding, Pattern, PatternKind, TypeExpr, TypeKind};
+use porkchop_ir::Span;
+use porkchop_syntax::ast::{Binding, TypeExpr, TypeKind};
 
 use super::Printer;
 use super::layout::Layout;
 use super::lists::Style;
 
 impl<'a> Printer<'a> {
-    pub(super) fn pattern(&mut self, pattern: &Pattern) -> Layout<'a> {
-        match &pattern.kind {
-            PatternKind::Binding(binding) => self.binding(binding),
-            PatternKind::Constructor { .. } | PatternKind::Literal(_) | PatternKind::Range(..) | PatternKind::Or(_) => {
-                self.verbatim(pattern.span)
-            }
-            PatternKind::Group(inner) => self.tight(&**inner, Self::pattern),
-            PatternKind::Tuple(parts) | PatternKind::Error(parts) => {
-                let list = self.list(parts, Self::pattern);
-                self.arrange(&list, Style::OnePerLine)
-            }
-        }
-    }
-
     pub(super) fn binding(&mut self, binding: &Binding) -> Layout<'a> {
         self.token() + self.annotation(binding.ty.as_ref())
     }
@@ -32,7 +19,10 @@ impl<'a> Printer<'a> {
 
     pub(super) fn type_expr(&mut self, ty: &TypeExpr) -> Layout<'a> {
         match &ty.kind {
-            TypeKind::Error | TypeKind::Name | TypeKind::Applied(_) => self.verbatim(ty.span),
+            TypeKind::Error | TypeKind::Name => self.verbatim(ty.span),
+            TypeKind::Applied(applied) => {
+                self.tokens_until(applied.name.end) + self.angled(&applied.arguments, Self::type_expr)
+            }
             TypeKind::Parenthesised(parts) => self.type_list(parts),
             TypeKind::List(element) | TypeKind::Set(element) => self.tight(&**element, Self::type_expr),
             TypeKind::Dict(key, value) => {
@@ -55,7 +45,26 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn type_list(&mut self, parts: &[TypeExpr]) -> Layout<'a> {
+    pub(super) fn type_parameters(&mut self, names: &[Span]) -> Layout<'a> {
+        self.angled(names, |printer, _| printer.token())
+    }
+
+    /// `<A, B>`, if there is any item. Line ends matter in there, so it breaks only at comments.
+    fn angled<T>(&mut self, items: &[T], mut write: impl FnMut(&mut Self, &T) -> Layout<'a>) -> Layout<'a> {
+        if items.is_empty() {
+            return self.pen.nothing();
+        }
+        let mut layout = self.token();
+        for (index, item) in items.iter().enumerate() {
+            let (comma, space) = if index + 1 < items.len() { (",", " ") } else { ("", "") };
+            layout += write(self, item) + self.pen.text(comma);
+            let gap = self.take_comma();
+            layout += if gap.has_comments() { self.interruption(&gap).indent() } else { self.pen.text(space) };
+        }
+        layout + self.token()
+    }
+
+    pub(super) fn type_list(&mut self, parts: &[TypeExpr]) -> Layout<'a> {
         let list = self.list(parts, Self::type_expr);
         self.arrange(&list, Style::OnePerLine)
     }

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use porkchop_ir::{Builtin, Span, Type};
 use porkchop_syntax::{Definition, DefinitionKind, KEYWORDS, NAMED_TYPES, TYPE_OPERATORS, Target, TokenKind};
 
+use super::declarations::Form;
 use super::document::{Description, Document};
-use super::outline::Form;
 use super::protocol::{CompletionItem, CompletionKind};
 
 impl Document<'_> {

@@ -7,9 +7,9 @@ use porkchop_syntax::{Analysis, DefinitionKind, Target, Token, TokenKind, type_n
 
 use super::builtins;
 use super::client::Client;
+use super::declarations::Form;
 use super::lines::Lines;
 use super::names::Names;
-use super::outline::Form;
 use super::protocol::Location;
 
 pub(super) struct Document<'a> {

@@ -6,13 +6,13 @@
 mod builtins;
 mod client;
 mod completion;
+mod declarations;
 mod document;
 mod draft;
 mod file;
 mod lines;
 mod names;
 mod navigation;
-mod outline;
 mod presentation;
 mod protocol;
 mod requests;

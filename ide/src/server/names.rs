@@ -3,7 +3,7 @@
 use porkchop_ir::Span;
 use porkchop_syntax::{Analysis, DefinitionKind, Facts, Target};
 
-use super::outline::{self, Declaration};
+use super::declarations::{self, Declaration};
 
 pub(super) struct Names {
     pub(super) declarations: Vec<Declaration>,
@@ -16,7 +16,7 @@ pub(super) struct Names {
 impl Names {
     pub(super) fn new(Analysis { parsed, facts, .. }: &Analysis) -> Self {
         let mut names = Self {
-            declarations: outline::declarations(&parsed.tree),
+            declarations: declarations::of(&parsed.tree),
             mentions: mentions(facts),
             declared_by: vec![None; facts.definitions.len()],
         };

@@ -3,8 +3,8 @@
 use porkchop_ir::{Span, Type};
 use porkchop_syntax::type_name;
 
+use super::declarations::{Declaration, Form};
 use super::document::Document;
-use super::outline::{Declaration, Form};
 use super::protocol::{DocumentSymbol, FlatSymbol, InlayHint, Location, Range, SymbolKind, TYPE_HINT, TextEdit};
 
 impl Document<'_> {

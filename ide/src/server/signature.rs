@@ -4,8 +4,8 @@ use porkchop_ir::Type;
 use porkchop_syntax::{Token, TokenKind, type_name};
 use serde_json::{Value, json};
 
+use super::declarations::Form;
 use super::document::Document;
-use super::outline::Form;
 
 impl Document<'_> {
     pub(super) fn signature_help(&self, offset: u32) -> Option<Value> {

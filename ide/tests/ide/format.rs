@@ -102,9 +102,54 @@ fn comments_and_single_blank_lines_stay() {
 }
 
 #[test]
+fn a_file_may_be_any_number_of_lines() {
+    check(&[("\n1;2\n\n\n3 #a\n#b", "1\n2\n\n3 #a\n#b"), ("\n\n#a\n\n\n#b\n", "#a\n\n#b")]);
+    assert_eq!(format(&Source::new("", " \n")).unwrap(), "");
+}
+
+#[test]
+fn declarations() {
+    check(&[
+        ("struct  P < A,B, > ( a:A,b :Option< Option<B> >, )", "struct P<A, B>(a: A, b: Option<Option<B>>)"),
+        ("struct P(A30:int,B45:int,c:string)", "struct P(\n    A30: int,\n    B45: int,\n    c: string,\n)"),
+        ("enum E{\nA\nB(int,E);C,\n}", "enum E { A, B(int, E), C }"),
+        ("enum E{A30,B45}", "enum E {\n    A30\n    B45\n}"),
+        ("enum E{A, #a\nB}", "enum E {\n    A #a\n    B\n}"),
+        ("fn f<T>(a:T):Option<T>=None", "fn f<T>(a: T): Option<T> = None"),
+        ("import\"a.pc\"as  a;const N=1;test\"t\"{f()}", "import \"a.pc\" as a\nconst N = 1\ntest \"t\" {\n    f()\n}"),
+        ("let test=match(1)\nfn match(try:int)=try", "let test = match(1)\nfn match(try: int) = try"),
+    ]);
+}
+
+#[test]
+fn patterns_ranges_and_catching() {
+    check(&[
+        (
+            "match x{E . A|B( - 1.5,_ )=>1,'a' ..= 'z' if y=>{2};n:int=>3}",
+            "match x {\n    E.A | B(-1.5, _) => 1\n    'a'..='z' if y => {\n        2\n    }\n    n: int => 3\n}",
+        ),
+        ("match x{A30|A30|B45=>1}", "match x {\n    A30 | A30 |\n    B45 => 1\n}"),
+        ("for P(a,b)in 0 .. n-1{continue}", "for P(a, b) in 0..n - 1 {\n    continue\n}"),
+        ("f(a [ .. 1],b:c[1 .. ],d is Some( e ),$((k,v))=v)", "f(a[..1], b: c[1..], d is Some(e), $((k, v)) = v)"),
+        ("x=try{f()}\ncatch{0}", "x = try { f() } catch { 0 }"),
+        ("try{f()}catch e{g()}", "try {\n    f()\n} catch e {\n    g()\n}"),
+    ]);
+}
+
+#[test]
+fn lines_without_braces_go_on_without_a_backslash_where_they_can() {
+    check(&[
+        ("0;x.A30().A30().B45(1)", "0\nx\n    .A30()\n    .A30()\n    .B45(1)"),
+        ("0;let A30=B45+A30", "0\nlet A30 =\n    B45 + A30"),
+        ("0;x #a\n#b\n.f()", "0\nx #a\n    #b\n    .f()"),
+        ("0;x=A30+\nA30+B45+1", "0\nx = A30 + A30 \\\n    + B45 + 1"),
+    ]);
+}
+
+#[test]
 fn what_is_no_program_is_refused() {
     let too_deep = "(".repeat(300) + "1" + &")".repeat(300);
-    for text in ["", " \n", "# only this", "{", "1 +", "1\n2", "\"open", "{a}\n}", &too_deep] {
+    for text in ["{", "1 +", "try { 1 }", "enum E {}", "\"open", "{a}\n}", &too_deep] {
         assert!(with_compiler_stack(|| format(&Source::new("", text)).is_err()), "{text:?}");
     }
 }

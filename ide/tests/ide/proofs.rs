@@ -8,7 +8,10 @@ use porkchop_syntax::{Form, PieceEnd, TokenKind, compile, parse, tokenize};
 /// `PORK_FORMAT_SEEDS` asks for a longer run.
 fn generated() -> impl Iterator<Item = Source> {
     let count = std::env::var("PORK_FORMAT_SEEDS").map_or(60, |count| count.parse().unwrap());
-    (0..count).map(|seed| Source::new(format!("seed {seed}"), porkchop_generator::program(seed)))
+    (0..count).flat_map(|seed| {
+        let extended = Source::new(format!("extended seed {seed}"), porkchop_generator::extended_program(seed));
+        [Source::new(format!("seed {seed}"), porkchop_generator::program(seed)), extended]
+    })
 }
 
 #[test]
