@@ -140,6 +140,12 @@ pub enum ExprKind {
         pattern: Place,
         body: Box<Expr>,
     },
+    /// The ints from `start` up to `end`, as a list that is never made. It is only ever the iterable of a `For`.
+    Range {
+        start: Box<Expr>,
+        end: Box<Expr>,
+        includes_end: bool,
+    },
     Break(LoopId),
     /// The operand has the type of the function's result.
     Return(Box<Expr>),

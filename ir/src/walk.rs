@@ -54,6 +54,7 @@ macro_rules! operand_visitor {
                     | Remove { container: first, item: second }
                     | Contains { item: first, container: second }
                     | While { condition: first, body: second, .. }
+                    | Range { start: first, end: second, .. }
                     | Try { body: first, handler: second, .. }
                     | For { iterable: first, body: second, .. } => {
                         visit(first);

@@ -3,6 +3,7 @@
 mod globals;
 mod narrow;
 pub mod patterns;
+mod ranges;
 mod references;
 mod steps;
 
@@ -27,7 +28,7 @@ pub fn storage(program: &Program) -> Cow<'_, Program> {
     program
 }
 
-/// As [`storage`], and with no narrow numbers or `Match` either.
+/// As [`storage`], and with no narrow numbers, `Match` or `Range` either.
 pub fn everything(program: &Program) -> Cow<'_, Program> {
     let mut program = storage(program);
     let is_narrow = |ty: &Type| ty.contains(&|part| matches!(part, Type::Int32 | Type::Float32));
@@ -42,6 +43,9 @@ pub fn everything(program: &Program) -> Cow<'_, Program> {
     }
     if any_expr(&program, &|expr| matches!(expr.kind, ExprKind::Match { .. })) {
         program.to_mut().functions.iter_mut().for_each(|function| patterns::matches(function, &|_| false));
+    }
+    if any_expr(&program, &|expr| matches!(expr.kind, ExprKind::Range { .. })) {
+        program.to_mut().functions.iter_mut().for_each(ranges::remove);
     }
     program
 }

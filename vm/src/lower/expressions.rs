@@ -163,7 +163,9 @@ impl Lowering<'_> {
                 NONE
             }
             Try { body, error, handler } => self.attempt(body, *error, handler, ty, usage),
-            Global(_) | Refer(_) | Dereference(_) | Match { .. } => unreachable!("these are reduced before lowering"),
+            Global(_) | Refer(_) | Dereference(_) | Match { .. } | Range { .. } => {
+                unreachable!("these are reduced before lowering")
+            }
         }
     }
 

@@ -224,6 +224,7 @@ impl Emitter {
             | Kind::IsVariant(..)
             | Kind::Payload { .. }
             | Kind::Match { .. }
+            | Kind::Range { .. }
             | Kind::Try { .. } => {
                 unreachable!("{REDUCED}")
             }
