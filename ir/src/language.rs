@@ -1,6 +1,9 @@
 //! What the commands, the language server, the macros and the engine know of a language.
 
-use crate::{Diagnostic, FunctionId, Loader, LocalId, Program, Signature, Source, Span, Type};
+use std::any::Any;
+use std::sync::Arc;
+
+use crate::{Diagnostic, FunctionId, Loader, LocalId, NamedTypes, Program, Signature, Source, Span, Type};
 
 /// A front end. Like all that walks a tree, its methods belong inside
 /// [`with_compiler_stack`](crate::with_compiler_stack). Errors are in source order.
@@ -46,7 +49,7 @@ pub trait Language: Sync {
         }
         let compiled = self.compile(source.name(), source.text().as_bytes(), loader);
         *source = compiled.source;
-        compiled.result.map(|program| Unit { program, variables: Vec::new(), functions: Vec::new() })
+        compiled.result.map(|program| Unit { program, variables: Vec::new(), functions: Vec::new(), declared: None })
     }
 }
 
@@ -102,6 +105,20 @@ pub struct Environment {
     pub form: Form,
     /// Acts as the entry's written result type. Without one the result is inferred, and may be any type.
     pub result: Option<Type>,
+    /// Every named type of earlier code whose values may come in.
+    pub types: NamedTypes,
+    /// In the order in which they were made.
+    pub earlier: Vec<Earlier>,
+}
+
+/// What a unit declared that is no value, such as types and generic functions. A host may pass it on to later code.
+#[derive(Clone, Debug)]
+pub struct Earlier {
+    pub names: Vec<String>,
+    /// How many of the environment's functions are older.
+    pub functions_before: usize,
+    /// Only the language that made it can read it.
+    pub declarations: Arc<dyn Any + Send + Sync>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -122,4 +139,5 @@ pub struct Unit {
     /// Only those that are certainly set when the entry returns.
     pub variables: Vec<(String, LocalId)>,
     pub functions: Vec<(String, FunctionId)>,
+    pub declared: Option<Earlier>,
 }

@@ -27,13 +27,13 @@ mod walk;
 
 pub use builtin::Builtin;
 pub use diagnostic::{Diagnostic, Label};
-pub use language::{Compiled, Environment, Form, Language, Memory, TokenClass, Unit};
+pub use language::{Compiled, Earlier, Environment, Form, Language, Memory, TokenClass, Unit};
 pub use loader::{Import, Loaded, Loader, NoFiles};
 pub use location::PACKAGE_FOLDER;
 pub use named::{Declaration, Definition, Field, Named, NamedKind, NamedTypes, Variant};
 pub use near_name::nearest_name;
 pub use primitive::{Effect, Primitive};
-pub use program::{Body, Function, FunctionId, Local, LocalId, Program};
+pub use program::{Body, Function, FunctionId, Local, LocalId, Origin, Program};
 pub use reach::Reach;
 pub use source::{Position, Source, SourceFile, Span};
 pub use stack::with_compiler_stack;

@@ -26,6 +26,14 @@ macro_rules! with_primitives {
             ScanBool: Io scan_bool(bool) -> bool;
             ScanByte: Io scan_byte(byte) -> byte;
             ScanWord: Io scan_word(string) -> string;
+            /// The character that starts at a byte.
+            CharAt: Fails char_at(string, int) -> char;
+            /// The bytes from a start up to an end, neither of which may lie inside a character.
+            SliceText: Fails slice_text(string, int, int) -> string;
+            /// Fails unless a start and an end lie in order within a size, which comes first.
+            CheckSlice: Fails check_slice(int, int, int) -> none;
+            CharInText: Pure char_in_text(char, string) -> bool;
+            TextInText: Pure text_in_text(string, string) -> bool;
             /// The nearest float of single precision.
             RoundToFloat32: Pure round_to_float32(float) -> float;
             /// Truncates, and saturates at 32 bits.

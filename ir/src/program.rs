@@ -45,6 +45,7 @@ pub struct Function {
     pub name: Option<String>,
     /// The lines of comment directly above it, without their marks and the space after each.
     pub doc: Option<String>,
+    pub origin: Origin,
     pub span: Span,
     /// The parameters, then every other variable, in order of declaration. Shadowing makes a new one.
     pub locals: Vec<Local>,
@@ -76,6 +77,14 @@ impl Function {
             Body::External => None,
         }
     }
+}
+
+/// Who wrote a function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Program,
+    /// Its text is in none of the program's files, so all its spans are that of the use that first reached it.
+    Library,
 }
 
 #[derive(Clone, Debug)]

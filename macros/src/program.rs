@@ -142,8 +142,16 @@ fn route_exit_to_host(program: &mut Program) -> Option<FunctionId> {
         }
     }
     let (name, locals) = (Some("exit".to_owned()), vec![Local { name: None, ty: Type::Int }]);
-    let function =
-        Function { name, doc: None, span, locals, parameter_count: 1, result: Type::Never, body: Body::External };
+    let function = Function {
+        name,
+        doc: None,
+        origin: porkchop_ir::Origin::Program,
+        span,
+        locals,
+        parameter_count: 1,
+        result: Type::Never,
+        body: Body::External,
+    };
     program.functions.insert(exit.index(), function);
     Some(exit)
 }

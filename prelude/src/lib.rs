@@ -92,6 +92,7 @@ exports! {
         format: AsText typename;
         parse: [*];
         primitive: [*];
+        slice: [*];
         string: Str;
         template: Template;
     }

@@ -45,6 +45,7 @@ impl Language for Divisors {
             let span = source.files()[0].span();
             let body = Body::Plain(quotients(source, span, loader).map_err(|error| vec![*error])?);
             let entry = Function {
+                origin: porkchop_ir::Origin::Program,
                 name: None,
                 doc: None,
                 span,

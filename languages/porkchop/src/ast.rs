@@ -364,6 +364,14 @@ impl Pattern {
 }
 
 impl Expr {
+    /// The lines of a file whose tree this is, with or without braces around them.
+    pub fn top_lines(&self) -> &[Self] {
+        match &self.kind {
+            ExprKind::File(lines) | ExprKind::Block(lines) => lines,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
     /// The expression inside any parentheses.
     pub fn ungrouped(&self) -> &Self {
         match &self.kind {

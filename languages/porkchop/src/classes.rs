@@ -50,7 +50,7 @@ fn class_of_kind(kind: DefinitionKind) -> Class {
         Function | Variant => Class::Function,
         Parameter => Class::Parameter,
         Variable | Capture | Const | Field => Class::Variable,
-        Struct | Enum | TypeParameter => Class::Type,
+        Struct | Enum | TypeParameter | Module => Class::Type,
     }
 }
 

@@ -1,6 +1,6 @@
 //! What the checker learns about a text, kept on request for editors and diagrams.
 
-use porkchop_ir::{Builtin, Span, Type};
+use porkchop_ir::{Builtin, NamedTypes, Span, Type};
 
 use crate::LibraryItem;
 
@@ -11,6 +11,8 @@ pub struct Facts {
     pub definitions: Vec<Definition>,
     /// Every other mention of a name. A capture is a use, and so is the definition of a declared function.
     pub uses: Vec<(Span, Target)>,
+    /// Keeps the definitions of the named types alive.
+    pub named: NamedTypes,
 }
 
 #[derive(Clone, Debug)]
@@ -21,6 +23,8 @@ pub struct Definition {
     pub ty: Option<Type>,
     /// Where the name is in scope, though a later one may hide it. A variable is not seen by functions in there.
     pub scope: Span,
+    /// The struct of a field, or the enum of a variant, among the definitions.
+    pub owner: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +40,8 @@ pub enum DefinitionKind {
     Field,
     Variant,
     TypeParameter,
+    /// The name that an import is given.
+    Module,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

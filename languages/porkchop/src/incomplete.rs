@@ -22,7 +22,10 @@ pub(crate) fn is_incomplete_seeing(text: &str, outside: &Outside<'_>) -> bool {
     // Only the parser can tell `a >` from `A<B>`, and the keyword `try` from a name.
     let may_want_more =
         last.is_some_and(goes_on_after) || tokens.iter().any(|token| &text[token.span.range()] == "try");
-    may_want_more && with_compiler_stack(|| parse_seeing(&source, Form::Expression, outside, None).wants_more)
+    may_want_more
+        && with_compiler_stack(|| {
+            parse_seeing(&source, source.files()[0].span(), Form::Expression, outside, None).wants_more
+        })
 }
 
 /// Whether a bracket or a `"""` string is open, or the last line ends in `\`.

@@ -19,18 +19,18 @@ impl Language for Porkchop {
         &["pc"]
     }
 
-    fn compile(&self, name: &str, bytes: &[u8], _loader: &mut dyn Loader) -> Compiled<Program> {
-        Compiled::of(self.decode(name, bytes), |source| crate::compile(source))
+    fn compile(&self, name: &str, bytes: &[u8], loader: &mut dyn Loader) -> Compiled<Program> {
+        Compiled::of(self.decode(name, bytes), |source| crate::compile_with(source, loader))
     }
 
     fn tokens(&self, file: &Source) -> Vec<(Span, TokenClass)> {
         crate::classify(file.text(), &crate::analyse(file))
     }
 
-    fn check(&self, name: &str, bytes: &[u8], _loader: &mut dyn Loader, memory: Memory) -> Compiled<()> {
+    fn check(&self, name: &str, bytes: &[u8], loader: &mut dyn Loader, memory: Memory) -> Compiled<()> {
         Compiled::of(self.decode(name, bytes), |source| {
             let parsed = crate::parse(source, Form::File);
-            let errors = crate::find_errors(source, &parsed);
+            let errors = crate::find_errors(source, &parsed, loader);
             if memory == Memory::LeaveForExit {
                 std::mem::forget(parsed);
             }
@@ -42,8 +42,8 @@ impl Language for Porkchop {
         &self,
         source: &mut Source,
         environment: &Environment,
-        _loader: &mut dyn Loader,
+        loader: &mut dyn Loader,
     ) -> Result<Unit, Vec<Diagnostic>> {
-        crate::compile_in(source, environment)
+        crate::compile_in_with(source, environment, loader)
     }
 }

@@ -12,7 +12,7 @@ use crate::token::{Piece, PieceEnd, Token, TokenKind};
 /// A soft keyword is a name here. [`crate::parse_with_tokens`] tells which it is.
 pub fn tokenize(text: &str) -> Vec<Token> {
     let mut tokens = room_for_tokens(text);
-    lex(text, |token| {
+    lex(text, 0, |token| {
         tokens.push(if token.kind.is_soft_keyword() { Token { kind: TokenKind::Name, ..token } } else { token })
     });
     tokens
@@ -24,8 +24,10 @@ pub(crate) fn room_for_tokens<T>(text: &str) -> Vec<T> {
     if meter::is_on() { Vec::new() } else { Vec::with_capacity((text.len() / 3 * 2).min(MOST_IN_ADVANCE)) }
 }
 
-pub(crate) fn lex(text: &str, sink: impl FnMut(Token)) -> Errors {
-    let mut lexer = Lexer { text, start: 0, at: 0, sink, errors: Errors::default(), interpolations: Vec::new() };
+/// The file starts at the offset `first`.
+pub(crate) fn lex(text: &str, first: usize, sink: impl FnMut(Token)) -> Errors {
+    let mut lexer =
+        Lexer { text, start: first, at: first, sink, errors: Errors::default(), interpolations: Vec::new() };
     while let Some(&first) = text.as_bytes().get(lexer.at) {
         meter::charge(1);
         lexer.token(first);

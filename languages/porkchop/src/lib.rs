@@ -16,6 +16,7 @@ mod check;
 mod classes;
 mod facts;
 mod habits;
+mod imports;
 mod incomplete;
 mod language;
 mod lexer;
@@ -23,21 +24,24 @@ mod library;
 mod literal;
 mod mermaid;
 mod parser;
+mod remembered;
 mod spelling;
 mod syntax_error;
 mod token;
 
-use porkchop_ir::{Diagnostic, Program, Source, Span, Type};
+use porkchop_ir::{Diagnostic, Loader, NoFiles, Program, Source, Span, Type};
 pub use porkchop_ir::{Environment, Form, Unit};
 
 use crate::check::Goal;
 pub use crate::classes::{TYPE_OPERATORS, classify};
 pub use crate::facts::{Definition, DefinitionKind, Facts, Target};
+use crate::imports::Imports;
 pub use crate::incomplete::{is_incomplete, is_left_open};
 pub use crate::language::Porkchop;
 pub use crate::lexer::tokenize;
 pub use crate::library::LibraryItem;
 pub use crate::parser::{Parsed, parse, parse_in, parse_with_tokens};
+use crate::remembered::Remembered;
 pub use crate::spelling::{NAMED_TYPES, type_name};
 pub use crate::token::{KEYWORDS, Piece, PieceEnd, SOFT_KEYWORDS, Token, TokenKind};
 
@@ -49,6 +53,7 @@ pub struct Analysis {
     /// Of syntax and of types, in source order.
     pub errors: Vec<Diagnostic>,
     pub facts: Facts,
+    imports: Imports,
 }
 
 /// A change of one name wherever it is written.
@@ -59,35 +64,93 @@ pub struct Renaming<'a> {
     pub name: &'a str,
 }
 
-/// Checks a file. The errors are in source order.
+/// Checks a file that may read no other. The errors are in source order.
 pub fn compile(source: &Source) -> Result<Program, Vec<Diagnostic>> {
     let parsed = parse(source, Form::File);
-    check::check(source, &parsed, Goal::Program).map(|unit| unit.program)
+    check::check(source, &parsed, &refuse_imports(source, &parsed), Goal::Program).map(|checked| checked.unit.program)
 }
 
-/// Checks code for `eval`, a shell or another host. The errors are in source order.
+/// Checks a program, and adds the files that it imports to the source.
+pub fn compile_with(source: &mut Source, loader: &mut dyn Loader) -> Result<Program, Vec<Diagnostic>> {
+    compile_file(source, loader, Goal::Program).map(|unit| unit.program)
+}
+
+/// As [`compile_with`], but the unit's functions are the first file's tests, under their names.
+pub fn compile_tests(source: &mut Source, loader: &mut dyn Loader) -> Result<Unit, Vec<Diagnostic>> {
+    compile_file(source, loader, Goal::Tests)
+}
+
+fn compile_file(source: &mut Source, loader: &mut dyn Loader, goal: Goal<'_>) -> Result<Unit, Vec<Diagnostic>> {
+    let parsed = parse(source, Form::File);
+    let imports = Imports::load(source, &parsed.tree, loader);
+    check::check(source, &parsed, &imports, goal).map(|checked| checked.unit)
+}
+
+/// Checks code for `eval`, a shell or another host. It may read no file. The errors are in source order.
 pub fn compile_in(source: &Source, environment: &Environment) -> Result<Unit, Vec<Diagnostic>> {
-    check::check(source, &parse_in(source, environment), Goal::Unit(environment))
+    let parsed = parse_in(source, environment);
+    let imports = refuse_imports(source, &parsed);
+    check_in(source, environment, parsed, imports)
 }
 
-/// The errors that [`compile`] would give for a file that [`parse`] has read as [`Form::File`], found faster.
-pub fn find_errors(source: &Source, parsed: &Parsed) -> Vec<Diagnostic> {
-    check::check(source, parsed, Goal::Errors(None)).err().unwrap_or_default()
+/// As [`compile_in`], but adds the files that the code imports to the source.
+pub fn compile_in_with(
+    source: &mut Source,
+    environment: &Environment,
+    loader: &mut dyn Loader,
+) -> Result<Unit, Vec<Diagnostic>> {
+    let parsed = parse_in(source, environment);
+    let imports = Imports::load(source, &parsed.tree, loader);
+    check_in(source, environment, parsed, imports)
 }
 
-/// Checks a file, and keeps what an editor asks about.
+fn check_in(
+    source: &Source,
+    environment: &Environment,
+    parsed: Parsed,
+    imports: Imports,
+) -> Result<Unit, Vec<Diagnostic>> {
+    let check::Checked { unit, identities } = check::check(source, &parsed, &imports, Goal::Unit(environment))?;
+    Ok(Unit { declared: Remembered::keep(source, environment.form, parsed, imports, identities), ..unit })
+}
+
+fn refuse_imports(source: &Source, parsed: &Parsed) -> Imports {
+    let has_any = parsed.tree.top_lines().iter().any(|line| matches!(line.kind, ast::ExprKind::Import { .. }));
+    if has_any { Imports::load(&mut source.clone(), &parsed.tree, &mut NoFiles) } else { Imports::default() }
+}
+
+/// The errors that [`compile_with`] would give for a file that [`parse`] has read as [`Form::File`], found faster.
+pub fn find_errors(source: &mut Source, parsed: &Parsed, loader: &mut dyn Loader) -> Vec<Diagnostic> {
+    let imports = Imports::load(source, &parsed.tree, loader);
+    check::check(source, parsed, &imports, Goal::Errors(None)).err().unwrap_or_default()
+}
+
+/// Checks a file that may read no other, and keeps what an editor asks about.
 pub fn analyse(source: &Source) -> Analysis {
     let (parsed, tokens) = parse_with_tokens(source);
+    let imports = refuse_imports(source, &parsed);
+    analysis_of(source, parsed, tokens, imports)
+}
+
+/// As [`analyse`], but adds the imported files to the source. The errors and the facts cover them too.
+pub fn analyse_with(source: &mut Source, loader: &mut dyn Loader) -> Analysis {
+    let (parsed, tokens) = parse_with_tokens(source);
+    let imports = Imports::load(source, &parsed.tree, loader);
+    analysis_of(source, parsed, tokens, imports)
+}
+
+fn analysis_of(source: &Source, parsed: Parsed, tokens: Vec<Token>, imports: Imports) -> Analysis {
     // About every other token ends an expression, and a list that grows is copied.
     let mut facts = Facts { types: Vec::with_capacity(tokens.len() / 2), ..Facts::default() };
-    let errors = check::check(source, &parsed, Goal::Errors(Some(&mut facts))).err().unwrap_or_default();
-    Analysis { tokens, parsed, errors, facts }
+    let errors = check::check(source, &parsed, &imports, Goal::Errors(Some(&mut facts))).err().unwrap_or_default();
+    Analysis { tokens, parsed, errors, facts, imports }
 }
 
 /// Whether every name of an analysed file would mean what it does now, with no new error.
 pub fn survives_renaming(source: &Source, before: &Analysis, renaming: Renaming<'_>) -> bool {
     let mut after = Facts::default();
-    let errors = check::check(source, &before.parsed, Goal::Renamed(renaming, &mut after)).err().unwrap_or_default();
+    let goal = Goal::Renamed(renaming, &mut after);
+    let errors = check::check(source, &before.parsed, &before.imports, goal).err().unwrap_or_default();
     // The checker visits the same tree in the same order, so the definitions keep their numbers.
     errors.len() <= before.errors.len()
         && after.definitions.len() == before.facts.definitions.len()

@@ -7,7 +7,7 @@ use crate::DefinitionKind;
 use crate::parser::TypeWord;
 
 /// A name that the library declares.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct LibraryItem {
     file: u32,
     /// In the text of its file.

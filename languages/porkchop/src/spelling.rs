@@ -29,6 +29,11 @@ pub fn type_name(ty: &Type) -> String {
             _ => format!("@[{}]", type_name(element)),
         },
         Type::Dict(entry) => format!("@[{}: {}]", type_name(&entry.0), type_name(&entry.1)),
+        Type::Named(named) if named.arguments().is_empty() => named.name().to_owned(),
+        Type::Named(named) if crate::TYPE_OPERATORS.contains(&named.name()) => {
+            format!("{}({})", named.name(), list(named.arguments()))
+        }
+        Type::Named(named) => format!("{}<{}>", named.name(), list(named.arguments())),
         _ => NAMED_TYPES.iter().find(|(_, named)| named == ty).map_or("", |(name, _)| name).to_owned(),
     }
 }

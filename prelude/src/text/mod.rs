@@ -4,5 +4,6 @@ pub mod encoding;
 pub mod format;
 pub mod parse;
 pub mod primitive;
+pub mod slice;
 pub mod string;
 pub mod template;

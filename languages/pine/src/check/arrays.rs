@@ -105,6 +105,7 @@ impl Checker<'_> {
         let verb = if helper == Helper::Copy { "copy" } else { "text_of" };
         let scalar = if let Type::Value { scalar, .. } = ty { Written::Scalar(scalar) } else { Written::Void };
         ir::Function {
+            origin: ir::Origin::Program,
             name: Some(format!("{verb}_{scalar}_array_{}d", ty.depth())),
             span,
             locals,

@@ -105,6 +105,7 @@ impl<'c, 'a> Body<'c, 'a> {
             Inferred::Failed => return,
         };
         self.checker.functions[id.index()].1 = Some(ir::Function {
+            origin: ir::Origin::Program,
             name: Some(syntax.name.text.clone()),
             doc: syntax.doc.clone(),
             span: syntax.name.span,

@@ -209,6 +209,7 @@ impl<'a> Checker<'a> {
         lines.push(build::call(Callee::Defined(main), signature, Vec::new(), span));
         let body = ir::Body::Plain(build::statements(lines, span));
         functions.push(ir::Function {
+            origin: ir::Origin::Program,
             name: None,
             doc: None,
             span,

@@ -79,6 +79,16 @@ impl Flow {
                 self.visit(otherwise);
                 self.undo(start);
             }
+            ExprKind::Match { subject, arms } => {
+                self.visit(subject);
+                for arm in arms {
+                    let start = self.trail.len();
+                    let implied = arm.guard.as_mut().map(|guard| self.condition(guard));
+                    implied.iter().for_each(|implied| self.assume(implied, true));
+                    self.visit(&mut arm.body);
+                    self.undo(start);
+                }
+            }
             ExprKind::While { condition, body, .. } => {
                 let start = self.trail.len();
                 let implied = self.condition(condition);

@@ -1,13 +1,18 @@
-//! Checks functions and lambdas, and the values that leave them.
+//! Checks named functions, and the bodies of all functions.
 
 use std::collections::HashSet;
+use std::rc::Rc;
 
-use porkchop_ir::{Body, Callee, Expr, ExprKind, Function, FunctionId, Local, LocalId, Place, Span, Type};
+use porkchop_ir::{Body, Callee, Expr, ExprKind, Function, FunctionId, Local, LocalId, Origin, Span, Type};
 
 use super::control::Loop;
-use super::error::{Role, TypeError};
+use super::error::{TypeError, User};
 use super::hint::Hint;
-use super::{Checker, all, convert, tail};
+use super::lambda::Capture;
+use super::lookup::function_name;
+use super::overload::Scheme;
+use super::scope::{Author, Item, Viewpoint};
+use super::{Checker, all, rewrite};
 use crate::spelling::comment_in;
 use crate::{DefinitionKind, ast};
 
@@ -15,37 +20,57 @@ use crate::{DefinitionKind, ast};
 pub(super) struct Slot {
     /// Unknown after an error, and while the result is inferred.
     pub(super) ty: Option<Type>,
-    pub(super) is_inferring: bool,
+    /// Its parameters, while the result is inferred and no recursive use has been reported.
+    pub(super) inferring: Option<Rc<Scheme>>,
     pub(super) awaits_body: bool,
+    /// Whether it is left out of the program if nothing uses it.
+    pub(super) is_optional: bool,
+    /// Empty unless it has a name in the program's own text.
+    pub(super) declared: Span,
     /// The comment where it is first named, which serves if the body has none.
-    preamble: Span,
+    pub(super) preamble: Span,
     pub(super) function: Option<Function>,
 }
 
 impl Slot {
     pub(super) fn finished(function: Function) -> Self {
-        let ty = Some(Type::Function(function.signature().into()));
-        Self { ty, is_inferring: false, awaits_body: false, preamble: Span::default(), function: Some(function) }
+        let (ty, span) = (Some(Type::Function(function.signature().into())), Span::default());
+        let function = Some(function);
+        Self { ty, inferring: None, awaits_body: false, is_optional: false, declared: span, preamble: span, function }
+    }
+
+    /// A declaration without a type has had its error.
+    pub(super) fn is_undefined(&self) -> bool {
+        self.awaits_body && self.ty.is_some()
     }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum FrameKind {
-    Entry,
     Named,
     Lambda,
+    Test,
 }
 
 /// The state of one function's body.
 pub(super) struct Frame {
-    pub(super) kind: FrameKind,
     /// How many functions enclose it.
     pub(super) depth: u32,
+    /// The depth of the nearest function that is no lambda. Variables from there inwards can be captured.
+    pub(super) outermost_lambda_scope: u32,
+    /// What that function is, for messages.
+    pub(super) user: User,
     pub(super) is_generator: bool,
     pub(super) locals: Vec<Local>,
     pub(super) declarations: Vec<Span>,
+    /// What it captures without listing it.
+    pub(super) captures: Vec<Capture>,
     /// The variables whose `let` is an operand. Any other is set wherever it is in scope.
     pub(super) doubtful: Vec<LocalId>,
+    /// How many of those there were before the variables of the last `let`.
+    pub(super) doubtful_before_let: usize,
+    /// The places in the table of the variables that `is` has bound, and that can still be read.
+    pub(super) tested: Vec<usize>,
     pub(super) loops: Vec<Loop>,
     pub(super) loop_count: u32,
     /// Whether a loop lies outside, which `break` cannot reach.
@@ -53,6 +78,8 @@ pub(super) struct Frame {
     /// The written type of what `return` gives, or in a generator `yield return`.
     pub(super) written: Hint,
     pub(super) written_at: Option<Span>,
+    /// What a lambda's surroundings expect of it, if no type is written.
+    pub(super) expected: Hint,
     /// The first value given, whose type all others must have.
     pub(super) first_result: Option<(Type, Span)>,
     /// Whether broken text or a broken operand may have been a result.
@@ -62,19 +89,24 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    pub(super) fn new(kind: FrameKind, depth: u32, written: Hint, is_generator: bool) -> Self {
+    pub(super) fn outside_functions() -> Self {
         Self {
-            kind,
-            depth,
-            is_generator,
+            depth: 0,
+            outermost_lambda_scope: 0,
+            user: User::Function,
+            is_generator: false,
             locals: Vec::new(),
             declarations: Vec::new(),
+            captures: Vec::new(),
             doubtful: Vec::new(),
+            doubtful_before_let: 0,
+            tested: Vec::new(),
             loops: Vec::new(),
             loop_count: 0,
             inside_loop: false,
-            written,
+            written: Hint::None,
             written_at: None,
+            expected: Hint::None,
             first_result: None,
             may_hide_result: false,
             reported_names: HashSet::new(),
@@ -86,63 +118,101 @@ impl Frame {
         self.declarations.push(span);
         LocalId(self.locals.len() as u32 - 1)
     }
+
+    /// The hint for a value that is returned or yielded.
+    pub(super) fn result_hint(&self) -> Hint {
+        if matches!(self.written, Hint::None) { &self.expected } else { &self.written }.clone()
+    }
 }
 
 /// What a function's head says.
-struct Head {
+pub(super) struct Head<'a> {
     /// Captures first.
-    variables: Vec<(Span, Option<Type>, DefinitionKind)>,
-    parameters: Option<Vec<Type>>,
-    result: Hint,
+    pub(super) variables: Vec<HeadVariable<'a>>,
+    pub(super) parameters: Option<Vec<Type>>,
+    pub(super) result: Hint,
+    /// The result that a lambda's surroundings expect.
+    pub(super) expected: Hint,
 }
 
-impl Checker<'_> {
-    pub(super) fn function(&mut self, function: &ast::Function, span: Span) -> Option<Expr> {
+pub(super) struct HeadVariable<'a> {
+    pub(super) name: Span,
+    pub(super) ty: Option<Type>,
+    pub(super) kind: DefinitionKind,
+    /// A pattern that takes the parameter apart, with the types that are written in it.
+    pub(super) pattern: Option<(&'a ast::Pattern, Hint)>,
+}
+
+impl Head<'_> {
+    /// For a named function whose types are known.
+    pub(super) fn of(function: &ast::Function, parameters: Option<Vec<Type>>, result: Hint) -> Self {
+        let variables = function.parameters.iter().enumerate().map(|(index, parameter)| {
+            let ty = parameters.as_ref().map(|types| types[index].clone());
+            HeadVariable { name: parameter.name(), ty, kind: DefinitionKind::Parameter, pattern: None }
+        });
+        Self { variables: variables.collect(), parameters, result, expected: Hint::None }
+    }
+}
+
+/// A function that has just been checked.
+pub(super) struct Finished {
+    pub(super) function: Function,
+    /// These are its first parameters.
+    pub(super) captures: Vec<Capture>,
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn function(&mut self, function: &'a ast::Function, span: Span, hint: &Hint) -> Option<Expr> {
         match &function.head {
-            ast::Head::Named(name) => self.named_function(function, *name, span),
-            ast::Head::Lambda { captures } => self.lambda(function, captures, span),
+            ast::Head::Lambda { captures } => return self.lambda(function, captures, span, hint),
+            ast::Head::Named(name) if self.text(*name) == "_" => self.report(*name, TypeError::FunctionNamedUnderscore),
+            ast::Head::Named(_) => {}
         }
+        let ast::Head::Named(name) = function.head else { return None };
+        if function.type_parameters.is_empty() {
+            return self.named_function(function, name, span);
+        }
+        self.generic_function(function, name, span);
+        Some(porkchop_ir::build::unit(span))
     }
 
-    fn named_function(&mut self, function: &ast::Function, name: Span, span: Span) -> Option<Expr> {
-        let mut head = self.head(function, Vec::new());
-        if self.text(name) == "_" {
-            self.report(name, TypeError::FunctionNamedUnderscore);
-        }
+    fn named_function(&mut self, function: &'a ast::Function, name: Span, span: Span) -> Option<Expr> {
+        let mut head = self.head(function, Vec::new(), None);
         let pending = self.pending_declaration(name);
-        let declared = pending.and_then(|(id, _)| self.slots[id.index()].ty.clone());
+        let promised = match self.names_mut().promised.remove(&name) {
+            Some(Item::Callee(Callee::Defined(id))) => Some(id),
+            _ => None,
+        };
+        let earlier = pending.or(promised.map(|id| (id, name)));
+        let declared = earlier.and_then(|(id, _)| self.slots[id.index()].ty.clone());
         if pending.is_some() && function.result.is_none() && !function.broken {
             head.result = match &declared {
                 Some(Type::Function(signature)) => Hint::Type(signature.result.clone()),
                 _ => Hint::Unknown,
             };
         }
-        let written = match &head.result {
-            Hint::Type(result) => self.function_type(&head, result.clone(), name),
-            _ => None,
-        };
-
+        let slot = self.slot_for(&head, self.shown(name), name);
         let mut definition = None;
-        let id = if let Some((id, declared_at)) = pending {
-            if let (Some(declared), Some(found)) = (declared, written)
-                && declared != found
-            {
-                self.report(name, TypeError::DiffersFromDeclaration { declared, declared_at, found });
-                self.slots[id.index()].ty = None;
-            }
-            id
-        } else {
-            let id = FunctionId(self.slots.len() as u32);
-            definition = self.declare_function(name, id, written.as_ref());
+        let id = earlier.map_or(FunctionId(self.slots.len() as u32), |(id, _)| id);
+        if let (Some((_, declared_at)), Some(declared), Some(found)) = (earlier, declared, slot.ty.clone())
+            && declared != found
+        {
+            self.report(name, TypeError::DiffersFromDeclaration { declared, declared_at, found });
+            self.slots[id.index()].ty = None;
+        }
+        if pending.is_none() {
+            definition = self.record_definition(name, DefinitionKind::Function, slot.ty.as_ref(), name.end);
+            self.declare_item(name, name.start, Item::Callee(Callee::Defined(id)), definition);
             self.explain_early_uses(name);
-            let is_inferring = matches!(head.result, Hint::None);
-            let (awaits_body, preamble) = (!function.broken, function.preamble);
-            self.slots.push(Slot { ty: written, is_inferring, awaits_body, preamble, function: None });
-            id
-        };
+            let slot = Slot { awaits_body: !function.broken, preamble: function.preamble, ..slot };
+            match self.slots.get_mut(id.index()) {
+                Some(promised) => *promised = slot,
+                None => self.slots.push(slot),
+            }
+        }
 
         if matches!(function.body, ast::Body::Absent) {
-            for (name, ty, kind) in &head.variables {
+            for HeadVariable { name, ty, kind, .. } in &head.variables {
                 if !matches!(self.text(*name), "" | "_") {
                     self.record_definition(*name, *kind, ty.as_ref(), function.parameter_span.start);
                 }
@@ -152,190 +222,174 @@ impl Checker<'_> {
             let (checked, result) = self.body(function, &head, FrameKind::Named, span);
             if matches!(head.result, Hint::None) {
                 let ty = result.and_then(|result| self.function_type(&head, result, name));
-                if let (Some(facts), Some(index)) = (&mut self.facts, definition) {
-                    facts.definitions[index].ty.clone_from(&ty);
-                }
+                self.set_definition_type(definition, ty.as_ref());
                 self.slots[id.index()].ty = ty;
             }
-            let name = Some(self.text(name).to_owned());
+            let (name, text) = (Some(self.text(name).to_owned()), self.home.text);
             let slot = &mut self.slots[id.index()];
-            slot.is_inferring = false;
-            let doc = || comment_in(self.text, function.preamble).or_else(|| comment_in(self.text, slot.preamble));
-            slot.function = checked.filter(|_| self.keeps_code).map(|checked| Function { name, doc: doc(), ..checked });
+            slot.inferring = None;
+            let doc = || comment_in(text, function.preamble).or_else(|| comment_in(text, slot.preamble));
+            slot.function = checked.filter(|_| self.keeps_code).map(|it| Function { name, doc: doc(), ..it.function });
+        }
+        // A search may have looked at both a declaration and its definition.
+        if let Some(twin) = promised.filter(|&twin| twin != id) {
+            self.slots[twin.index()].function = self.slots[id.index()].function.clone();
         }
         let ty = self.slots[id.index()].ty.clone()?;
         Some(Expr::new(ExprKind::Function(Callee::Defined(id)), ty, span))
     }
 
-    fn lambda(&mut self, function: &ast::Function, captures: &[Span], span: Span) -> Option<Expr> {
-        let values: Vec<_> = captures.iter().map(|&name| self.name(name)).collect();
-        let types = values.iter().map(|value| value.as_ref().map(|value| value.ty.clone()));
-        let variables = captures.iter().zip(types).map(|(&name, ty)| (name, ty, DefinitionKind::Capture)).collect();
-        let head = self.head(function, variables);
-        let (checked, result) = self.body(function, &head, FrameKind::Lambda, span);
-        let ty = self.function_type(&head, result?, function.parameter_span)?;
-        let (Some(checked), Some(arguments)) = (checked, all(values.into_iter())) else {
-            return Some(self.stand_in(ty, span));
+    /// A slot whose body is still to come. `span` is where a type that is too large is reported.
+    pub(super) fn slot_for(&mut self, head: &Head<'_>, declared: Span, span: Span) -> Slot {
+        let (ty, inferring) = match &head.result {
+            Hint::Type(result) => (self.function_type(head, result.clone(), span), None),
+            Hint::None => {
+                (None, head.parameters.clone().map(|parameters| Scheme::function(Vec::new(), parameters, None)))
+            }
+            _ => (None, None),
         };
-
-        let id = FunctionId(self.slots.len() as u32);
-        let slot = Slot::finished(checked);
-        let callee = Expr::new(ExprKind::Function(Callee::Defined(id)), slot.ty.clone()?, span);
-        self.slots.push(slot);
-        if arguments.is_empty() {
-            return Some(callee);
-        }
-        Some(Expr::new(ExprKind::Bind { arguments, callee: Box::new(callee) }, ty, span))
+        let (is_optional, preamble) = (self.makes_optional, Span::default());
+        Slot { ty, inferring, awaits_body: false, is_optional, declared, preamble, function: None }
     }
 
-    /// The types in a head belong to the enclosing scope.
-    fn head(&mut self, function: &ast::Function, mut variables: Vec<(Span, Option<Type>, DefinitionKind)>) -> Head {
-        let parameters = all(function.parameters.iter().map(|parameter| {
-            let ast::PatternKind::Binding(parameter) = &parameter.kind else {
-                return self.fail(parameter.span, TypeError::NeverUsed);
-            };
-            let ty = match self.written_type(parameter) {
-                Hint::None => self.fail(parameter.name, TypeError::NeverUsed),
-                Hint::Type(ty) => Some(ty),
-                _ => None,
-            };
-            variables.push((parameter.name, ty.clone(), DefinitionKind::Parameter));
+    /// Gives a function its number above its line, which is seen from the viewpoint.
+    pub(super) fn promise(&mut self, line: &'a ast::Expr, viewpoint: Viewpoint<'a>) -> Option<Item> {
+        let (ast::ExprKind::Function(function), name) = (&line.kind, function_name(line)?) else { return None };
+        if let Some(&item) = self.levels[viewpoint.extent.level].promised.get(&name) {
+            return Some(item);
+        }
+        let (item, ty) = if function.type_parameters.is_empty() {
+            let head = self.seen_from(viewpoint, name, |it| it.optionally(|it| it.head(function, Vec::new(), None)));
+            let slot = Slot { is_optional: true, ..self.slot_for(&head, self.shown(name), name) };
+            let made = (Item::Callee(Callee::Defined(FunctionId(self.slots.len() as u32))), slot.ty.clone());
+            self.slots.push(slot);
+            made
+        } else {
+            let id = self.add_template(function, name, line.span, viewpoint);
+            self.hold_back_instances(id);
+            (Item::Template(id), self.template_scheme(id, name).map(|scheme| scheme.shown_type()))
+        };
+        if let Some(definition) = self.record_definition(name, DefinitionKind::Function, ty.as_ref(), name.end) {
+            self.revisited.insert(name, definition);
+        }
+        self.levels[viewpoint.extent.level].promised.insert(name, item);
+        Some(item)
+    }
+
+    /// The types in a head belong to the enclosing scope. `expected` has those that a lambda's surroundings ask for.
+    pub(super) fn head(
+        &mut self,
+        function: &'a ast::Function,
+        mut variables: Vec<HeadVariable<'a>>,
+        expected: Option<&[Hint]>,
+    ) -> Head<'a> {
+        let parameters = all(function.parameters.iter().enumerate().map(|(index, parameter)| {
+            let variable = self.parameter(parameter, expected.map_or(&Hint::None, |hints| &hints[index]));
+            let ty = variable.ty.clone();
+            variables.push(variable);
             ty
         }));
         let result = function.result.as_ref().map_or(Hint::None, |result| Hint::of(self.result_type(result).as_ref()));
-        if function.broken {
-            return Head { variables, parameters: None, result: Hint::Unknown };
-        }
-        Head { variables, parameters, result }
+        let (parameters, result) = if function.broken { (None, Hint::Unknown) } else { (parameters, result) };
+        Head { variables, parameters, result, expected: Hint::None }
     }
 
-    fn function_type(&mut self, head: &Head, result: Type, span: Span) -> Option<Type> {
+    pub(super) fn function_type(&mut self, head: &Head<'_>, result: Type, span: Span) -> Option<Type> {
         self.bounded(Type::function(head.parameters.clone()?, result), span)
     }
 
     /// Gives the function, and its result type, which may be known even if the body is broken.
-    fn body(
+    pub(super) fn body(
         &mut self,
-        function: &ast::Function,
-        head: &Head,
+        function: &'a ast::Function,
+        head: &Head<'a>,
         kind: FrameKind,
         span: Span,
-    ) -> (Option<Function>, Option<Type>) {
+    ) -> (Option<Finished>, Option<Type>) {
         let (ast::Body::Plain(body) | ast::Body::Generator(body)) = &function.body else { return (None, None) };
-        let is_generator = matches!(function.body, ast::Body::Generator(_));
-        let written_at = function.result.as_ref().map(|result| result.span);
-        let written = match &head.result {
-            Hint::Type(Type::Iterator(element)) if is_generator => Hint::Type(Type::clone(element)),
-            Hint::Type(other) if is_generator => {
-                self.report(written_at.unwrap_or(function.parameter_span), TypeError::GeneratorResult(other.clone()));
+        let mut frame = self.frame_for(kind);
+        frame.is_generator = matches!(function.body, ast::Body::Generator(_));
+        frame.written_at = function.result.as_ref().map(|result| result.span);
+        frame.written = match &head.result {
+            Hint::Type(Type::Iterator(element)) if frame.is_generator => Hint::Type(Type::clone(element)),
+            Hint::Type(other) if frame.is_generator => {
+                let at = frame.written_at.unwrap_or(function.parameter_span);
+                self.report(at, TypeError::GeneratorResult(other.clone()));
                 Hint::Unknown
             }
             result => result.clone(),
         };
-        let mut frame = Frame::new(kind, self.frame.depth + 1, written.clone(), is_generator);
-        frame.written_at = written_at;
-        frame.inside_loop = self.frame.inside_loop || !self.frame.loops.is_empty();
-        let outer = std::mem::replace(&mut self.frame, frame);
-
-        let value = self.scoped(span, |checker| {
-            for (name, ty, kind) in &head.variables {
-                checker.declare_variable(*name, ty.clone(), *kind, body.span.start);
-            }
-            checker.expr(body, if is_generator { &Hint::None } else { &written })
-        });
-        let (mut code, result) = if is_generator {
-            (value, self.finish_generator(Span::new(span.start, function.parameter_span.end)))
-        } else {
-            self.finish_plain(value, body)
+        frame.expected = match frame.is_generator {
+            true => head.expected.inner(|ty| if let Type::Iterator(element) = ty { Some(element) } else { None }),
+            false => head.expected.clone(),
         };
+        self.in_frame(frame, &head.variables, body, Span::new(span.start, function.parameter_span.end), span)
+    }
+
+    pub(super) fn frame_for(&self, kind: FrameKind) -> Frame {
+        let (outer, depth) = (&self.frame, self.frame.depth + 1);
+        let (outermost_lambda_scope, user) = match kind {
+            FrameKind::Lambda => (outer.outermost_lambda_scope, outer.user),
+            FrameKind::Test => (depth, User::Test),
+            _ => (depth, User::Function),
+        };
+        let inside_loop = outer.inside_loop || !outer.loops.is_empty();
+        Frame { depth, outermost_lambda_scope, user, inside_loop, ..Frame::outside_functions() }
+    }
+
+    pub(super) fn in_frame(
+        &mut self,
+        frame: Frame,
+        variables: &[HeadVariable<'a>],
+        body: &'a ast::Expr,
+        head: Span,
+        span: Span,
+    ) -> (Option<Finished>, Option<Type>) {
+        let is_generator = frame.is_generator;
+        let outer = std::mem::replace(&mut self.frame, frame);
+        let value = self.scoped(span, |checker| {
+            let unpacking = checker.declare_parameters(variables, body.span.start);
+            let value = checker.expr(body, &if is_generator { Hint::UNUSED } else { checker.frame.result_hint() });
+            Some(super::after(unpacking?, value?))
+        });
+        let (mut code, result) =
+            if is_generator { (value, self.finish_generator(head)) } else { self.finish_plain(value, body) };
         self.check_flow(code.as_mut(), false);
 
-        let Frame { locals, .. } = std::mem::replace(&mut self.frame, outer);
-        let checked = code.zip(result.clone()).map(|(code, result)| {
+        let Frame { mut locals, captures, .. } = std::mem::replace(&mut self.frame, outer);
+        let checked = code.zip(result.clone()).map(|(mut code, result)| {
+            super::lambda::put_captures_first(&captures, &mut locals, &mut code);
+            let span = if self.home.author == Author::Program { span } else { self.foreign_use };
+            if self.home.author != Author::Program {
+                rewrite::relocate(&mut code, span);
+            }
+            let origin = if self.home.author == Author::Library { Origin::Library } else { Origin::Program };
             let body = if is_generator { Body::Generator(code) } else { Body::Plain(code) };
-            Function { name: None, doc: None, span, locals, parameter_count: head.variables.len(), result, body }
+            let parameter_count = captures.len() + variables.len();
+            Finished {
+                function: Function { name: None, doc: None, origin, span, locals, parameter_count, result, body },
+                captures,
+            }
         });
         (checked, result)
     }
 
-    /// Takes a plain body's final value as a result. Gives the body, and the function's result type.
-    pub(super) fn finish_plain(&mut self, value: Option<Expr>, body: &ast::Expr) -> (Option<Expr>, Option<Type>) {
-        let code = match value {
-            Some(value) if value.ty == Type::Never => Some(value),
-            value => self.give(value, tail(body)).map(|(value, ty)| convert(value, &ty)),
-        };
-        let result = match (&self.frame.written, &self.frame.first_result) {
-            (Hint::Type(written), _) => Some(written.clone()),
-            (Hint::None, Some((ty, _))) if code.is_some() => Some(ty.clone()),
-            (Hint::None, None) if !self.frame.may_hide_result => Some(Type::Never),
-            _ => None,
-        };
-        (code, result)
-    }
-
-    fn finish_generator(&mut self, head: Span) -> Option<Type> {
-        match (&self.frame.written, &self.frame.first_result) {
-            (Hint::Type(element), _) | (Hint::None, Some((element, _))) => Some(Type::iterator(element.clone())),
-            (Hint::None, None) if !self.frame.may_hide_result => self.fail(head, TypeError::NothingYielded),
-            _ => None,
+    /// Checks a test, which is part of the program only if the tests are what is wanted.
+    pub(super) fn test(&mut self, name: &ast::Expr, body: &'a ast::Expr, span: Span) {
+        let frame = Frame { written: Hint::UNUSED, ..self.frame_for(FrameKind::Test) };
+        let (checked, _) = self.optionally(|checker| checker.in_frame(frame, &[], body, span, span));
+        if let (Some(checked), ast::ExprKind::String(name)) = (checked, &name.kind) {
+            let id = FunctionId(self.slots.len() as u32);
+            self.slots.push(Slot { is_optional: true, ..Slot::finished(checked.function) });
+            self.tests.extend((self.level == 0).then(|| (String::from_utf8_lossy(name).into_owned(), id)));
         }
     }
 
-    /// Checks a value that is returned or yielded, and gives it with the type that it leaves as.
-    fn give(&mut self, value: Option<Expr>, span: Span) -> Option<(Expr, Type)> {
-        let hidden_before = std::mem::replace(&mut self.frame.may_hide_result, true);
-        let value = value?;
-        let leaves_as = match self.frame.written.clone() {
-            Hint::Type(written) if !value.ty.is_assignable_to(&written) => {
-                return self.mismatch(span, &written, &value.ty, Role::Result(self.frame.written_at));
-            }
-            Hint::Type(written) => written,
-            Hint::Unknown => return None,
-            _ => value.ty.clone(),
-        };
-        let (first, first_at) = self.frame.first_result.get_or_insert_with(|| (value.ty.clone(), span)).clone();
-        if first != value.ty {
-            let yielded = self.frame.is_generator;
-            return self.fail(span, TypeError::ResultsDiffer { first, first_at, found: value.ty, yielded });
-        }
-        self.frame.may_hide_result = hidden_before;
-        Some((value, leaves_as))
-    }
-
-    pub(super) fn return_form(&mut self, value: &ast::Expr, span: Span) -> Option<Expr> {
-        if self.frame.is_generator {
-            self.expr(value, &Hint::Unknown);
-            self.frame.may_hide_result = true;
-            return self.fail(span, TypeError::ReturnInGenerator);
-        }
-        let checked = self.operand(value, &self.frame.written.clone());
-        let kind = self.give(checked, value.span).map(|(value, ty)| ExprKind::Return(Box::new(convert(value, &ty))));
-        self.typed(kind, Type::Never, span)
-    }
-
-    pub(super) fn yield_return(&mut self, value: &ast::Expr, span: Span) -> Option<Expr> {
-        if !self.frame.is_generator {
-            self.expr(value, &Hint::Unknown);
-            return self.fail(span, TypeError::YieldOutsideGenerator);
-        }
-        let checked = self.operand(value, &self.frame.written.clone());
-        let (value, element) = self.give(checked, value.span)?;
-        let suspend = |value| Expr::new(ExprKind::Yield(Box::new(convert(value, &element))), element.clone(), span);
-        if value.ty == element {
-            return Some(suspend(value));
-        }
-        // The caller gets the converted value, but the expression keeps the original.
-        let ty = value.ty.clone();
-        let local = self.frame.add_local(None, ty.clone(), span);
-        let read = Expr::new(ExprKind::Local(local), ty.clone(), span);
-        let keep = Expr::new(ExprKind::Let { value: Box::new(value), pattern: Place::Local(local) }, ty.clone(), span);
-        Some(Expr::new(ExprKind::Block(vec![keep, suspend(read.clone()), read]), ty, span))
-    }
-
-    pub(super) fn yield_break(&mut self, span: Span) -> Option<Expr> {
-        if !self.frame.is_generator {
-            return self.fail(span, TypeError::YieldOutsideGenerator);
-        }
-        Some(Expr::new(ExprKind::Finish, Type::Never, span))
+    /// The functions that are made meanwhile are left out of the program if nothing else uses them.
+    pub(super) fn optionally<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.makes_optional, true);
+        let checked = check(self);
+        self.makes_optional = outer;
+        checked
     }
 }

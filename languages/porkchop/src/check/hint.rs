@@ -1,8 +1,6 @@
-//! The type that a context expects. It gives `[]` and `@[]` their types, and decides nothing else.
+//! The type that a context expects. It completes what has no type of its own, such as `[]`, and converts nothing.
 
-use porkchop_ir::{Type, meter};
-
-use crate::ast::{Expr, ExprKind};
+use porkchop_ir::Type;
 
 #[derive(Clone, Debug)]
 pub(super) enum Hint {
@@ -12,9 +10,36 @@ pub(super) enum Hint {
     Type(Type),
     /// From a pattern, some of whose parts may have no type.
     Tuple(Vec<Hint>),
+    /// A function with these parameters, and any result.
+    Parameters(Vec<Type>),
 }
 
 impl Hint {
+    /// For a value that is dropped. Anything will do there.
+    pub(super) const UNUSED: Self = Self::Type(Type::None);
+
+    pub(super) fn is_unused(&self) -> bool {
+        matches!(self, Self::Type(Type::None))
+    }
+
+    /// The type, if all of it is known.
+    pub(super) fn whole(&self) -> Option<Type> {
+        match self {
+            Self::Type(ty) => Some(ty.clone()),
+            Self::Tuple(parts) => parts.iter().map(Self::whole).collect::<Option<Vec<_>>>().map(Type::tuple),
+            _ => None,
+        }
+    }
+
+    /// The parameters of the function that is expected, and its result if that is known.
+    pub(super) fn function(&self) -> Option<(&[Type], Option<&Type>)> {
+        match self {
+            Self::Type(Type::Function(signature)) => Some((&signature.parameters, Some(&signature.result))),
+            Self::Parameters(parameters) => Some((parameters, None)),
+            _ => None,
+        }
+    }
+
     pub(super) fn of(ty: Option<&Type>) -> Self {
         ty.map_or(Self::Unknown, |ty| Self::Type(ty.clone()))
     }
@@ -24,7 +49,7 @@ impl Hint {
         match self {
             Self::Type(ty) => pick(ty).map_or(Self::None, |inner| Self::Type(inner.clone())),
             Self::Unknown => Self::Unknown,
-            Self::None | Self::Tuple(_) => Self::None,
+            Self::None | Self::Tuple(_) | Self::Parameters(_) => Self::None,
         }
     }
 
@@ -33,21 +58,5 @@ impl Hint {
             Self::Tuple(parts) => parts.get(index).cloned().unwrap_or(Self::None),
             _ => self.inner(|ty| if let Type::Tuple(parts) = ty { parts.get(index) } else { None }),
         }
-    }
-}
-
-/// Whether an expression holds an empty literal that has no other source for its type.
-pub(super) fn needs_hint(expr: &Expr) -> bool {
-    meter::charge(1);
-    match &expr.kind {
-        ExprKind::List(items) | ExprKind::Set(items) => items.first().is_none_or(needs_hint),
-        ExprKind::Dict(entries) => entries.first().is_some_and(|(key, value)| needs_hint(key) || needs_hint(value)),
-        ExprKind::Tuple(parts) => parts.iter().any(needs_hint),
-        ExprKind::Group(inner) => needs_hint(inner),
-        ExprKind::Block(lines) => lines.last().is_some_and(needs_hint),
-        ExprKind::If { arms, otherwise } => {
-            arms.iter().map(|arm| &arm.body).chain(otherwise.as_deref()).any(needs_hint)
-        }
-        _ => false,
     }
 }

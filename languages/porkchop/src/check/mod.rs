@@ -3,33 +3,67 @@
 //! Invariants: `None` in place of a tree or a type means that an error has been reported, and whatever receives it
 //! stays silent. Every operand is checked even after one has failed. No tree leaves here once there is an error.
 
+mod advice;
 mod assignment;
+mod branches;
 mod call;
+mod callable;
 mod constant;
+mod constants;
 mod control;
+mod coverage;
+mod entry;
 mod error;
 mod flow;
 mod function;
+mod generic;
 mod hint;
+mod infer;
+mod lambda;
+mod library;
+mod lookup;
+mod matching;
+mod modules;
+mod named;
+mod open;
 mod operator;
+mod overload;
+mod pattern;
+mod report;
+mod results;
+mod rewrite;
 mod scope;
+mod sequence;
+mod table;
 mod types;
 mod value;
+mod wording;
 
 use std::collections::HashSet;
 
-use porkchop_ir::{Body, Diagnostic, Expr, ExprKind, Function, Program, Source, Span, Type, meter};
+use foldhash::HashMap;
+use porkchop_ir::{Builtin, Declaration, Diagnostic, Expr, ExprKind, FunctionId, Source, Span, Type, meter};
 
-use self::error::{Role, TypeError};
-use self::function::{Frame, FrameKind, Slot};
+use self::callable::Helper;
+use self::constants::Constant;
+use self::error::{Application, Role, TypeError};
+use self::function::{Frame, Slot};
+use self::generic::{Call, Template};
 use self::hint::Hint;
-use self::scope::Names;
-use crate::syntax_error::MAX_ERRORS;
-use crate::{Environment, Facts, Form, Parsed, Renaming, Unit, ast};
+use self::library::{Library, Shelf};
+use self::modules::{Module, ModuleId};
+use self::named::Types;
+use self::open::StandIns;
+use self::report::Report;
+use self::scope::{Author, Home, Level};
+use crate::imports::Imports;
+use crate::{Environment, Facts, Parsed, Renaming, Unit, ast};
 
 /// What a check is for.
 pub(crate) enum Goal<'a> {
     Program,
+    /// The program, with its tests as the unit's functions.
+    Tests,
     Unit(&'a Environment),
     /// The tree is not wanted, and what comes back in its place must not be used.
     Errors(Option<&'a mut Facts>),
@@ -37,28 +71,46 @@ pub(crate) enum Goal<'a> {
     Renamed(Renaming<'a>, &'a mut Facts),
 }
 
-pub(crate) fn check(source: &Source, parsed: &Parsed, goal: Goal<'_>) -> Result<Unit, Vec<Diagnostic>> {
-    let mut checker = Checker::new(source.text(), &parsed.skipped_names);
-    let mut environment = None;
-    _ = parsed.has_types;
+pub(crate) struct Checked {
+    pub(crate) unit: Unit,
+    /// Of the types that it declares, by the places of their names.
+    pub(crate) identities: HashMap<Span, Declaration>,
+}
+
+pub(crate) fn check(
+    source: &Source,
+    parsed: &Parsed,
+    imports: &Imports,
+    goal: Goal<'_>,
+) -> Result<Checked, Vec<Diagnostic>> {
+    let shelf = Shelf::new();
+    let mut checker = Checker::new(source.text(), &parsed.skipped_names, &shelf);
+    let (mut environment, wants_tests) = (None, matches!(goal, Goal::Tests));
     match goal {
-        Goal::Program => {}
+        Goal::Program | Goal::Tests => {}
         Goal::Unit(given) => environment = Some(given),
         Goal::Errors(facts) => (checker.facts, checker.keeps_code) = (facts, false),
         Goal::Renamed(renaming, facts) => {
             (checker.facts, checker.keeps_code, checker.renaming) = (Some(facts), false, Some(renaming));
         }
     }
-    let unit = checker.entry(&parsed.tree, environment);
-    if let Some(unit) = unit.filter(|_| parsed.errors.is_empty() && checker.errors.is_empty()) {
-        return Ok(unit);
+    let unit = checker.entry(&parsed.tree, source.files()[0].span(), imports, environment, wants_tests);
+    checker.finish_facts();
+    let mut errors = [&parsed.errors[..], &imports.errors].concat();
+    if errors.is_empty() && checker.errors.is_empty() {
+        return match unit {
+            Some(unit) => Ok(Checked { unit, identities: checker.identities }),
+            None if checker.keeps_code => {
+                Err(vec![TypeError::DependsOnItself.diagnostic(parsed.tree.span, source.text())])
+            }
+            None => Err(errors),
+        };
     }
-    let mut errors = parsed.errors.clone();
     if parsed.trustworthy {
         // A line with a syntax error was probably not read as it was meant.
         let line = |span: Span| source.line_around(span.start).start;
         let misread: HashSet<_> = errors.iter().map(|error| line(error.primary.span)).collect();
-        checker.errors.retain(|(span, _)| !misread.contains(&line(*span)));
+        checker.errors.retain(|report| !misread.contains(&line(report.span)));
         errors.extend(checker.diagnostics());
     }
     errors.sort_by_key(|error| error.primary.span.start);
@@ -66,92 +118,105 @@ pub(crate) fn check(source: &Source, parsed: &Parsed, goal: Goal<'_>) -> Result<
 }
 
 pub(crate) fn check_type(source: &Source, ty: &ast::TypeExpr) -> Result<Type, Vec<Diagnostic>> {
-    let skipped_names = HashSet::new();
-    let mut checker = Checker::new(source.text(), &skipped_names);
+    let (skipped_names, shelf) = (HashSet::new(), Shelf::new());
+    let mut checker = Checker::new(source.text(), &skipped_names, &shelf);
     checker.result_type(ty).filter(|_| checker.errors.is_empty()).ok_or_else(|| checker.diagnostics().collect())
 }
 
 struct Checker<'a> {
-    text: &'a str,
+    home: Home<'a>,
+    /// While the text at hand is not the program's, the place in the program that led there.
+    foreign_use: Span,
     skipped_names: &'a HashSet<String>,
-    names: Names<'a>,
+    levels: Vec<Level<'a>>,
+    /// The one that names are declared on.
+    level: usize,
+    modules: Vec<Module>,
+    /// The module of each imported file, by its name and its text.
+    files: HashMap<(&'a str, &'a str), ModuleId>,
+    shelf: &'a Shelf,
+    library: Library,
+    builtin_types: Vec<Option<Type>>,
+    types: Types<'a>,
+    identities: HashMap<Span, Declaration>,
+    stand_ins: StandIns,
+    constants: Vec<Constant<'a>>,
+    templates: Vec<Template<'a>>,
+    /// The uses that led to the instance at hand, outermost first.
+    calls: Vec<Call<'a>>,
+    instance_bytes: usize,
+    expression_depth: usize,
+    is_past_limit: bool,
+    helpers: HashMap<Helper, FunctionId>,
+    tests: Vec<(String, FunctionId)>,
     /// By function number.
     slots: Vec<Slot>,
+    /// Whether new slots are optional.
+    makes_optional: bool,
     /// The function whose body is being checked.
     frame: Frame,
-    errors: Vec<(Span, TypeError)>,
+    errors: Vec<Report>,
     /// Grows with each error and each value that one has spoilt, so a change shows that a tree is incomplete.
     damage: usize,
     facts: Option<&'a mut Facts>,
+    /// The recorded definitions in text that may be checked again, by the places of their names.
+    revisited: HashMap<Span, usize>,
     /// Without it, the tree of a line or a named function is dropped as soon as no rule needs it.
     keeps_code: bool,
     renaming: Option<Renaming<'a>>,
 }
 
 impl<'a> Checker<'a> {
-    fn new(text: &'a str, skipped_names: &'a HashSet<String>) -> Self {
-        let frame = Frame::new(FrameKind::Entry, 0, Hint::None, false);
+    fn new(text: &'a str, skipped_names: &'a HashSet<String>, shelf: &'a Shelf) -> Self {
         Self {
-            text,
+            home: Home { text, author: Author::Program, module: None },
+            foreign_use: Span::default(),
             skipped_names,
-            names: Names::new(),
+            levels: vec![Level::first()],
+            level: 0,
+            modules: Vec::new(),
+            files: HashMap::default(),
+            shelf,
+            library: Library::default(),
+            builtin_types: vec![None; Builtin::ALL.len()],
+            types: Types::default(),
+            identities: HashMap::default(),
+            stand_ins: StandIns::new(),
+            constants: Vec::new(),
+            templates: Vec::new(),
+            calls: Vec::new(),
+            instance_bytes: 0,
+            expression_depth: 0,
+            is_past_limit: false,
+            helpers: HashMap::default(),
+            tests: Vec::new(),
             slots: Vec::new(),
-            frame,
+            makes_optional: false,
+            frame: Frame::outside_functions(),
             errors: Vec::new(),
             damage: 0,
             facts: None,
+            revisited: HashMap::default(),
             keeps_code: true,
             renaming: None,
         }
     }
 
-    /// Without an environment the text is a whole program.
-    fn entry(&mut self, tree: &ast::Expr, environment: Option<&'a Environment>) -> Option<Unit> {
-        if let Some(environment) = environment {
-            self.import(environment);
+    /// Checks an expression of any type, `never` included.
+    fn expr(&mut self, expr: &'a ast::Expr, hint: &Hint) -> Option<Expr> {
+        let tested = self.frame.tested.len();
+        let checked = self.test_or_expr(expr, hint);
+        if self.frame.tested.len() > tested {
+            self.retire_tested(tested, expr.span.end);
         }
-        let parameter_count = self.frame.locals.len();
-        let scope = self.open_scope();
-        let hint = self.frame.written.clone();
-        let value = match (&tree.kind, environment) {
-            (ast::ExprKind::Block(lines), Some(Environment { form: Form::Lines, .. })) => {
-                self.lines(lines, tree.span, &hint)
-            }
-            _ => self.expr(tree, &hint),
-        };
-        let (mut code, result) = self.finish_plain(value, tree);
-        let certain = self.check_flow(code.as_mut(), environment.is_some());
-        let (mut variables, functions) = environment.map(|_| self.names.declared_in(&scope)).unwrap_or_default();
-        self.close_scope(scope, Span::new(0, self.text.len() as u32));
-        variables.retain(|(_, local)| certain.get(local.index()) == Some(&true));
-
-        let result = result?;
-        if environment.is_none() && !matches!(result, Type::None | Type::Int | Type::Never) {
-            let span = self.frame.first_result.as_ref().map_or(tree.span, |(_, span)| *span);
-            // An error inside that last expression is the one to read first, and its cure may change the type.
-            if !self.errors.iter().any(|(inner, _)| span.range().contains(&inner.range().start)) {
-                self.report(span, TypeError::ProgramResult(result));
-            }
-            return None;
-        }
-        let locals = std::mem::take(&mut self.frame.locals);
-        let entry = Function {
-            name: None,
-            doc: None,
-            span: tree.span,
-            locals,
-            parameter_count,
-            result,
-            body: Body::Plain(code?),
-        };
-        let all = self.slots.drain(..).map(|slot| slot.function).chain([Some(entry)]).collect::<Option<_>>()?;
-        Some(Unit { program: Program { functions: all, types: Default::default() }, variables, functions })
+        checked
     }
 
-    /// Checks an expression of any type, `never` included.
-    fn expr(&mut self, expr: &ast::Expr, hint: &Hint) -> Option<Expr> {
+    /// As [`Self::expr`], but the variables that `is` has set if the value is true stay in scope.
+    fn test_or_expr(&mut self, expr: &'a ast::Expr, hint: &Hint) -> Option<Expr> {
         use ast::ExprKind as Syntax;
         meter::charge(1);
+        self.expression_depth += 1;
         let span = expr.span;
         let checked = match &expr.kind {
             Syntax::Error(saved) => {
@@ -161,15 +226,17 @@ impl<'a> Checker<'a> {
             }
             Syntax::Scalar(value) => Some(Expr::constant(*value, span)),
             Syntax::String(text) => Some(Expr::new(ExprKind::String(text.clone()), Type::String, span)),
-            Syntax::Template { parts, .. } => self.template(parts, span),
-            Syntax::Name => self.name(span),
+            Syntax::Template { parts, .. } => self.interpolation(parts, span),
+            Syntax::Name => self.name(span, hint),
             Syntax::Unit => Some(Expr::constant(porkchop_ir::Const::None, span)),
-            Syntax::Group(inner) => self.expr(inner, hint),
+            Syntax::Group(inner) => self.test_or_expr(inner, hint),
             Syntax::Tuple(parts) => self.tuple(parts, span, hint),
             Syntax::List(items) => self.list(items, span, hint),
             Syntax::Set(items) => self.set(items, span, hint),
             Syntax::Dict(entries) => self.dict(entries, span, hint),
-            Syntax::Block(lines) => self.scoped(span, |checker| checker.lines(lines, span, hint)),
+            Syntax::Block(lines) | Syntax::File(lines) => {
+                self.scoped(span, |checker| checker.lines(lines, span, hint, false))
+            }
             Syntax::Prefix { op, op_span, operand } => self.prefix(*op, *op_span, operand),
             Syntax::Postfix { operand, delta, op_span } => {
                 self.step(operand, *delta, porkchop_ir::StepResult::Old, *op_span)
@@ -177,9 +244,9 @@ impl<'a> Checker<'a> {
             Syntax::Chain { first, links } => self.chain(first, links),
             Syntax::Assign { place, op: None, op_span, value } => self.assign(place, *op_span, value),
             Syntax::Assign { place, op: Some(op), op_span, value } => self.update(place, *op, *op_span, value),
-            Syntax::Call { callee, arguments } => self.call(callee, arguments),
-            Syntax::Bind { callee, arguments } => self.bind(callee, arguments),
-            Syntax::Dot { receiver, name } => self.dot(receiver, *name),
+            Syntax::Call { callee, arguments } => self.call(callee, arguments, Application::Call, hint),
+            Syntax::Bind { callee, arguments } => self.call(callee, arguments, Application::Bind, hint),
+            Syntax::Dot { receiver, name } => self.dot(expr, receiver, *name, hint),
             Syntax::Index { container, bracket, index } => self.index(container, *bracket, index),
             Syntax::As { operand, keyword, ty } => self.cast(operand, *keyword, ty),
             Syntax::Is { operand, keyword, ty } => self.type_test(operand, *keyword, ty),
@@ -191,23 +258,28 @@ impl<'a> Checker<'a> {
             Syntax::For { pattern, iterable, body } => {
                 self.scoped(span, |checker| checker.for_form(pattern, iterable, body, span))
             }
-            Syntax::Function(function) => self.function(function, span),
-            Syntax::File(_)
-            | Syntax::Range { .. }
-            | Syntax::Labelled { .. }
-            | Syntax::IsPattern { .. }
-            | Syntax::Match { .. }
-            | Syntax::Try { .. }
-            | Syntax::Continue
-            | Syntax::Type(_)
-            | Syntax::Const { .. }
-            | Syntax::Import { .. }
-            | Syntax::Test { .. } => self.fail(span, TypeError::NeverUsed),
+            Syntax::Function(function) => self.function(function, span, hint),
+            Syntax::Range { .. } => self.range(expr),
+            Syntax::Labelled { name, value } => {
+                self.expr(value, &Hint::Unknown);
+                if matches!(hint, Hint::Unknown) { None } else { self.fail(*name, TypeError::StrayLabel) }
+            }
+            Syntax::IsPattern { operand, keyword, pattern } => self.pattern_test(operand, *keyword, pattern),
+            Syntax::Match { subject, arms, broken } => {
+                self.scoped(span, |checker| checker.match_form(subject, arms, *broken, span, hint))
+            }
+            Syntax::Try { body, error, handler } => self.try_form(body, *error, handler, span, hint),
+            // Only what was saved from broken text has these other than as lines.
+            Syntax::Type(_) | Syntax::Const { .. } | Syntax::Import { .. } | Syntax::Test { .. } => {
+                self.lines(std::slice::from_ref(expr), span, hint, true)
+            }
+            Syntax::Continue => self.continue_form(span),
             Syntax::Break => self.break_form(span),
             Syntax::Return(value) => self.return_form(value, span),
             Syntax::YieldReturn(value) => self.yield_return(value, span),
             Syntax::YieldBreak => self.yield_break(span),
         };
+        self.expression_depth -= 1;
         match &checked {
             Some(checked) => self.record_type(span, &checked.ty),
             None => self.damage += 1,
@@ -216,13 +288,17 @@ impl<'a> Checker<'a> {
     }
 
     /// Checks an expression whose value is used.
-    fn operand(&mut self, expr: &ast::Expr, hint: &Hint) -> Option<Expr> {
+    fn operand(&mut self, expr: &'a ast::Expr, hint: &Hint) -> Option<Expr> {
         let checked = self.expr(expr, hint)?;
-        if checked.ty == Type::Never { self.fail(expr.span, TypeError::NeverUsed) } else { Some(checked) }
+        self.used(checked, expr.span)
+    }
+
+    fn used(&mut self, value: Expr, span: Span) -> Option<Expr> {
+        if value.ty == Type::Never { self.fail(span, TypeError::NeverUsed) } else { Some(value) }
     }
 
     /// Checks an operand that must have exactly this type.
-    fn exactly(&mut self, expr: &ast::Expr, expected: &Type, role: Role) -> Option<Expr> {
+    fn exactly(&mut self, expr: &'a ast::Expr, expected: &Type, role: Role) -> Option<Expr> {
         let checked = self.operand(expr, &Hint::Type(expected.clone()))?;
         if checked.ty == *expected { Some(checked) } else { self.mismatch(expr.span, expected, &checked.ty, role) }
     }
@@ -250,27 +326,6 @@ impl<'a> Checker<'a> {
         })
     }
 
-    fn mismatch<T>(&mut self, span: Span, expected: &Type, found: &Type, role: Role) -> Option<T> {
-        self.fail(span, TypeError::Mismatch { expected: expected.clone(), found: found.clone(), role })
-    }
-
-    fn fail<T>(&mut self, span: Span, error: TypeError) -> Option<T> {
-        self.report(span, error);
-        None
-    }
-
-    fn report(&mut self, span: Span, error: TypeError) {
-        self.damage += 1;
-        if self.errors.len() < MAX_ERRORS {
-            self.errors.push((span, error));
-        }
-    }
-
-    fn diagnostics(&self) -> impl Iterator<Item = Diagnostic> {
-        let diagnostics = self.errors.iter().map(|(span, error)| error.diagnostic(*span, self.text));
-        diagnostics.inspect(|diagnostic| meter::charge(diagnostic.message.len()))
-    }
-
     #[inline(always)]
     fn record_type(&mut self, span: Span, ty: &Type) {
         // Every type comes by here, and what is then done with it costs as much as it has parts.
@@ -280,10 +335,26 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// Text that was checked more than once keeps what was found first.
+    fn finish_facts(&mut self) {
+        let Some(facts) = &mut self.facts else { return };
+        facts.named = self.types.store.clone();
+        if !self.revisited.is_empty() || !self.types.is_empty() {
+            let mut seen = foldhash::HashSet::default();
+            facts.uses.retain(|&(span, _)| seen.insert(span));
+            seen.clear();
+            facts.types.retain(|&(span, _)| seen.insert(span));
+        }
+    }
+
     fn text(&self, span: Span) -> &'a str {
-        match self.renaming {
+        self.text_in(self.home, span)
+    }
+
+    fn text_in(&self, home: Home<'a>, span: Span) -> &'a str {
+        match self.renaming.filter(|_| home.author == Author::Program) {
             Some(Renaming { mentions, name }) if mentions.binary_search(&span).is_ok() => name,
-            _ => &self.text[span.range()],
+            _ => &home.text[span.range()],
         }
     }
 }
@@ -295,6 +366,19 @@ fn convert(value: Expr, ty: &Type) -> Expr {
     }
     let span = value.span;
     Expr::new(ExprKind::Convert(Box::new(value)), ty.clone(), span)
+}
+
+/// The value, once the lines have run.
+fn after(mut lines: Vec<Expr>, value: Expr) -> Expr {
+    if lines.is_empty() {
+        return value;
+    }
+    let (ty, span) = (value.ty.clone(), value.span);
+    match value.kind {
+        ExprKind::Block(rest) if !rest.is_empty() => lines.extend(rest),
+        _ => lines.push(value),
+    }
+    Expr::new(ExprKind::Block(lines), ty, span)
 }
 
 /// Like `collect`, but goes on after a failure, so that every item is checked.

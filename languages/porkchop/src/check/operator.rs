@@ -1,14 +1,18 @@
 //! Checks the operators that store nothing.
 
-use porkchop_ir::{ArithOp, CompareOp, Const, Expr, ExprKind, JoinStyle, Operation, Span, StepResult, Type, UnaryOp};
+use porkchop_ir::{
+    ArithOp, CompareOp, Const, Expr, ExprKind, JoinStyle, LogicOp, NamedKind, Operation, Span, StepResult, Type,
+    UnaryOp,
+};
 
+use super::call::Input;
 use super::error::{Role, Takes, TypeError};
-use super::hint::{Hint, needs_hint};
+use super::hint::Hint;
 use super::{Checker, convert};
 use crate::ast::{self, BinaryOp, Link, PrefixOp};
 
-impl Checker<'_> {
-    pub(super) fn prefix(&mut self, op: PrefixOp, span: Span, operand: &ast::Expr) -> Option<Expr> {
+impl<'a> Checker<'a> {
+    pub(super) fn prefix(&mut self, op: PrefixOp, span: Span, operand: &'a ast::Expr) -> Option<Expr> {
         let (operator, takes) = match op {
             PrefixOp::Increment => return self.step(operand, 1, StepResult::New, span),
             PrefixOp::Decrement => return self.step(operand, -1, StepResult::New, span),
@@ -25,7 +29,8 @@ impl Checker<'_> {
             PrefixOp::Advance => (">>", Takes::Iterator),
             PrefixOp::Current => ("*", Takes::Iterator),
         };
-        let value = Box::new(self.operand(operand, &Hint::None)?);
+        let value = self.operand(operand, &Hint::None)?;
+        let value = Box::new(if op == PrefixOp::Iterate { self.iterable(value) } else { value });
         let found = value.ty.clone();
         let (kind, ty) = match (op, &found) {
             (PrefixOp::Plus, Type::Int | Type::Float) => return Some(*value),
@@ -46,16 +51,18 @@ impl Checker<'_> {
         Some(Expr::new(kind, ty, span))
     }
 
-    pub(super) fn chain(&mut self, first: &ast::Expr, links: &[Link]) -> Option<Expr> {
+    pub(super) fn chain(&mut self, first: &'a ast::Expr, links: &'a [Link]) -> Option<Expr> {
         let (mut left, done) = match links.first() {
-            Some(link @ Link { op: BinaryOp::In, .. }) if needs_hint(first) => {
+            Some(link @ Link { op: BinaryOp::In, .. }) if self.waits(first) => {
                 let container = self.operand(&link.operand, &Hint::None);
                 let item = self.operand(first, &Hint::of(container.as_ref().and_then(|value| key_of(&value.ty))));
                 (self.contains(item, first.span, container, link), 1)
             }
-            Some(Link { op: BinaryOp::Infix, op_span, .. }) => {
-                (self.operand(first, &self.parameter_hint(*op_span, 0)), 0)
+            Some(Link { op: BinaryOp::Infix, op_span, operand }) => {
+                let left = self.first_input((*op_span).into(), first);
+                (self.infix(left, *op_span, operand), 1)
             }
+            Some(Link { op: BinaryOp::Logic(LogicOp::And), .. }) => (self.conjunct(first, &Hint::None), 0),
             _ => (self.operand(first, &Hint::None), 0),
         };
         for (index, link) in links.iter().enumerate().skip(done) {
@@ -68,12 +75,26 @@ impl Checker<'_> {
         left
     }
 
+    /// The operands of `&&` see what `is` has bound in those before them.
+    fn conjunct(&mut self, operand: &'a ast::Expr, hint: &Hint) -> Option<Expr> {
+        let checked = self.test_or_expr(operand, hint)?;
+        self.used(checked, operand.span)
+    }
+
     /// `in_run` tells that `left` comes from this chain, so that it may grow in place and stay flat.
-    fn link(&mut self, left: Option<Expr>, left_span: Span, link: &Link, in_run: bool) -> Option<Expr> {
+    fn link(&mut self, left: Option<Expr>, left_span: Span, link: &'a Link, in_run: bool) -> Option<Expr> {
         if link.op == BinaryOp::Infix {
-            return self.infix(left, left_span, link.op_span, &link.operand);
+            return self.infix(Input::Checked(left, left_span), link.op_span, &link.operand);
         }
-        let right = self.operand(&link.operand, if left.is_some() { &Hint::None } else { &Hint::Unknown });
+        let hint = match (&left, link.op) {
+            (None, _) => Hint::Unknown,
+            (Some(left), BinaryOp::Compare(_)) if left.ty != Type::None => Hint::Type(left.ty.clone()),
+            _ => Hint::None,
+        };
+        let right = match link.op {
+            BinaryOp::Logic(LogicOp::And) => self.conjunct(&link.operand, &hint),
+            _ => self.operand(&link.operand, &hint),
+        };
         if link.op == BinaryOp::In {
             return self.contains(left, left_span, right, link);
         }
@@ -109,7 +130,16 @@ impl Checker<'_> {
                 Type::None => {
                     (ExprKind::Const(Const::Bool(matches!(op, CompareOp::Equal | CompareOp::Identical))), Type::Bool)
                 }
-                _ => (ExprKind::Compare(op, Box::new(left), Box::new(right)), Type::Bool),
+                Type::Named(ref named) if named.kind() == NamedKind::Variants => {
+                    let is_equal = matches!(op, CompareOp::Equal | CompareOp::Identical);
+                    return self.comparison(
+                        if is_equal { CompareOp::Equal } else { CompareOp::NotEqual },
+                        left,
+                        right,
+                        span,
+                    );
+                }
+                _ => return self.comparison(op, left, right, span),
             },
             op => {
                 let (left, right) = ((left.ty, left_span), (right.ty, link.operand.span));
@@ -119,8 +149,17 @@ impl Checker<'_> {
         Some(Expr::new(kind, ty, span))
     }
 
-    fn contains(&mut self, item: Option<Expr>, item_span: Span, container: Option<Expr>, link: &Link) -> Option<Expr> {
+    fn contains(
+        &mut self,
+        item: Option<Expr>,
+        item_span: Span,
+        container: Option<Expr>,
+        link: &'a Link,
+    ) -> Option<Expr> {
         let container = container?;
+        if container.ty == Type::String {
+            return self.in_string(item?, item_span, container, link.operand.span, link.op_span);
+        }
         let Some(key) = key_of(&container.ty) else {
             let error = TypeError::Unsuited { operator: "in", takes: Takes::Container, found: container.ty };
             return self.fail(link.operand.span, error);
@@ -133,9 +172,9 @@ impl Checker<'_> {
         Some(Expr::new(kind, Type::Bool, link.op_span))
     }
 
-    pub(super) fn cast(&mut self, operand: &ast::Expr, keyword: Span, target: &ast::TypeExpr) -> Option<Expr> {
+    pub(super) fn cast(&mut self, operand: &'a ast::Expr, keyword: Span, target: &'a ast::TypeExpr) -> Option<Expr> {
         // The type may mention what the operand declares, so it comes first only where the operand needs it.
-        let (value, to) = if needs_hint(operand) {
+        let (value, to) = if self.waits(operand) {
             let to = self.value_type(target);
             (self.operand(operand, &Hint::of(to.as_ref())), to?)
         } else {
@@ -157,14 +196,6 @@ impl Checker<'_> {
             }
         };
         Some(Expr::new(kind(Box::new(value)), to, keyword))
-    }
-
-    pub(super) fn type_test(&mut self, operand: &ast::Expr, keyword: Span, target: &ast::TypeExpr) -> Option<Expr> {
-        let kind = self.operand(operand, &Hint::None).zip(self.value_type(target)).map(|(value, ty)| match value.ty {
-            Type::Any => ExprKind::Is(Box::new(value), ty),
-            _ => ExprKind::Const(Const::Bool(value.ty == ty)),
-        });
-        self.typed(kind, Type::Bool, keyword)
     }
 }
 
@@ -191,5 +222,9 @@ pub(super) fn is_order(op: CompareOp) -> bool {
 }
 
 fn is_ordered(ty: &Type) -> bool {
-    matches!(ty, Type::Bool | Type::Byte | Type::Int | Type::Float | Type::Char | Type::String)
+    match ty {
+        Type::Tuple(parts) => parts.iter().all(is_ordered),
+        Type::List(element) => is_ordered(element),
+        _ => matches!(ty, Type::Bool | Type::Byte | Type::Int | Type::Float | Type::Char | Type::String),
+    }
 }

@@ -1,141 +1,193 @@
-//! Scopes, and what a name means in them.
+//! Scopes, and what is declared in them.
 //!
-//! Invariant: declaring, finding and forgetting a name take constant time, however many are in scope.
+//! Invariant: code that is checked away from its place, such as an instance of a generic function, gets a level of its
+//! own, which sees the tables below it only as far as they went at that place.
+
+use std::cell::OnceCell;
 
 use foldhash::HashMap;
-use porkchop_ir::{
-    Body, Builtin, Callee, Const, Expr, ExprKind, Function, FunctionId, Local, LocalId, Span, Type, meter, nearest_name,
-};
+use porkchop_ir::{Builtin, Callee, FunctionId, LocalId, Span, Type, meter};
 
 use super::Checker;
+use super::constants::ConstId;
 use super::error::TypeError;
-use super::function::{FrameKind, Slot};
-use super::hint::Hint;
-use crate::{Definition, DefinitionKind, Environment, Target};
-
-/// Only the errors that are shown get advice.
-const MAX_SUGGESTIONS: usize = 50;
-
-/// Each search for a near name visits every name in scope, so in a huge file only the first few errors get one.
-const MAX_NAMES_SEARCHED: usize = 100_000;
+use super::function::{Frame, Slot};
+use super::generic::TemplateId;
+use super::modules::ModuleId;
+use super::named::TypeId;
+use super::table::{RETIRED, Table};
+use crate::{Definition, DefinitionKind, Target, ast};
 
 /// Variables and functions are kept apart, because a variable wins even over a nearer function.
-pub(super) struct Names<'a> {
-    variables: Table<'a, Variable>,
-    functions: Table<'a, Callee>,
-    /// Where the innermost scope starts in `functions`.
+#[derive(Default)]
+pub(super) struct Level<'a> {
+    pub(super) variables: Table<'a, Variable>,
+    pub(super) items: Table<'a, Item>,
+    pub(super) types: Table<'a, TypeName>,
+    /// The open blocks that define functions, outermost first.
+    pub(super) blocks: Vec<Block<'a>>,
+    /// The functions that were used before their definitions, by the places of their names.
+    pub(super) promised: HashMap<Span, Item>,
+    /// Where the innermost scope starts in `items`.
     scope_start: usize,
-    builtin_types: Vec<Type>,
+    pub(super) outer: Option<Extent>,
+}
+
+pub(super) struct Variable {
+    pub(super) local: LocalId,
+    /// Unknown after an error.
+    pub(super) ty: Option<Type>,
+    pub(super) frame_depth: u32,
+}
+
+/// What a name that is no variable stands for in an expression.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Item {
+    Callee(Callee),
+    Template(TemplateId),
+    /// A struct's name, or an enum's variant with this number.
+    Maker(TypeId, usize),
+    Const(ConstId),
+}
+
+#[derive(Clone)]
+pub(super) enum TypeName {
+    Declared(TypeId),
+    /// What a type parameter stands for, if that is known.
+    Parameter(Option<Type>),
+    /// An import's name. It has no module after an error.
+    Module(Option<ModuleId>),
+}
+
+pub(super) struct Block<'a> {
+    pub(super) lines: &'a [ast::Expr],
+    /// The lines that define each function with a written result type. Most blocks are never asked.
+    pub(super) functions: OnceCell<HashMap<&'a str, Vec<&'a ast::Expr>>>,
+    /// As of the line that is being checked.
+    pub(super) extent: Extent,
+}
+
+/// How far a level's tables went at some place.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Extent {
+    pub(super) level: usize,
+    pub(super) variables: usize,
+    pub(super) items: usize,
+    pub(super) types: usize,
+    pub(super) blocks: usize,
+    pub(super) offset: u32,
+}
+
+/// The text that is being checked.
+#[derive(Clone, Copy)]
+pub(super) struct Home<'a> {
+    pub(super) text: &'a str,
+    pub(super) author: Author,
+    pub(super) module: Option<ModuleId>,
+}
+
+/// Only the program's own spans mean anything to those who read errors, facts or the tree.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Author {
+    Program,
+    Library,
+    /// An earlier entry of a shell.
+    Earlier,
+}
+
+/// All that decides what names mean at a declaration.
+#[derive(Clone, Copy)]
+pub(super) struct Viewpoint<'a> {
+    pub(super) extent: Extent,
+    pub(super) home: Home<'a>,
 }
 
 /// Where a scope starts in each table.
 pub(super) struct Scope {
-    variables: usize,
-    functions: usize,
+    start: Extent,
     outer_start: usize,
-}
-
-struct Variable {
-    local: LocalId,
-    /// Unknown after an error.
-    ty: Option<Type>,
-    frame_depth: u32,
-}
-
-struct Table<'a, T> {
-    entries: Vec<Entry<'a, T>>,
-    newest: HashMap<&'a str, usize>,
-}
-
-struct Entry<'a, T> {
-    name: &'a str,
-    span: Span,
-    meaning: T,
-    /// The entry of the same name that this one hides.
-    hides: Option<usize>,
-    /// Its place among the recorded definitions.
-    definition: Option<usize>,
 }
 
 type Declared<T> = Vec<(String, T)>;
 
-impl<'a, T> Table<'a, T> {
-    fn new() -> Self {
-        Self { entries: Vec::new(), newest: HashMap::default() }
-    }
-
-    fn push(&mut self, name: &'a str, span: Span, meaning: T, definition: Option<usize>) {
-        let hides = self.newest.insert(name, self.entries.len());
-        self.entries.push(Entry { name, span, meaning, hides, definition });
-    }
-
-    /// The right side of `in` may be checked before the left, which must not see what it declares.
-    fn find(&self, name: &str, used_at: Span) -> Option<&Entry<'a, T>> {
-        let mut entry = &self.entries[*self.newest.get(name)?];
-        while entry.span.start > used_at.start {
-            meter::charge(1);
-            entry = &self.entries[entry.hides?];
-        }
-        Some(entry)
-    }
-
-    /// Forgets the entries from `start` on, and shows each to `visit`.
-    fn truncate(&mut self, start: usize, mut visit: impl FnMut(&Entry<'a, T>)) {
-        for entry in self.entries.drain(start..).rev() {
-            match entry.hides {
-                Some(hidden) => self.newest.insert(entry.name, hidden),
-                None => self.newest.remove(entry.name),
-            };
-            visit(&entry);
-        }
-    }
-}
-
-impl Names<'_> {
-    pub(super) fn new() -> Self {
-        let mut functions = Table::new();
+impl Level<'_> {
+    /// The first level, which starts with the built-ins.
+    pub(super) fn first() -> Self {
+        let mut level = Self { scope_start: Builtin::ALL.len(), ..Self::default() };
         for &builtin in Builtin::ALL {
-            functions.push(builtin.name(), Span::default(), Callee::Builtin(builtin), None);
+            level.items.push(builtin.name(), Span::default(), 0, Item::Callee(Callee::Builtin(builtin)), None);
         }
-        let builtin_types = Builtin::ALL.iter().map(|builtin| Type::Function(builtin.signature().into())).collect();
-        Self { variables: Table::new(), scope_start: functions.entries.len(), functions, builtin_types }
+        level
+    }
+
+    pub(super) fn above(outer: Extent) -> Self {
+        Self { outer: Some(outer), ..Self::default() }
     }
 
     /// What the innermost scope has declared.
     pub(super) fn declared_in(&self, scope: &Scope) -> (Declared<LocalId>, Declared<FunctionId>) {
-        let variables = self.variables.entries[scope.variables..].iter();
-        let functions = self.functions.entries[scope.functions..].iter().filter_map(|entry| match entry.meaning {
-            Callee::Defined(id) => Some((entry.name.to_owned(), id)),
-            Callee::Builtin(_) => None,
+        let variables = self.variables.entries[scope.start.variables..].iter().filter(|entry| entry.from != RETIRED);
+        let functions = self.items.entries[scope.start.items..].iter().filter_map(|entry| match entry.meaning {
+            Item::Callee(Callee::Defined(id)) => Some((entry.name.to_owned(), id)),
+            _ => None,
         });
         (variables.map(|entry| (entry.name.to_owned(), entry.meaning.local)).collect(), functions.collect())
     }
 }
 
+impl Extent {
+    pub(super) const BUILT_INS: Self =
+        Self { level: 0, variables: 0, items: Builtin::ALL.len(), types: 0, blocks: 0, offset: 0 };
+}
+
 impl<'a> Checker<'a> {
-    pub(super) fn import(&mut self, environment: &'a Environment) {
-        let span = Span::default();
-        for (name, signature) in &environment.functions {
-            let id = FunctionId(self.slots.len() as u32);
-            let locals: Vec<_> = signature.parameters.iter().map(|ty| Local { name: None, ty: ty.clone() }).collect();
-            let (parameter_count, result) = (locals.len(), signature.result.clone());
-            let function = Function {
-                name: Some(name.clone()),
-                doc: None,
-                span,
-                locals,
-                parameter_count,
-                result,
-                body: Body::External,
-            };
-            self.slots.push(Slot::finished(function));
-            self.names.functions.push(name, span, Callee::Defined(id), None);
+    pub(super) fn names(&self) -> &Level<'a> {
+        &self.levels[self.level]
+    }
+
+    pub(super) fn names_mut(&mut self) -> &mut Level<'a> {
+        &mut self.levels[self.level]
+    }
+
+    pub(super) fn extent(&self, offset: u32) -> Extent {
+        let Level { variables, items, types, blocks, .. } = self.names();
+        let (variables, items, types, blocks) = (variables.len(), items.len(), types.len(), blocks.len());
+        Extent { level: self.level, variables, items, types, blocks, offset }
+    }
+
+    pub(super) fn viewpoint(&self, offset: u32) -> Viewpoint<'a> {
+        Viewpoint { extent: self.extent(offset), home: self.home }
+    }
+
+    /// The levels that can be seen from an offset, innermost first.
+    pub(super) fn extents(&self, offset: u32) -> impl Iterator<Item = (&Level<'a>, Extent)> {
+        let extents = std::iter::successors(Some(self.extent(offset)), |extent| self.levels[extent.level].outer);
+        extents.map(|extent| (&self.levels[extent.level], extent))
+    }
+
+    /// Checks something as if it stood at the viewpoint, outside any function. `cause` is what needs it now.
+    pub(super) fn seen_from<T>(
+        &mut self,
+        viewpoint: Viewpoint<'a>,
+        cause: Span,
+        check: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let leaves_program = self.home.author == Author::Program && viewpoint.home.author != Author::Program;
+        let facts = if leaves_program { self.facts.take() } else { None };
+        if leaves_program {
+            self.foreign_use = cause;
         }
-        for (name, ty) in &environment.variables {
-            let local = self.frame.add_local(Some(name), ty.clone(), span);
-            self.names.variables.push(name, span, Variable { local, ty: Some(ty.clone()), frame_depth: 0 }, None);
+        self.levels.push(Level::above(viewpoint.extent));
+        let level = std::mem::replace(&mut self.level, self.levels.len() - 1);
+        let home = std::mem::replace(&mut self.home, viewpoint.home);
+        let frame = std::mem::replace(&mut self.frame, Frame::outside_functions());
+        let checked = check(self);
+        self.levels.pop();
+        (self.level, self.home, self.frame) = (level, home, frame);
+        if leaves_program {
+            self.facts = facts;
         }
-        self.frame.written = environment.result.clone().map_or(Hint::None, Hint::Type);
+        checked
     }
 
     pub(super) fn scoped<T>(&mut self, span: Span, check: impl FnOnce(&mut Self) -> T) -> T {
@@ -146,31 +198,44 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn open_scope(&mut self) -> Scope {
-        let (variables, functions) = (self.names.variables.entries.len(), self.names.functions.entries.len());
-        Scope { variables, functions, outer_start: std::mem::replace(&mut self.names.scope_start, functions) }
+        let start = self.extent(0);
+        Scope { start, outer_start: std::mem::replace(&mut self.names_mut().scope_start, start.items) }
     }
 
-    pub(super) fn close_scope(&mut self, scope: Scope, span: Span) {
+    /// Lets the lines of the innermost scope use the functions that come later among them.
+    pub(super) fn open_block(&mut self, lines: &'a [ast::Expr]) {
+        let extent = self.extent(0);
+        self.names_mut().blocks.push(Block { lines, functions: OnceCell::new(), extent });
+    }
+
+    pub(super) fn close_scope(&mut self, Scope { start, outer_start }: Scope, span: Span) {
+        if self.facts.is_some() && !self.templates.is_empty() {
+            self.visit_unused_templates(start.items);
+        }
         let mut end_scope_of = |definition: Option<usize>| {
             if let (Some(facts), Some(index)) = (&mut self.facts, definition) {
                 facts.definitions[index].scope.end = span.end;
             }
         };
-        let mut undefined = Vec::new();
-        self.names.variables.truncate(scope.variables, |entry| end_scope_of(entry.definition));
-        self.names.functions.truncate(scope.functions, |entry| {
+        let (names, mut undefined) = (&mut self.levels[self.level], Vec::new());
+        names
+            .variables
+            .truncate(start.variables, |entry| end_scope_of(entry.definition.filter(|_| entry.from != RETIRED)));
+        names.types.truncate(start.types, |entry| end_scope_of(entry.definition));
+        names.items.truncate(start.items, |entry| {
             end_scope_of(entry.definition);
-            // A declaration without a type has had its error.
-            let is_undefined = |slot: &Slot| slot.awaits_body && slot.ty.is_some();
-            if matches!(entry.meaning, Callee::Defined(id) if is_undefined(&self.slots[id.index()])) {
+            if matches!(entry.meaning, Item::Callee(Callee::Defined(id)) if self.slots[id.index()].is_undefined()) {
                 undefined.push(entry.span);
             }
         });
-        self.names.scope_start = scope.outer_start;
-        for name in undefined {
-            if !self.skipped_names.contains(self.text(name)) {
-                self.report(name, TypeError::NeverDefined);
-            }
+        names.blocks.truncate(start.blocks);
+        names.scope_start = outer_start;
+        undefined.into_iter().for_each(|name| self.report_undefined(name));
+    }
+
+    pub(super) fn report_undefined(&mut self, name: Span) {
+        if !self.skipped_names.contains(self.text(name)) {
+            self.report(name, TypeError::NeverDefined);
         }
     }
 
@@ -182,128 +247,77 @@ impl<'a> Checker<'a> {
         kind: DefinitionKind,
         from: u32,
     ) -> LocalId {
-        meter::charge(1);
         let name = Some(self.text(span)).filter(|name| !matches!(*name, "" | "_"));
         let local = self.frame.add_local(name, ty.clone().unwrap_or(Type::None), span);
-        if let Some(ty) = &ty {
-            self.record_type(span, ty);
-        }
-        if let Some(name) = name {
-            let definition = self.record_definition(span, kind, ty.as_ref(), from);
-            self.names.variables.push(name, span, Variable { local, ty, frame_depth: self.frame.depth }, definition);
+        match (name, &ty) {
+            (Some(_), _) => _ = self.name_local(local, span, ty, kind, from),
+            (None, Some(ty)) => self.record_type(span, ty),
+            (None, None) => {}
         }
         local
     }
 
-    /// Gives the function's place among the recorded definitions.
-    pub(super) fn declare_function(&mut self, span: Span, id: FunctionId, ty: Option<&Type>) -> Option<usize> {
-        let definition = self.record_definition(span, DefinitionKind::Function, ty, span.end);
-        self.names.functions.push(self.text(span), span, Callee::Defined(id), definition);
+    /// Brings a variable into scope, and gives its place among the recorded definitions.
+    pub(super) fn name_local(
+        &mut self,
+        local: LocalId,
+        span: Span,
+        ty: Option<Type>,
+        kind: DefinitionKind,
+        from: u32,
+    ) -> Option<usize> {
+        meter::charge(1);
+        if let Some(ty) = &ty {
+            self.record_type(span, ty);
+        }
+        let (name, definition) = (self.text(span), self.record_definition(span, kind, ty.as_ref(), from));
+        let (variable, shown) = (Variable { local, ty, frame_depth: self.frame.depth }, self.shown(span));
+        self.names_mut().variables.push(name, shown, span.start, variable, definition);
         definition
+    }
+
+    /// Ends the scope of the variables that `is` has bound since it had bound this many.
+    pub(super) fn retire_tested(&mut self, count: usize, end: u32) {
+        for index in self.frame.tested.split_off(count) {
+            let entry = &mut self.levels[self.level].variables.entries[index];
+            entry.from = RETIRED;
+            if let (Some(facts), Some(index)) = (&mut self.facts, entry.definition) {
+                facts.definitions[index].scope.end = end;
+            }
+        }
+    }
+
+    /// Declares a name that is seen from the offset `from`.
+    pub(super) fn declare_item(&mut self, span: Span, from: u32, item: Item, definition: Option<usize>) {
+        let (name, shown) = (self.text(span), self.shown(span));
+        self.names_mut().items.push(name, shown, from, item, definition);
+    }
+
+    pub(super) fn declare_type_name(&mut self, span: Span, meaning: TypeName, definition: Option<usize>) {
+        let (name, shown) = (self.text(span), self.shown(span));
+        self.names_mut().types.push(name, shown, 0, meaning, definition);
     }
 
     /// The function of this name that the innermost scope has declared but not defined, and where it did.
     pub(super) fn pending_declaration(&mut self, span: Span) -> Option<(FunctionId, Span)> {
-        let functions = &self.names.functions;
-        let index = *functions.newest.get(self.text(span)).filter(|&&index| index >= self.names.scope_start)?;
-        let Entry { meaning: Callee::Defined(id), span: declared, definition, .. } = functions.entries[index] else {
-            return None;
-        };
-        if !self.slots[id.index()].awaits_body {
-            return None;
-        }
-        self.record_use(span, definition.map(Target::Definition));
+        let names = self.names();
+        let (_, entry) = names.items.named(self.text(span)).next().filter(|(index, _)| *index >= names.scope_start)?;
+        let (Item::Callee(Callee::Defined(id)), declared) = (entry.meaning, entry.span) else { return None };
+        let Slot { awaits_body: true, .. } = self.slots[id.index()] else { return None };
+        self.record_use(span, entry.definition.map(Target::Definition));
         Some((id, declared))
     }
 
-    /// The value of a name.
-    pub(super) fn name(&mut self, span: Span) -> Option<Expr> {
-        let name = self.text(span);
-        if name == "_" {
-            return Some(Expr::constant(Const::None, span));
-        }
-        if let Some(entry) = self.own_variable(span) {
-            let (local, ty) = (entry.meaning.local, entry.meaning.ty.clone());
-            self.record_use(span, entry.definition.map(Target::Definition));
-            return Some(Expr::new(ExprKind::Local(local), ty?, span));
-        }
-        let Some(&Entry { meaning: callee, span: declared, definition, .. }) = self.names.functions.find(name, span)
-        else {
-            self.unknown_name(span);
-            return None;
-        };
-        match callee {
-            Callee::Builtin(builtin) => self.record_use(span, Some(Target::Builtin(builtin))),
-            Callee::Defined(id) => {
-                self.record_use(span, definition.map(Target::Definition));
-                // One report is enough for all the recursive uses.
-                if std::mem::take(&mut self.slots[id.index()].is_inferring) {
-                    return self.fail(span, TypeError::RecursionNeedsResult { declared });
-                }
-            }
-        }
-        Some(Expr::new(ExprKind::Function(callee), self.callee_type(callee)?.clone(), span))
+    /// The span, if a message can point at it.
+    pub(super) fn shown(&self, span: Span) -> Span {
+        self.shown_in(self.home, span)
     }
 
-    /// The type of a name, without counting as a use of it.
-    pub(super) fn peek_type(&self, span: Span) -> Option<&Type> {
-        match self.own_variable(span) {
-            Some(entry) => entry.meaning.ty.as_ref(),
-            None => self.callee_type(self.names.functions.find(self.text(span), span)?.meaning),
-        }
+    pub(super) fn shown_in(&self, home: Home<'_>, span: Span) -> Span {
+        if home.author == Author::Program { span } else { Span::default() }
     }
 
-    /// Where the function that a name means was declared.
-    pub(super) fn function_declaration(&self, span: Span) -> Option<Span> {
-        let entry = self.names.functions.find(self.text(span), span).filter(|_| self.own_variable(span).is_none())?;
-        Some(entry.span).filter(|declared| !declared.range().is_empty())
-    }
-
-    fn own_variable(&self, span: Span) -> Option<&Entry<'a, Variable>> {
-        self.names.variables.find(self.text(span), span).filter(|entry| entry.meaning.frame_depth == self.frame.depth)
-    }
-
-    fn callee_type(&self, callee: Callee) -> Option<&Type> {
-        match callee {
-            Callee::Builtin(builtin) => Some(&self.names.builtin_types[builtin as usize]),
-            Callee::Defined(id) => self.slots[id.index()].ty.as_ref(),
-        }
-    }
-
-    fn unknown_name(&mut self, span: Span) {
-        let name = self.text(span);
-        if let Some(entry) = self.names.variables.find(name, span) {
-            let declared = Some(entry.span).filter(|declared| !declared.range().is_empty());
-            self.record_use(span, entry.definition.map(Target::Definition));
-            let in_lambda = self.frame.kind == FrameKind::Lambda;
-            if self.frame.reported_names.insert(name.to_owned()) {
-                self.report(span, TypeError::OuterVariable { declared, in_lambda });
-            }
-            return;
-        }
-        if name.is_empty() || self.skipped_names.contains(name) || self.frame.reported_names.contains(name) {
-            return;
-        }
-        let variables = self.names.variables.entries.iter().map(|entry| entry.name);
-        let candidates = variables.chain(self.names.functions.entries.iter().map(|entry| entry.name));
-        let candidates = candidates.chain(["true", "false"]);
-        let searched = self.errors.len() * candidates.size_hint().0;
-        let near = (searched < MAX_NAMES_SEARCHED).then(|| nearest_name(name, candidates)).flatten();
-        self.report(span, TypeError::UnknownName { near: near.map(String::from), defined_later: None });
-    }
-
-    /// Tells the reports of an unknown name that a function of that name does come, but too late.
-    pub(super) fn explain_early_uses(&mut self, name: Span) {
-        for (span, error) in self.errors.iter_mut().take(MAX_SUGGESTIONS) {
-            if let TypeError::UnknownName { defined_later: later @ None, .. } = error
-                && self.text[span.range()] == self.text[name.range()]
-            {
-                *later = Some(name);
-            }
-        }
-    }
-
-    /// Its scope is empty until one that holds it closes.
+    /// Its scope is empty until one that holds it closes. Text that is checked again keeps its definitions.
     pub(super) fn record_definition(
         &mut self,
         name: Span,
@@ -312,11 +326,23 @@ impl<'a> Checker<'a> {
         from: u32,
     ) -> Option<usize> {
         let definitions = &mut self.facts.as_mut()?.definitions;
-        definitions.push(Definition { name, kind, ty: ty.cloned(), scope: Span::new(from, from) });
+        if let Some(&index) = self.revisited.get(&name) {
+            return Some(index);
+        }
+        if self.levels[self.level].outer.is_some() {
+            self.revisited.insert(name, definitions.len());
+        }
+        definitions.push(Definition { name, kind, ty: ty.cloned(), scope: Span::new(from, from), owner: None });
         Some(definitions.len() - 1)
     }
 
-    fn record_use(&mut self, span: Span, target: Option<Target>) {
+    pub(super) fn set_definition_type(&mut self, definition: Option<usize>, ty: Option<&Type>) {
+        if let (Some(facts), Some(index)) = (&mut self.facts, definition) {
+            facts.definitions[index].ty = ty.cloned();
+        }
+    }
+
+    pub(super) fn record_use(&mut self, span: Span, target: Option<Target>) {
         if let (Some(facts), Some(target)) = (&mut self.facts, target) {
             facts.uses.push((span, target));
         }

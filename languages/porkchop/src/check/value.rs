@@ -7,8 +7,8 @@ use super::hint::Hint;
 use super::{Checker, all, constant};
 use crate::ast::{self, TemplatePart};
 
-impl Checker<'_> {
-    pub(super) fn template(&mut self, parts: &[TemplatePart], span: Span) -> Option<Expr> {
+impl<'a> Checker<'a> {
+    pub(super) fn interpolation(&mut self, parts: &'a [TemplatePart], span: Span) -> Option<Expr> {
         let parts = all(parts.iter().map(|part| match part {
             TemplatePart::Text(text, span) => Some(Expr::new(ExprKind::String(text.clone()), Type::String, *span)),
             TemplatePart::Value(value) => self.operand(value, &Hint::None),
@@ -16,13 +16,13 @@ impl Checker<'_> {
         self.typed(parts.map(|parts| ExprKind::Join(JoinStyle::AtOnce, parts)), Type::String, span)
     }
 
-    pub(super) fn tuple(&mut self, parts: &[ast::Expr], span: Span, hint: &Hint) -> Option<Expr> {
+    pub(super) fn tuple(&mut self, parts: &'a [ast::Expr], span: Span, hint: &Hint) -> Option<Expr> {
         let parts = all(parts.iter().enumerate().map(|(index, part)| self.operand(part, &hint.part(index))))?;
         let ty = self.bounded(Type::tuple(parts.iter().map(|part| part.ty.clone())), span)?;
         Some(Expr::new(ExprKind::Tuple(parts), ty, span))
     }
 
-    pub(super) fn list(&mut self, items: &[ast::Expr], span: Span, hint: &Hint) -> Option<Expr> {
+    pub(super) fn list(&mut self, items: &'a [ast::Expr], span: Span, hint: &Hint) -> Option<Expr> {
         if items.is_empty() {
             return match hint {
                 Hint::Type(ty @ Type::List(_)) => Some(Expr::new(ExprKind::List(Vec::new()), ty.clone(), span)),
@@ -36,7 +36,7 @@ impl Checker<'_> {
         Some(Expr::new(ExprKind::List(items?), ty, span))
     }
 
-    pub(super) fn set(&mut self, items: &[ast::Expr], span: Span, hint: &Hint) -> Option<Expr> {
+    pub(super) fn set(&mut self, items: &'a [ast::Expr], span: Span, hint: &Hint) -> Option<Expr> {
         if items.is_empty() {
             return match hint {
                 Hint::Type(ty @ Type::Set(_)) => Some(Expr::new(ExprKind::Set(Vec::new()), ty.clone(), span)),
@@ -50,7 +50,7 @@ impl Checker<'_> {
         Some(Expr::new(ExprKind::Set(items?), ty, span))
     }
 
-    pub(super) fn dict(&mut self, entries: &[(ast::Expr, ast::Expr)], span: Span, hint: &Hint) -> Option<Expr> {
+    pub(super) fn dict(&mut self, entries: &'a [(ast::Expr, ast::Expr)], span: Span, hint: &Hint) -> Option<Expr> {
         let mut keys = Column::Empty(hint.inner(|ty| if let Type::Dict(entry) = ty { Some(&entry.0) } else { None }));
         let mut values = Column::Empty(hint.inner(|ty| if let Type::Dict(entry) = ty { Some(&entry.1) } else { None }));
         let entries = all(entries.iter().map(|(key, value)| keys.check(self, key).zip(values.check(self, value))));
@@ -62,12 +62,16 @@ impl Checker<'_> {
         match hint {
             Hint::Unknown => None,
             Hint::Type(expected) => self.fail(span, TypeError::UntypedLiteral { expected: Some(expected.clone()) }),
-            Hint::None | Hint::Tuple(_) => self.fail(span, TypeError::UntypedLiteral { expected: None }),
+            _ => self.fail(span, TypeError::UntypedLiteral { expected: None }),
         }
     }
 
-    pub(super) fn index(&mut self, container: &ast::Expr, bracket: Span, index: &ast::Expr) -> Option<Expr> {
-        let Some(checked) = self.operand(container, &Hint::None) else {
+    pub(super) fn index(&mut self, container: &'a ast::Expr, bracket: Span, index: &'a ast::Expr) -> Option<Expr> {
+        let checked = self.operand(container, &Hint::None);
+        if let ast::ExprKind::Range { .. } = index.kind {
+            return self.slice(checked, container.span, index, bracket);
+        }
+        let Some(checked) = checked else {
             self.operand(index, &Hint::Unknown);
             return None;
         };
@@ -76,6 +80,7 @@ impl Checker<'_> {
             Type::Dict(entry) => {
                 (self.exactly(index, &entry.0, Role::Container(container.span, checked.ty.clone())), entry.1.clone())
             }
+            Type::String => return self.char_at(checked, index, bracket),
             Type::Tuple(parts) => {
                 let position = self.tuple_index(index, parts.len())?;
                 let ty = parts[position].clone();
@@ -91,7 +96,7 @@ impl Checker<'_> {
         self.typed(kind, element, bracket)
     }
 
-    pub(super) fn tuple_index(&mut self, index: &ast::Expr, length: usize) -> Option<usize> {
+    pub(super) fn tuple_index(&mut self, index: &'a ast::Expr, length: usize) -> Option<usize> {
         let damage = self.damage;
         let checked = self.exactly(index, &Type::Int, Role::Index).filter(|_| self.damage == damage)?;
         match constant::evaluate(&checked) {
@@ -113,7 +118,7 @@ enum Column {
 }
 
 impl Column {
-    fn check(&mut self, checker: &mut Checker<'_>, item: &ast::Expr) -> Option<Expr> {
+    fn check<'a>(&mut self, checker: &mut Checker<'a>, item: &'a ast::Expr) -> Option<Expr> {
         let (checked, is_first) = match self {
             Self::Empty(hint) => (checker.operand(item, hint), true),
             Self::Typed(ty, first) => (checker.exactly(item, ty, Role::LikeFirst(*first)), false),

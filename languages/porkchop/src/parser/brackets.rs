@@ -36,11 +36,11 @@ pub(super) struct Prepared {
 }
 
 /// `watch` is shown every token, spacing too.
-pub(super) fn prepare(text: &str, mut watch: impl FnMut(Token)) -> Prepared {
-    let mut lexemes: Vec<Lexeme> = room_for_tokens(text);
+pub(super) fn prepare(text: &str, file: Span, mut watch: impl FnMut(Token)) -> Prepared {
+    let mut lexemes: Vec<Lexeme> = room_for_tokens(&text[file.range()]);
     let mut soft_keywords = Vec::new();
     let (mut starts_line, mut joined) = (false, false);
-    let errors = lex(text, |token @ Token { kind, span }| {
+    let errors = lex(&text[..file.range().end], file.range().start, |token @ Token { kind, span }| {
         watch(token);
         match kind {
             TokenKind::Space | TokenKind::Comment => {}
@@ -59,7 +59,7 @@ pub(super) fn prepare(text: &str, mut watch: impl FnMut(Token)) -> Prepared {
             }
         }
     });
-    let end = lexemes.last().map_or(0, |last| last.span.end);
+    let end = lexemes.last().map_or(file.start, |last| last.span.end);
     lexemes.push(Lexeme { kind: TokenKind::End, span: Span::new(end, end), starts_line: false, partner: NO_PARTNER });
     pair(&mut lexemes);
     Prepared { lexemes, soft_keywords, errors }

@@ -21,7 +21,6 @@ impl Parser<'_> {
 
     fn type_declaration(&mut self) -> ExprKind {
         let (preamble, is_enum) = (self.preamble(), self.at(TokenKind::Enum));
-        self.has_types = true;
         self.bump();
         let name = self.name();
         let type_parameters = self.type_parameters();

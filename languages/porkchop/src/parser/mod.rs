@@ -37,20 +37,18 @@ pub struct Parsed {
     pub(crate) trustworthy: bool,
     /// Names in skipped text, which may have declared them.
     pub(crate) skipped_names: HashSet<String>,
-    /// Whether any `struct` or `enum` is declared.
-    pub(crate) has_types: bool,
     /// Whether the text ends where an operand or a `catch` has to follow.
     pub(crate) wants_more: bool,
 }
 
 /// Parses a text. The tree of [`Form::Lines`] is a block.
 pub fn parse(source: &Source, form: Form) -> Parsed {
-    parse_seeing(source, form, &Outside::default(), None)
+    parse_seeing(source, source.files()[0].span(), form, &Outside::default(), None)
 }
 
 /// Parses a text in which a host's names are visible, and so are no keywords.
 pub fn parse_in(source: &Source, environment: &Environment) -> Parsed {
-    parse_seeing(source, environment.form, &Outside::of(environment), None)
+    parse_seeing(source, source.files()[0].span(), environment.form, &Outside::of(environment), None)
 }
 
 /// Parses a file, and keeps its tokens. A text that is too large has none.
@@ -59,11 +57,17 @@ pub fn parse_in(source: &Source, environment: &Environment) -> Parsed {
 /// arguments is a token.
 pub fn parse_with_tokens(source: &Source) -> (Parsed, Vec<Token>) {
     let mut tokens = room_for_tokens(source.text());
-    (parse_seeing(source, Form::File, &Outside::default(), Some(&mut tokens)), tokens)
+    (parse_seeing(source, source.files()[0].span(), Form::File, &Outside::default(), Some(&mut tokens)), tokens)
+}
+
+/// Parses a file that another has imported.
+pub(crate) fn parse_import(source: &Source, file: Span) -> Parsed {
+    parse_seeing(source, file, Form::File, &Outside::default(), None)
 }
 
 pub(crate) fn parse_seeing(
     source: &Source,
+    file: Span,
     form: Form,
     outside: &Outside<'_>,
     mut tokens: Option<&mut Vec<Token>>,
@@ -71,18 +75,18 @@ pub(crate) fn parse_seeing(
     if source.text().len() > MAX_SOURCE_BYTES {
         let (tree, errors) = (broken(Vec::new(), Span::default()), vec![Diagnostic::source_too_large()]);
         let skipped_names = HashSet::new();
-        return Parsed { tree, errors, trustworthy: false, skipped_names, has_types: false, wants_more: false };
+        return Parsed { tree, errors, trustworthy: false, skipped_names, wants_more: false };
     }
     let prepared = match &mut tokens {
-        Some(tokens) => brackets::prepare(source.text(), |token| tokens.push(token)),
-        None => brackets::prepare(source.text(), drop),
+        Some(tokens) => brackets::prepare(source.text(), file, |token| tokens.push(token)),
+        None => brackets::prepare(source.text(), file, drop),
     };
     let mut parser = Parser::new(source, prepared, outside, Vec::new());
-    let mut tree = parser.program(form);
+    let mut tree = parser.program(form, file);
     // Each further pass has one more soft keyword as a name, so there are few.
     while let Some(names) = parser.words.declared_too_late() {
-        parser = Parser::new(source, brackets::prepare(source.text(), drop), outside, names);
-        tree = parser.program(form);
+        parser = Parser::new(source, brackets::prepare(source.text(), file, drop), outside, names);
+        tree = parser.program(form, file);
     }
     if let Some(tokens) = tokens {
         parser.correct(tokens);
@@ -95,7 +99,8 @@ pub(crate) fn parse_type(source: &Source) -> Result<TypeExpr, Vec<Diagnostic>> {
     if source.text().len() > MAX_SOURCE_BYTES {
         return Err(vec![Diagnostic::source_too_large()]);
     }
-    let mut parser = Parser::new(source, brackets::prepare(source.text(), drop), &Outside::default(), Vec::new());
+    let file = source.files()[0].span();
+    let mut parser = Parser::new(source, brackets::prepare(source.text(), file, drop), &Outside::default(), Vec::new());
     parser.lines_matter = false;
     let ty = parser.type_expr();
     if !parser.at(TokenKind::End) {
@@ -129,7 +134,6 @@ struct Parser<'a> {
     words: Words<'a>,
     /// Where a `>` that ends type arguments was split off the front of a longer mark.
     splits: Vec<u32>,
-    has_types: bool,
     wants_more: bool,
 }
 
@@ -167,7 +171,6 @@ impl<'a> Parser<'a> {
             deepest: 0,
             words: Words::new(soft_keywords, outside),
             splits: Vec::new(),
-            has_types: false,
             wants_more: false,
         };
         parser.survey_words(outside, names);
@@ -179,8 +182,8 @@ impl<'a> Parser<'a> {
             matches!(lexeme.kind, TokenKind::OpenBrace | TokenKind::CloseBrace) && lexeme.partner().is_none()
         };
         let trustworthy = !self.abandoned && !self.lexemes.iter().any(is_lone_brace);
-        let (errors, has_types, wants_more) = (self.diagnostics(), self.has_types, self.wants_more);
-        Parsed { tree, errors, trustworthy, skipped_names: self.skipped_names, has_types, wants_more }
+        let (errors, wants_more) = (self.diagnostics(), self.wants_more);
+        Parsed { tree, errors, trustworthy, skipped_names: self.skipped_names, wants_more }
     }
 
     fn diagnostics(&mut self) -> Vec<Diagnostic> {
@@ -195,9 +198,8 @@ impl<'a> Parser<'a> {
         diagnostics.inspect(|diagnostic| meter::charge(diagnostic.message.len())).collect()
     }
 
-    fn program(&mut self, form: Form) -> Expr {
+    fn program(&mut self, form: Form, span: Span) -> Expr {
         let mut lines = self.lines();
-        let span = Span::new(0, self.source.text().len() as u32);
         if form == Form::Lines {
             return Expr { kind: ExprKind::Block(lines), span };
         }

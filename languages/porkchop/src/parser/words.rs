@@ -8,6 +8,7 @@ use porkchop_ir::{Diagnostic, Span, meter};
 
 use super::Parser;
 use super::brackets::Lexeme;
+use crate::remembered::Remembered;
 use crate::syntax_error::{SyntaxError, Wanted};
 use crate::token::{Token, TokenKind};
 use crate::{Environment, NAMED_TYPES, TYPE_OPERATORS};
@@ -20,11 +21,14 @@ pub(crate) struct Outside<'a> {
     pub(crate) types: Vec<(&'a str, TypeWord)>,
 }
 
-impl Outside<'_> {
-    pub(crate) fn of(environment: &Environment) -> Self {
+impl<'a> Outside<'a> {
+    pub(crate) fn of(environment: &'a Environment) -> Self {
         let mut outside = Self::default();
         environment.variables.iter().for_each(|(name, _)| outside.add_name(name));
         environment.functions.iter().for_each(|(name, _)| outside.add_name(name));
+        for earlier in environment.earlier.iter().filter_map(|it| it.declarations.downcast_ref::<Remembered>()) {
+            outside.types.extend(earlier.module_names().map(|name| (name, TypeWord::MODULE)));
+        }
         outside
     }
 
