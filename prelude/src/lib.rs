@@ -61,6 +61,7 @@ exports! {
         view: View;
     }
     edge {
+        attempt: attempt catching;
         error: exit;
         host: ;
         meter: [*];
@@ -89,7 +90,7 @@ exports! {
     }
     text {
         encoding: [*];
-        format: AsText typename;
+        format: AsText Text append_value typename;
         parse: [*];
         primitive: [*];
         slice: [*];
@@ -101,14 +102,17 @@ exports! {
         bound: ;
         boxed_tuple: Tuple;
         convert: convert convert_at;
+        data: Data Description Var Visitor type_of;
         descent: cycle_guard cycle_guard_at;
+        exchanged: Exchanged Reader Rebuild;
         func: Callable Func known;
         hash: hash;
         narrow: [*];
         number: [*];
-        record: ;
+        record: wrong_variant;
+        shared: Shared;
         tuple: Wide;
-        types: ;
+        types: Variant;
         value: Late Never;
     }
 }

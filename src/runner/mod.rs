@@ -17,7 +17,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use porkchop_languages::Files;
-use porkchop_transpiler::{Options, ProgramName, Shape, transpile, uses_eval};
+use porkchop_transpiler::{Options, ProgramName, Shape, needs_unwinding, transpile, uses_eval};
 
 pub(crate) use self::bundle::{Crate, PRELUDE, VM};
 pub(crate) use self::cache::Cache;
@@ -101,9 +101,9 @@ impl Job<'_> {
 
     fn build(&self, caches: &[Cache], first_key: &Key) -> Outcome<(cache::Entry, Inputs)> {
         let mut inputs = Inputs::new(self.script, first_key);
-        let (rust, needs_vm) = self.script.compile_with(&mut inputs, |program, source| {
+        let (rust, needs_vm, unwinds) = self.script.compile_with(&mut inputs, |program, source| {
             let options = Options { shape: Shape::Linked, name: self.name, passes: self.optimisation.passes() };
-            Ok((transpile(program, source, &options), uses_eval(program)))
+            Ok((transpile(program, source, &options), uses_eval(program), needs_unwinding(program)))
         })?;
         let toolchain = Toolchain::find()?;
         let cache = Cache::writable(caches)?;
@@ -118,8 +118,8 @@ impl Job<'_> {
             let mut rustc = toolchain.command(&draft.scratch);
             rustc.arg(main).args(runtime.arguments()).args(["--crate-name=program", "--cap-lints=allow"]);
             rustc.args(["-Copt-level=3", "-Ccodegen-units=1", "-Cstrip=symbols", "--out-dir"]).arg(&draft.output);
-            // Only `eval` catches an error, so nothing else pays for unwinding.
-            toolchain::compile(rustc.arg(if needs_vm { "-Cpanic=unwind" } else { "-Cpanic=abort" }))
+            // Only `try` and `eval` catch an error, so nothing else pays for unwinding.
+            toolchain::compile(rustc.arg(if unwinds { "-Cpanic=unwind" } else { "-Cpanic=abort" }))
         })?;
         Ok((entry, inputs))
     }

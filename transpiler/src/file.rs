@@ -31,6 +31,7 @@ struct Translation {
     shared: Shared,
     items: Vec<TokenStream>,
     has_deep_types: bool,
+    catches: bool,
 }
 
 pub(crate) fn whole(program: &Program, source: &Source, options: &Options) -> String {
@@ -60,12 +61,14 @@ fn executable(program: &Program, source: &Source, options: &Options, unit: Unit)
     let prelude = Prelude::imported(path, quote!(porkchop_vm::eval));
     let allows_async = options.shape == Shape::Linked;
     let setting = Setting { passes: options.passes, allows_async, exposed: &[], reader: Reader::Person };
-    let Translation { mut shared, mut items, has_deep_types } =
+    let Translation { mut shared, mut items, has_deep_types, catches } =
         translate(program, source, &setting, prelude, Alphabet::Unicode, false);
 
     let (map, entry) = (shared.names.add_constant("source_map"), shared.names.function(program.entry()));
     let never_ends = program.function(program.entry()).result == Type::Never;
     let entry = if never_ends { quote!(|| -> () { #entry() }) } else { quote!(#entry) };
+    let catching = catches.then(|| shared.function("catching"));
+    let entry = catching.map_or_else(|| entry.clone(), |catching| quote!(|| #catching(#entry)));
     let run = shared.function(if options.name == ProgramName::Fixed { "run" } else { "run_script" });
     let (mark, visibility) = (print::position_mark(&[]), (unit == Unit::Module).then(|| quote!(pub)));
     items.insert(0, quote!(#visibility fn main() { #mark #run(&#map, #entry) }));
@@ -140,10 +143,7 @@ pub(crate) fn embedded(
             #(#items)*
         },
         names: program.function_ids().map(|id| shared.names.function(id)).collect(),
-        types: Types {
-            boxed_tuples: shared.types.boxed_tuples,
-            prelude: Prelude::qualified(embedding.prelude.clone(), std.clone()),
-        },
+        types: shared.types.with_prelude(Prelude::qualified(embedding.prelude.clone(), std.clone())),
     }
 }
 
@@ -156,24 +156,23 @@ fn translate(
     shares_tuples: bool,
 ) -> Translation {
     let checked = &*porkchop_ir::reduce::storage(checked);
-    let mut facts = Facts::of(checked, setting.exposed);
-    facts.boxed_tuples |= shares_tuples;
+    let facts = Facts::of(checked, setting.exposed, shares_tuples);
     let mut program = checked.clone();
-    program.functions.iter_mut().for_each(|function| normalise(function, facts.boxed_tuples));
+    program.functions.iter_mut().for_each(|function| normalise(function, &facts));
     if setting.passes.has(Pass::Idioms) {
-        hoist_constants(&mut program, checked, facts);
+        hoist_constants(&mut program, checked, &facts);
     }
     let analysis = analyse(&program, facts, setting);
-    let mut names = Names::new(checked, alphabet);
+    let mut names = Names::new(checked, analysis.facts.layouts.used(), alphabet);
     let helpers = Helpers::new(&program, &analysis, setting, &mut names);
-    let shared = Shared { names, types: Types { boxed_tuples: facts.boxed_tuples, prelude } };
+    let shared = Shared { names, types: Types::new(&analysis.facts, alphabet, prelude) };
     let context =
         Context { program: &program, source, analysis: &analysis, setting, shared: &shared, helpers: &helpers };
     let items = emit::items(&context, checked);
-    Translation { shared, items, has_deep_types: has_deep_types(&program, &analysis) }
+    Translation { shared, items, has_deep_types: has_deep_types(&program, &analysis), catches: analysis.facts.catches }
 }
 
-fn hoist_constants(program: &mut Program, checked: &Program, facts: Facts) {
+fn hoist_constants(program: &mut Program, checked: &Program, facts: &Facts) {
     let answers = RefCell::new(HashMap::new());
     let takes_text = |callee, index| match callee {
         Callee::Builtin(builtin) => prints(builtin),

@@ -15,6 +15,7 @@ mod print;
 mod purity;
 mod runtime;
 mod source_map;
+mod type_names;
 
 use porkchop_ir::{Builtin, Callee, ExprKind, FunctionId, Program, Source};
 use proc_macro2::{Ident, TokenStream};
@@ -72,6 +73,12 @@ pub fn uses_eval(program: &Program) -> bool {
     program.functions.iter().filter_map(|function| function.code()).any(|code| code.contains(&|it| is_eval(&it.kind)))
 }
 
+/// Whether the program catches errors, and so must not be built with `panic=abort`.
+pub fn needs_unwinding(program: &Program) -> bool {
+    let has_try = |code: &porkchop_ir::Expr| code.contains(&|it| matches!(it.kind, ExprKind::Try { .. }));
+    uses_eval(program) || program.functions.iter().filter_map(|function| function.code()).any(has_try)
+}
+
 /// How a program is placed inside a host's Rust code.
 pub struct Embedding {
     /// An absolute path to the prelude's items.
@@ -108,7 +115,7 @@ impl Embedded {
         emit::packed(parts)
     }
 
-    /// How this program's values of type `ty` are spelled, with absolute paths.
+    /// How this program's values of type `ty` are spelled, with absolute paths. It has no struct or enum in it.
     pub fn rust_type(&self, ty: &porkchop_ir::Type) -> TokenStream {
         self.types.of(ty)
     }

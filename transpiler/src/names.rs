@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use porkchop_ir::{Callee, Expr, ExprKind, Function, FunctionId, LocalId, Place, Program, Type};
+use porkchop_ir::{Callee, Expr, ExprKind, Function, FunctionId, LocalId, Named, NamedKind, Place, Program, Type};
 use proc_macro2::{Ident, Span};
 use unicode_normalization::UnicodeNormalization;
 
@@ -32,20 +32,27 @@ pub(crate) struct Names {
     functions: Vec<String>,
     /// Every name of a function or of a user's variable.
     taken: HashSet<String>,
-    /// Those of functions and constants alone.
+    /// Those of functions and constants, and of variants.
     items: HashSet<String>,
+    /// rustc takes a variable with one of these names for a pattern that lacks its enum's name.
+    variants: HashSet<String>,
     all_snake_case: bool,
     numbering: Numbering,
 }
 
 impl Names {
     /// Takes the program as it was checked, before any temporaries were added.
-    pub(crate) fn new(program: &Program, alphabet: Alphabet) -> Self {
+    pub(crate) fn new(program: &Program, types: &[Named], alphabet: Alphabet) -> Self {
+        let mut variants = HashSet::new();
+        for named in types.iter().filter(|named| named.kind() == NamedKind::Variants) {
+            variants.extend(named.definition().variants.iter().map(|variant| spell(&variant.name, alphabet)));
+        }
         let mut names = Self {
             alphabet,
             functions: Vec::new(),
             taken: HashSet::new(),
-            items: HashSet::new(),
+            items: variants.clone(),
+            variants,
             all_snake_case: true,
             numbering: Numbering::default(),
         };
@@ -65,9 +72,7 @@ impl Names {
             names.items.insert(name.clone());
             names.functions.push(name);
         }
-        let is_capital = |letter: char| letter.is_uppercase() || letter.to_lowercase().ne([letter]);
-        let is_plain = |name: &String| !name.contains(is_capital) && !name.contains("__");
-        names.all_snake_case = names.taken.iter().all(is_plain);
+        names.all_snake_case = names.taken.iter().all(|name| is_snake_case(name));
         names
     }
 
@@ -116,7 +121,9 @@ impl Names {
         let mut stand_ins: HashMap<&str, String> = HashMap::new();
         for (index, local) in function.locals.iter().enumerate() {
             let name = match local.name.as_deref() {
-                Some(name) if index < first_temporary => spell(name, self.alphabet),
+                Some(name) if index < first_temporary && !self.variants.contains(&spell(name, self.alphabet)) => {
+                    spell(name, self.alphabet)
+                }
                 name => {
                     let hint = name.unwrap_or(if plan.variables[index].reads == 0 { "ignored" } else { "value" });
                     stand_ins.entry(hint).or_insert_with(|| chosen.fresh_text(hint)).clone()
@@ -152,15 +159,29 @@ impl LocalNames<'_> {
         &self.locals[local.index()]
     }
 
+    /// For as long as a variable goes by another name.
+    pub(crate) fn rename(&mut self, local: LocalId, name: &impl ToString) {
+        self.locals[local.index()] = name.to_string().trim_start_matches("r#").to_owned();
+    }
+
+    /// Names that hide nothing, and that other code may have too.
+    pub(crate) fn apart_from_all<const N: usize>(&self, hints: [&str; N]) -> [Ident; N] {
+        hints.map(|hint| ident(&Numbering::default().next(hint, |name| self.is_used(name))))
+    }
+
+    fn is_used(&self, name: &str) -> bool {
+        self.program.items.contains(name) || self.used.contains(name) || is_prelude_name(name)
+    }
+
     /// A name that nothing else in this function has.
     pub(crate) fn fresh(&mut self, hint: &str) -> Ident {
         ident(&self.fresh_text(hint))
     }
 
     fn fresh_text(&mut self, hint: &str) -> String {
-        let is_used =
-            |name: &str| self.program.items.contains(name) || self.used.contains(name) || is_prelude_name(name);
-        let name = self.numbering.next(&spell(hint, self.program.alphabet), is_used);
+        let mut numbering = std::mem::take(&mut self.numbering);
+        let name = numbering.next(&spell(hint, self.program.alphabet), |name| self.is_used(name));
+        self.numbering = numbering;
         self.used.insert(name.clone());
         name
     }
@@ -182,7 +203,9 @@ impl LocalNames<'_> {
         let mut numbering = Numbering::default();
         let name = |hint| {
             let hint = spell(hint, self.program.alphabet);
-            let name = numbering.next(&hint, |name| used.contains(name) || is_prelude_name(name));
+            let name = numbering.next(&hint, |name| {
+                used.contains(name) || self.program.variants.contains(name) || is_prelude_name(name)
+            });
             used.insert(name.clone());
             ident(&name)
         };
@@ -304,11 +327,14 @@ pub(crate) fn type_words(ty: &Type) -> String {
     words.join("_")
 }
 
-fn add_type_words(ty: &Type, words: &mut Vec<&str>) {
+fn add_type_words(ty: &Type, words: &mut Vec<String>) {
     const MOST: usize = 4;
     let word = match ty {
-        Type::Named(_) => unimplemented!("named types"),
         _ if words.len() >= MOST => return,
+        Type::Named(named) => {
+            words.push(snake_case(named.name()));
+            return named.arguments().iter().for_each(|argument| add_type_words(argument, words));
+        }
         Type::None => "none",
         Type::Never => "never",
         Type::Bool => "bool",
@@ -331,11 +357,28 @@ fn add_type_words(ty: &Type, words: &mut Vec<&str>) {
         }
         Type::Function(signature) => {
             signature.parameters.iter().for_each(|parameter| add_type_words(parameter, words));
-            words.push("to");
+            words.push("to".to_owned());
             return add_type_words(&signature.result, words);
         }
     };
-    words.push(word);
+    words.push(word.to_owned());
+}
+
+/// The ASCII words of a name in any case.
+pub(crate) fn snake_case(name: &str) -> String {
+    let (mut spaced, mut after_lowercase) = (String::new(), false);
+    for letter in name.chars() {
+        spaced.extend((after_lowercase && letter.is_ascii_uppercase()).then_some(' '));
+        spaced.push(if letter.is_ascii_alphanumeric() { letter.to_ascii_lowercase() } else { ' ' });
+        after_lowercase = letter.is_ascii_lowercase();
+    }
+    let words = spaced.trim_start_matches(|first: char| !first.is_ascii_alphabetic()).split_whitespace();
+    Some(words.collect::<Vec<_>>().join("_")).filter(|name| !name.is_empty()).unwrap_or_else(|| "named".to_owned())
+}
+
+pub(crate) fn is_snake_case(name: &str) -> bool {
+    let is_capital = |letter: char| letter.is_uppercase() || letter.to_lowercase().ne([letter]);
+    !name.contains(is_capital) && !name.contains("__")
 }
 
 /// What to call each function if it has no name: after the variable that takes it, or the function that makes it.
@@ -366,6 +409,12 @@ fn lambda_hints(program: &Program) -> Vec<String> {
 
 /// The name as rustc will see it. Two names may come out alike; the callers tell those apart.
 fn spell(name: &str, alphabet: Alphabet) -> String {
+    let spelled = letters(name, alphabet);
+    if RESERVED.contains(&spelled.as_str()) { spelled + "_" } else { spelled }
+}
+
+/// The name in characters that are sure to be accepted.
+pub(crate) fn letters(name: &str, alphabet: Alphabet) -> String {
     // Beyond these, a character may be newer than the user's rustc.
     let is_safe = |c: char| c.is_ascii() || (alphabet == Alphabet::Unicode && (c.is_alphanumeric() || c < '\u{1000}'));
     // Clippy objects to `x` beside `_x`.
@@ -373,13 +422,13 @@ fn spell(name: &str, alphabet: Alphabet) -> String {
     for c in name.nfc() {
         if is_safe(c) { spelled.push(c) } else { spelled += &format!("u{:04x}", u32::from(c)) }
     }
-    if RESERVED.contains(&spelled.as_str()) { spelled + "_" } else { spelled }
+    spelled
 }
 
 fn is_prelude_name(name: &str) -> bool {
     name == "eval" || name == "generator" || porkchop_prelude::MODULES.iter().any(|module| module.provides(name))
 }
 
-fn ident(name: &str) -> Ident {
+pub(crate) fn ident(name: &str) -> Ident {
     if KEYWORDS.contains(&name) { Ident::new_raw(name, Span::call_site()) } else { Ident::new(name, Span::call_site()) }
 }

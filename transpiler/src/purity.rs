@@ -1,8 +1,12 @@
 //! What running an expression can do, which decides where it may be moved.
 
-use porkchop_ir::{ArithOp, Builtin, Callee, CompareOp, Const, Effect, Expr, ExprKind, LocalId, Operation, Type};
+use std::collections::HashSet;
 
-use crate::normalise::LONG_LITERAL;
+use porkchop_ir::{
+    ArithOp, Builtin, Callee, CompareOp, Const, Effect, Expr, ExprKind, LocalId, Operation, Place, Type,
+};
+
+use crate::normalise::{LONG_LITERAL, binds};
 
 /// Each level includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,9 +54,14 @@ fn own_impact(expr: &Expr) -> Impact {
         | ToAny(_)
         | Is(..)
         | Field(..)
+        | Construct(..)
+        | IsVariant(..)
+        | Range { .. }
         | Block(_)
         | If { .. } => Impact::Inert,
-        Compare(CompareOp::Identical | CompareOp::NotIdentical, ..) => Impact::Inert,
+        // The values of an enum in an `any` are identical if they are equal.
+        Compare(CompareOp::Identical | CompareOp::NotIdentical, operand, _) if operand.ty != Type::Any => Impact::Inert,
+        Match { arms, .. } if !arms.iter().any(|arm| binds(&arm.pattern)) => Impact::Inert,
         Arith { first, rest } if !first.ty.is_float() && rest.iter().any(may_divide_by_zero) => Impact::Fails,
         Arith { .. } => Impact::Inert,
         Cast(_) if expr.ty == Type::Char => Impact::Fails,
@@ -63,14 +72,14 @@ fn own_impact(expr: &Expr) -> Impact {
         Compare(_, operand, _) | Hash(operand) => inspecting(&operand.ty),
         Contains { item, .. } => inspecting(&item.ty).max(Impact::Reads),
         Size(operand) if operand.ty == Type::String => Impact::Inert,
-        Size(_) | Iterate(_) | Convert(_) => Impact::Reads,
+        Size(_) | Iterate(_) | Convert(_) | Dereference(_) => Impact::Reads,
         Primitive(primitive, _) => match primitive.effect() {
             Effect::Pure => Impact::Inert,
             Effect::Reads => Impact::Reads,
             Effect::Fails => Impact::Fails,
             Effect::Acts | Effect::Io => Impact::Acts,
         },
-        FromAny(_) | Index { .. } | Current(_) => Impact::Fails,
+        FromAny(_) | Index { .. } | Current(_) | Payload { .. } => Impact::Fails,
         Call { .. } if literal_chars(expr).is_some() => Impact::Inert,
         Call { callee, .. } => match callee.kind {
             Function(Callee::Builtin(Builtin::TypeName | Builtin::ToBytes)) => Impact::Inert,
@@ -82,11 +91,25 @@ fn own_impact(expr: &Expr) -> Impact {
     }
 }
 
+/// Whether an error may come out of it.
+pub(crate) fn may_fail(expr: &Expr) -> bool {
+    use ExprKind::*;
+    let mut may = match &expr.kind {
+        Try { handler, .. } => return may_fail(handler),
+        Assign { place, .. } => matches!(place, Place::Element { .. }),
+        Let { .. } | Match { .. } | While { .. } | Break(_) | Continue(_) | Return(_) | Yield(_) | Finish => false,
+        _ => own_impact(expr) >= Impact::Fails,
+    };
+    expr.each_operand(&mut |operand| may = may || may_fail(operand));
+    may
+}
+
 /// What printing, comparing or hashing a value of this type can do.
 fn inspecting(ty: &Type) -> Impact {
-    if is_cyclic(ty) {
+    let reach = ty.reach();
+    if reach.is_cyclic() {
         Impact::Fails
-    } else if ty.contains(&|part| matches!(part, Type::List(_) | Type::Set(_) | Type::Dict(_))) {
+    } else if reach.container || reach.record {
         Impact::Reads
     } else {
         Impact::Inert
@@ -108,7 +131,7 @@ pub(crate) fn known_integer(expr: &Expr) -> Option<i64> {
 
 /// Whether a value of this type can contain itself.
 pub(crate) fn is_cyclic(ty: &Type) -> bool {
-    ty.contains(&|part| matches!(part, Type::Any | Type::Function(_) | Type::Iterator(_)))
+    ty.reach().is_cyclic()
 }
 
 pub(crate) fn mentions(expr: &Expr, local: LocalId) -> bool {
@@ -118,9 +141,38 @@ pub(crate) fn mentions(expr: &Expr, local: LocalId) -> bool {
 pub(crate) fn stores_to(expr: &Expr, local: LocalId) -> bool {
     expr.contains(&|inner| {
         let mut found = false;
-        inner.target().into_iter().for_each(|place| place.each_local(&mut |stored| found |= stored == local));
+        each_stored(inner, &mut |stored| found |= stored == local);
         found
     })
+}
+
+/// The variables that this expression itself gives their first values.
+pub(crate) fn each_declared(expr: &Expr, visit: &mut dyn FnMut(LocalId)) {
+    match &expr.kind {
+        ExprKind::Let { pattern, .. } | ExprKind::For { pattern, .. } => pattern.each_local(visit),
+        ExprKind::Match { arms, .. } => arms.iter().for_each(|arm| arm.pattern.each_local(visit)),
+        ExprKind::Try { error, .. } => error.iter().copied().for_each(visit),
+        _ => {}
+    }
+}
+
+/// The variables that this expression itself declares or stores to.
+pub(crate) fn each_stored(expr: &Expr, visit: &mut dyn FnMut(LocalId)) {
+    match expr.target() {
+        Some(place) => place.each_local(visit),
+        None => each_declared(expr, visit),
+    }
+}
+
+/// The variables that some code reads or stores to, and does not declare.
+pub(crate) fn outer_variables(code: &Expr) -> HashSet<LocalId> {
+    let (mut mentioned, mut declared) = (HashSet::new(), HashSet::new());
+    code.walk(&mut |expr| {
+        mentioned.extend(as_local(expr));
+        each_stored(expr, &mut |local| _ = mentioned.insert(local));
+        each_declared(expr, &mut |local| _ = declared.insert(local));
+    });
+    &mentioned - &declared
 }
 
 pub(crate) fn as_local(expr: &Expr) -> Option<LocalId> {
@@ -195,6 +247,7 @@ pub(crate) fn is_literal_text(expr: &Expr) -> bool {
         ExprKind::If { arms, otherwise } => {
             is_literal_text(otherwise) && arms.iter().all(|arm| is_literal_text(&arm.body))
         }
+        ExprKind::Match { arms, .. } => arms.iter().all(|arm| is_literal_text(&arm.body)),
         _ => literal_text(expr).is_some(),
     }
 }

@@ -43,7 +43,7 @@ pub fn everything(program: &Program) -> Cow<'_, Program> {
         narrow::widen(program.to_mut());
     }
     if any_expr(&program, &|expr| matches!(expr.kind, ExprKind::Match { .. })) {
-        program.to_mut().functions.iter_mut().for_each(|function| patterns::matches(function, &|_| false));
+        program.to_mut().functions.iter_mut().for_each(patterns::remove);
     }
     if any_expr(&program, &|expr| matches!(expr.kind, ExprKind::Range { .. })) {
         program.to_mut().functions.iter_mut().for_each(ranges::remove);

@@ -10,27 +10,48 @@ use crate::{
     meter,
 };
 
-/// Rewrites each `Match`, except those that a back end wants to `keep`.
-pub fn matches(function: &mut Function, keep: &dyn Fn(&Expr) -> bool) {
-    rewrite(function, &mut |expr, locals| {
-        if matches!(expr.kind, ExprKind::Match { .. })
-            && !keep(expr)
-            && let ExprKind::Match { subject, arms } = &mut expr.kind
-        {
-            *expr = chain(take(subject), mem::take(arms), expr.ty.clone(), expr.span, locals);
-        }
-    });
+/// Rewrites each `Match`.
+pub(super) fn remove(function: &mut Function) {
+    rewrite(function, &mut spell_out);
+}
+
+/// Rewrites this expression if it is a `Match`, and leaves those inside it.
+pub fn spell_out(expr: &mut Expr, locals: &mut Vec<Local>) {
+    let is_test = as_test(expr).is_some();
+    let ExprKind::Match { subject, arms } = &mut expr.kind else { return };
+    let (subject, span) = (take(subject), expr.span);
+    *expr = if is_test {
+        let is_stable = matches!(subject.kind, ExprKind::Local(_));
+        let (saved, subject) = save(subject, is_stable, locals);
+        after(saved, all(guarded_tests(&subject, &arms[0].pattern, None), span), span)
+    } else {
+        chain(subject, mem::take(arms), expr.ty.clone(), span, locals)
+    };
 }
 
 /// A bool that tells whether the pattern fits. Where it is true, the pattern's variables have been set.
-pub fn fits(subject: Expr, pattern: &Pattern, locals: &mut Vec<Local>) -> Expr {
-    let (span, is_stable) = (subject.span, matches!(subject.kind, ExprKind::Local(_)));
-    let (saved, subject) = save(subject, is_stable, locals);
-    let test = all(guarded_tests(&subject, pattern, None), span);
-    after(saved, test, span)
+pub fn fits(subject: Expr, pattern: &Pattern, _: &mut Vec<Local>) -> Expr {
+    let span = subject.span;
+    let arm = |pattern, fits| MatchArm { pattern, guard: None, body: Expr::constant(Const::Bool(fits), span) };
+    let arms = vec![arm(pattern.clone(), true), arm(Pattern::Ignore, false)];
+    Expr::new(ExprKind::Match { subject: Box::new(subject), arms }, Type::Bool, span)
 }
 
-/// The lines that set the variables of a pattern that is known to fit. `subject` is a variable.
+/// The subject and the pattern of what [`fits`] gives.
+pub fn as_test(expr: &Expr) -> Option<(&Expr, &Pattern)> {
+    let ExprKind::Match { subject, arms } = &expr.kind else { return None };
+    let gives = |arm: &MatchArm, value| {
+        arm.guard.is_none() && matches!(arm.body.kind, ExprKind::Const(Const::Bool(given)) if given == value)
+    };
+    match &arms[..] {
+        [yes, no] if gives(yes, true) && gives(no, false) && matches!(no.pattern, Pattern::Ignore) => {
+            Some((subject, &yes.pattern))
+        }
+        _ => None,
+    }
+}
+
+/// The lines that set the variables of a pattern that is known to fit. `subject` can be read many times.
 pub fn bindings(subject: &Expr, pattern: &Pattern) -> Vec<Expr> {
     let mut bound = BTreeMap::new();
     values(subject, pattern, &mut bound);
@@ -62,19 +83,22 @@ fn chain(subject: Expr, arms: Vec<MatchArm>, ty: Type, span: Span, locals: &mut 
         tested.push(Arm { condition: all(conditions, span), body });
     }
     // Only a guard that changes the subject's fields can bring a value here.
-    let otherwise =
-        otherwise.unwrap_or_else(|| primitive(Primitive::Fail, string("no arm fits the value", span), span));
+    let otherwise = otherwise.unwrap_or_else(|| no_arm_fits(span));
     let choice = match (tested.is_empty(), otherwise.ty == ty) {
         (true, true) => otherwise,
         // The whole is not `never`, though the only arm that can run is.
         (true, false) => {
             let arms = vec![Arm { condition: all(Vec::new(), span), body: otherwise }];
-            let otherwise = Box::new(primitive(Primitive::Fail, string("no arm fits the value", span), span));
+            let otherwise = Box::new(no_arm_fits(span));
             Expr::new(ExprKind::If { arms, otherwise }, ty, span)
         }
         (false, _) => Expr::new(ExprKind::If { arms: tested, otherwise: Box::new(otherwise) }, ty, span),
     };
     after(saved, choice, span)
+}
+
+pub fn no_arm_fits(span: Span) -> Expr {
+    primitive(Primitive::Fail, string("no arm fits the value", span), span)
 }
 
 fn after(line: Option<Expr>, value: Expr, span: Span) -> Expr {

@@ -3,7 +3,7 @@
 use crate::memory::cycles::Tracer;
 use crate::values::value::{Reference, Trace, Value};
 
-pub trait Container: Reference {
+pub trait Container: Reference + Value {
     type Item: Value;
 
     fn first_position(&self) -> usize;

@@ -16,6 +16,7 @@ use crate::memory::cycles::{Slot, Tracer};
 use crate::memory::object::{Body, Class, Comparable, Handle, Mutable};
 use crate::text::string::Str;
 use crate::values::any::{Any, stored_to_any};
+use crate::values::descent::descend;
 use crate::values::types::Type;
 use crate::values::value::{Reference, Value, mix};
 
@@ -219,6 +220,7 @@ impl<T: Value> Comparable for ListBody<T> {
         std::ptr::eq(self, other)
             || self.read().len == other.read().len && {
                 meter::visit(self.read().len);
+                descend(const { T::TYPE.is_cyclic() });
                 self.read()[..] == other.read()[..]
             }
     }
@@ -226,6 +228,7 @@ impl<T: Value> Comparable for ListBody<T> {
     #[inline]
     fn fingerprint(&self) -> u64 {
         meter::visit(self.read().len);
+        descend(const { T::TYPE.is_cyclic() });
         self.read().iter().fold(0, |state, element| mix(state, element.fingerprint()))
     }
 }

@@ -12,6 +12,7 @@ use crate::memory::cycles::{Slot, Tracer};
 use crate::memory::object::{Body, Class, Comparable, Handle, Mutable};
 use crate::memory::scarcity::scratch;
 use crate::values::any::{Any, stored_to_any};
+use crate::values::descent::descend;
 use crate::values::types::Type;
 use crate::values::value::{Value, mix};
 
@@ -97,7 +98,7 @@ impl<K: Value<Stored = K>, V: Value> Table<K, V> {
             Err(hash) => {
                 // A key with a NaN is never found again. Scattering those keeps them from piling up in one run.
                 #[allow(clippy::eq_op)]
-                let lost = const { may_hold_nan(Q::TYPE) } && key != key;
+                let lost = const { Q::TYPE.may_hold_nan() } && key != key;
                 self.append(if lost { mix(0, self.size() as u64) as u32 } else { hash }, key.store(), value);
             }
         }
@@ -149,20 +150,6 @@ impl<K: Value<Stored = K>, V: Value> Table<K, V> {
                 return Some(entry.clone());
             }
         }
-    }
-}
-
-const fn may_hold_nan(ty: &Type) -> bool {
-    match ty {
-        Type::Tuple(fields) | Type::InlineTuple(fields) => {
-            let mut index = 0;
-            while index < fields.count() && !may_hold_nan(fields.get(index)) {
-                index += 1;
-            }
-            index < fields.count()
-        }
-        Type::Named(named) => named.may_hold_nan,
-        _ => matches!(ty, Type::Float | Type::Any),
     }
 }
 
@@ -256,6 +243,7 @@ impl<K: Value<Stored = K>, V: Value> Comparable for Table<K, V> {
             || self.size() == other.size() && {
                 let entries = &self.read().entries;
                 meter::visit(entries.len());
+                descend(const { K::TYPE.is_cyclic() || V::TYPE.is_cyclic() });
                 entries.iter().flatten().all(in_other)
             }
     }
@@ -263,6 +251,7 @@ impl<K: Value<Stored = K>, V: Value> Comparable for Table<K, V> {
     fn fingerprint(&self) -> u64 {
         let entries = &self.read().entries;
         meter::visit(entries.len());
+        descend(const { K::TYPE.is_cyclic() || V::TYPE.is_cyclic() });
         let each = entries.iter().flatten().map(|(key, value)| mix(mix(0, key.fingerprint()), value.fingerprint()));
         each.fold(0, u64::wrapping_add)
     }

@@ -96,6 +96,12 @@ pub(crate) type LastResort = fn(Error) -> !;
 thread_local! {
     /// Set where nothing would catch an error, which saves unwinding millions of frames after an overflow.
     static LAST_RESORT: Cell<Option<LastResort>> = const { Cell::new(None) };
+    /// Whether the program has a `try`, so that the errors which that catches must unwind after all.
+    static HAS_HANDLERS: Cell<bool> = const { Cell::new(false) };
+}
+
+pub(crate) fn set_has_handlers(has_handlers: bool) {
+    HAS_HANDLERS.set(has_handlers);
 }
 
 /// Gives the one that there was before.
@@ -106,17 +112,28 @@ pub(crate) fn set_last_resort(handler: Option<LastResort>) -> Option<LastResort>
 #[cold]
 #[inline(never)]
 pub fn raise(error: Error) -> ! {
-    let error = error.located();
+    panic::resume_unwind(payload(error.located()))
+}
+
+/// Unwinding takes time for each frame, and more for one with something to drop, so the work is done in another.
+#[inline(never)]
+fn payload(error: Error) -> Box<Error> {
     match LAST_RESORT.get() {
-        Some(handler) => handler(error),
-        None => panic::resume_unwind(Box::new(error)),
+        Some(handler) if !(HAS_HANDLERS.get() && error.kind.can_be_caught()) => handler(error),
+        _ => Box::new(error),
     }
 }
 
 #[cold]
 #[inline(never)]
 pub fn fail(message: String, at: At) -> ! {
-    raise(Error::new(ErrorKind::Runtime, message, at))
+    panic::resume_unwind(failure(message, at))
+}
+
+/// What to unwind with, unless the process ends here.
+#[inline(never)]
+pub(crate) fn failure(message: String, at: At) -> Box<Error> {
+    payload(Error::new(ErrorKind::Runtime, message, at))
 }
 
 pub fn exit(status: i64) -> ! {

@@ -1,5 +1,6 @@
 //! How a program starts, fails and ends, and what it asks of the system.
 
+pub mod attempt;
 pub mod error;
 pub mod host;
 pub mod meter;

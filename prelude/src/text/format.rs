@@ -225,6 +225,6 @@ pub fn typename(value: &Any) -> Str {
 }
 
 /// Prints through `any`, which knows every type.
-pub(crate) fn append_value<T: Value>(value: &T, out: &mut Str) {
+pub fn append_value<T: Value>(value: &T, out: &mut Str) {
     Any::new(value.clone()).append_to(out);
 }

@@ -1,12 +1,12 @@
 //! Failing on purpose, and texts other than a value's own.
 
-use crate::edge::error::{At, fail};
+use crate::edge::error::{At, failure};
 use crate::text::string::Str;
 
 #[cold]
 #[inline(never)]
 pub fn fail_with(message: &Str, at: At) -> ! {
-    fail(String::from_utf8_lossy(message.as_bytes()).into_owned(), at)
+    std::panic::resume_unwind(failure(String::from_utf8_lossy(message.as_bytes()).into_owned(), at))
 }
 
 #[inline]

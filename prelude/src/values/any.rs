@@ -182,10 +182,10 @@ impl Any {
         if !self.is::<T>() {
             self.bad_cast(T::TYPE, at)
         }
-        // SAFETY: the content has the type. An inline tuple's box has that tuple as its body.
+        // SAFETY: the content has the type. An inline value's box has that value as its body.
         unsafe {
             match T::TYPE {
-                Type::InlineTuple(_) => self.object().body::<T>().clone(),
+                _ if const { T::TYPE.is_inline() } => self.object().body::<T>().clone(),
                 ty if ty.is_scalar() => T::from_word(self.scalar_word()),
                 _ => T::from_word(self.clone().into_word()),
             }
@@ -201,12 +201,9 @@ impl Any {
         if !self.is::<T>() {
             self.bad_cast(T::TYPE, at)
         }
-        // SAFETY: the content has the type: the box of an inline tuple, which never changes, or else a handle.
+        // SAFETY: the content has the type: the box of an inline value, which never changes, or else a handle.
         unsafe {
-            match T::TYPE {
-                Type::InlineTuple(_) => self.object().body::<T>(),
-                _ => &*(self as *const Any).cast::<T>(),
-            }
+            if const { T::TYPE.is_inline() } { self.object().body::<T>() } else { &*(self as *const Any).cast::<T>() }
         }
     }
 

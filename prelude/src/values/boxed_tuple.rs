@@ -21,7 +21,6 @@ prints_as_any!(Tuple<P: Parts>);
 
 impl<P: Parts> Tuple<P> {
     pub fn new(parts: P) -> Tuple<P> {
-        const { assert!(!has_inline_tuple(P::FIELDS)) };
         let class = &const { tuple_class(<Self as Reference>::TYPE) };
         // SAFETY: there is room for every word, and making a word cannot fail.
         unsafe {
@@ -36,24 +35,16 @@ impl<P: Parts> Tuple<P> {
     }
 
     pub fn parts(&self) -> P {
-        let mut next = self.handle.object().payload::<Word>();
-        // SAFETY: the words have these types, and stay the tuple's: they are cloned, not dropped.
-        let borrowed = ManuallyDrop::new(unsafe {
+        let (words, mut count) = (self.handle.object().payload::<Word>(), 0);
+        // SAFETY: the words have these types, and each reference is counted again before it is given up.
+        unsafe {
             P::from_words(&mut || {
-                next = next.add(1);
-                next.sub(1).read()
+                let (ty, word) = (P::FIELDS.get(count), words.add(count).read());
+                count += 1;
+                if ty.is_scalar() { word } else { Any::clone(&borrowed(word)).into_word() }
             })
-        });
-        P::clone(&borrowed)
+        }
     }
-}
-
-const fn has_inline_tuple(fields: Fields) -> bool {
-    let mut index = 0;
-    while index < fields.count() && !matches!(fields.get(index), Type::InlineTuple(_)) {
-        index += 1;
-    }
-    index < fields.count()
 }
 
 /// The class of tuples of type `ty`: one word for each field, straight after the header.
@@ -123,4 +114,40 @@ impl<P: Parts> PartialEq for Tuple<P> {
 // SAFETY: a transparent handle to a tuple of these fields.
 unsafe impl<P: Parts> Reference for Tuple<P> {
     const TYPE: &'static Type = &Type::Tuple(P::FIELDS);
+}
+
+/// A tuple whose parts are equal exactly when their words are. As a key of the virtual machine's it is hashed
+/// and compared without looking at their types, to the same results as its class gives.
+#[repr(transparent)]
+pub struct PlainTuple {
+    handle: Handle,
+}
+
+handle_type!(PlainTuple);
+
+impl PlainTuple {
+    #[inline]
+    fn words(&self) -> &[Word] {
+        let count = if let Type::Tuple(fields) = self.handle.header().class.ty { fields.count() } else { 0 };
+        // SAFETY: a tuple has a word for each field, and never changes.
+        unsafe { std::slice::from_raw_parts(self.handle.object().payload(), count) }
+    }
+}
+
+impl PartialEq for PlainTuple {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.words().iter().zip(other.words()).all(|(left, right)| left == right)
+    }
+}
+
+// SAFETY: a transparent handle. It only ever stands for a table's keys, and a table takes their real type from its
+// class; `TYPE` just tells it that a key is an object without a NaN.
+unsafe impl Reference for PlainTuple {
+    const TYPE: &'static Type = &Type::Tuple(Fields::Flat(&[]));
+
+    #[inline]
+    fn fingerprint(&self) -> u64 {
+        self.words().iter().fold(0, |state, &word| mix(state, word))
+    }
 }

@@ -19,6 +19,14 @@ pub fn cycle_guard_at<T>(value: T, at: At) -> T {
 
 twin!(cycle_guard_at: pub fn cycle_guard<T>(value: T) -> T);
 
+/// Comes before a look at a container's elements, which as plain structs or enums may lead back with no other check.
+#[inline(always)]
+pub(crate) fn descend(is_cyclic: bool) {
+    if is_cyclic && is_full() {
+        overflow(BLAMED.replace(At::UNKNOWN))
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Descent {
     depth: usize,

@@ -108,7 +108,9 @@ macro_rules! value {
     };
 }
 
-unsafe fn unbox<T: Clone>(word: Word) -> T {
+/// # Safety
+/// The word is that of an inline `T`, and the caller gives it up.
+pub(crate) unsafe fn unbox<T: Clone>(word: Word) -> T {
     // SAFETY: the caller gives up a reference to the box of a `T`.
     unsafe {
         let any = Any::from_word(word);

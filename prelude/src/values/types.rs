@@ -2,6 +2,7 @@
 //!
 //! Invariant: values of equal types have the same layout, whether native code or the virtual machine made them.
 
+use std::any::TypeId;
 use std::fmt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,12 +36,22 @@ pub enum Type {
 pub struct Named {
     pub name: &'static str,
     pub arguments: Fields,
-    /// Any code can name it, so its objects have the layout of `record`. Any other type equals only this very value.
-    pub is_library: bool,
+    pub origin: Origin,
     pub is_cyclic: bool,
     pub may_hold_nan: bool,
     /// A struct has one, of its own name.
     pub variants: &'static [Variant],
+}
+
+/// Tells a named type from others of its name, and how its values are laid out.
+#[derive(Clone, Copy, Debug)]
+pub enum Origin {
+    /// Any code can name it, so its objects have the layout of `record`.
+    Library,
+    /// The virtual machine's, with that layout too. It equals only this very description.
+    Machine,
+    /// A Rust type of the program's. If that is inline, an `any` holds it in a box.
+    Native { rust_type: fn() -> TypeId, is_inline: bool },
 }
 
 #[derive(Debug)]
@@ -53,15 +64,19 @@ pub struct Variant {
 }
 
 impl Named {
-    pub fn is_enum(&self) -> bool {
-        self.variants.first().is_none_or(|variant| variant.labels.is_none())
+    pub const fn is_enum(&self) -> bool {
+        !matches!(self.variants, [Variant { labels: Some(_), .. }, ..])
     }
 }
 
 impl PartialEq for Named {
     fn eq(&self, other: &Named) -> bool {
         std::ptr::eq(self, other)
-            || self.is_library && other.is_library && self.name == other.name && self.arguments == other.arguments
+            || match (self.origin, other.origin) {
+                (Origin::Library, Origin::Library) => self.name == other.name && self.arguments == other.arguments,
+                (Origin::Native { rust_type, .. }, Origin::Native { rust_type: other, .. }) => rust_type() == other(),
+                _ => false,
+            }
     }
 }
 
@@ -88,6 +103,26 @@ impl Type {
                 | Type::Int32
                 | Type::Float32
         )
+    }
+
+    /// Whether a value is neither a scalar nor a handle, so that its word refers to a box with the value as its body.
+    pub const fn is_inline(&self) -> bool {
+        matches!(self, Type::InlineTuple(_) | Type::Named(Named { origin: Origin::Native { is_inline: true, .. }, .. }))
+    }
+
+    /// Whether a key of this type may differ from itself.
+    pub const fn may_hold_nan(&self) -> bool {
+        match self {
+            Type::Tuple(fields) | Type::InlineTuple(fields) => {
+                let mut index = 0;
+                while index < fields.count() && !fields.get(index).may_hold_nan() {
+                    index += 1;
+                }
+                index < fields.count()
+            }
+            Type::Named(named) => named.may_hold_nan,
+            _ => matches!(self, Type::Float | Type::Any),
+        }
     }
 
     /// Whether a value can be part of a cycle, or of a chain of any length. Those must pass through `any`,

@@ -1,6 +1,5 @@
 //! What every Porkchop value can do, and the scalars' way of doing it.
 
-use std::mem::ManuallyDrop;
 use std::ops::{Deref, DerefMut};
 
 use crate::memory::cycles::Tracer;
@@ -23,7 +22,7 @@ pub trait Trace {
 pub unsafe trait Value: Clone + PartialEq + Trace + 'static {
     const TYPE: &'static Type;
 
-    /// The form in tables and iterators: `i64`, `f64`, [`Any`] or an inline tuple. Having few keeps the VM small.
+    /// The form in tables and iterators: `i64`, `f64`, [`Any`] or an inline value. Having few keeps the VM small.
     type Stored: Value<Stored = Self::Stored>;
 
     fn store(self) -> Self::Stored;
@@ -152,52 +151,18 @@ pub unsafe trait Reference: Clone + PartialEq + 'static {
         // SAFETY: an `any` that holds an object is a handle to it.
         unsafe { &*(any as *const Any).cast() }
     }
-}
-
-impl<T: Reference> Trace for T {
-    #[inline]
-    fn trace(&self, tracer: &mut Tracer) {
-        tracer.visit(self.handle());
-    }
-}
-
-// SAFETY: the word and the stored form are the handle itself.
-unsafe impl<T: Reference> Value for T {
-    const TYPE: &'static Type = <T as Reference>::TYPE;
-    type Stored = Any;
 
     #[inline]
-    fn store(self) -> Any {
-        // SAFETY: an object's word is an `any`.
-        unsafe { Any::from_word(self.into_word()) }
+    fn into_address(self) -> Word {
+        std::mem::ManuallyDrop::new(self).handle().object().pointer.as_ptr().expose_provenance() as Word
     }
 
+    /// # Safety
+    /// The caller gives up a reference to an object of this type.
     #[inline]
-    unsafe fn load(stored: Any) -> T {
-        // SAFETY: the caller's promise.
-        unsafe { T::from_word(stored.into_word()) }
-    }
-
-    #[inline]
-    unsafe fn matches(&self, stored: &Any) -> bool {
-        // SAFETY: the caller's promise.
-        self == unsafe { T::borrow_any(stored) }
-    }
-
-    #[inline]
-    fn fingerprint(&self) -> u64 {
-        Reference::fingerprint(self)
-    }
-
-    #[inline]
-    fn into_word(self) -> Word {
-        ManuallyDrop::new(self).handle().object().pointer.as_ptr().expose_provenance() as Word
-    }
-
-    #[inline]
-    unsafe fn from_word(word: Word) -> T {
+    unsafe fn from_address(word: Word) -> Self {
         let pointer: *const () = std::ptr::with_exposed_provenance(word as usize);
-        // SAFETY: the word is the address that a `T` held.
+        // SAFETY: the word is the address that a `Self` held.
         unsafe { std::mem::transmute_copy(&pointer) }
     }
 }

@@ -4,7 +4,7 @@ use porkchop_ir::{Expr, ExprKind, Function, LocalId, Place, Type};
 
 use super::uses::{Role, each_use, each_use_in};
 use super::{Holding, Plan};
-use crate::purity::{is_cyclic, stores_to, yields};
+use crate::purity::{each_stored, is_cyclic, stores_to, yields};
 
 pub(super) fn choose(function: &Function, plan: &mut Plan) {
     let Some(code) = function.code().filter(|_| !plan.is_long) else { return };
@@ -17,9 +17,7 @@ pub(super) fn choose(function: &Function, plan: &mut Plan) {
         | ExprKind::Assign { value, place: Place::Local(local) } => {
             is_buffer[local.index()] &= matches!(value.kind, ExprKind::List(_));
         }
-        _ => {
-            expr.target().into_iter().for_each(|place| place.each_local(&mut |local| is_buffer[local.index()] = false))
-        }
+        _ => each_stored(expr, &mut |local| is_buffer[local.index()] = false),
     });
     let mut is_worked_on = vec![false; is_buffer.len()];
     each_use(function, &mut |local, read, role| {

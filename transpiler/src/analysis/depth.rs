@@ -1,6 +1,6 @@
 //! Whether rustc's usual limit on recursion may be too low for a program.
 
-use porkchop_ir::{Function, Program, Type};
+use porkchop_ir::{Function, Named, Program, Type};
 
 use super::{Analysis, Form, Holding, Plan};
 
@@ -19,11 +19,12 @@ fn exceeds(ty: &Type, levels: usize) -> bool {
         Type::List(part) | Type::Set(part) | Type::Iterator(part) => is_over(part),
         Type::Dict(entry) => is_over(&entry.0) || is_over(&entry.1),
         Type::Function(it) => it.parameters.len() > MOST || it.parameters.iter().chain([&it.result]).any(is_over),
+        Type::Named(named) => named.arguments().iter().any(is_over),
         _ => false,
     }
 }
 
-/// Generic functions count too, since each may wrap the type that another gives.
+/// Generic functions and named types count too, since each may wrap another.
 pub(crate) fn has_deep_types(program: &Program, analysis: &Analysis) -> bool {
     let is_generic = |plan: &&Plan| {
         plan.form == Form::Fused
@@ -35,5 +36,11 @@ pub(crate) fn has_deep_types(program: &Program, analysis: &Analysis) -> bool {
             || is_deep(&function.result)
             || function.code().is_some_and(|code| code.contains(&|expr| is_deep(&expr.ty)))
     };
-    analysis.plans.iter().filter(is_generic).count() > MOST || program.functions.iter().any(has_deep_type)
+    let named = analysis.facts.layouts.used();
+    let has_deep_field =
+        |named: &Named| named.definition().variants.iter().flat_map(|it| &it.fields).any(|it| is_deep(&it.ty));
+    analysis.plans.iter().filter(is_generic).count() > MOST
+        || named.len() > MOST
+        || named.iter().any(has_deep_field)
+        || program.functions.iter().any(has_deep_type)
 }

@@ -1,12 +1,14 @@
 //! What the whole program can observe, which decides how freely values may be represented.
 
 use std::collections::HashSet;
+use std::rc::Rc;
 
-use porkchop_ir::{Body, Builtin, Callee, CompareOp, Expr, ExprKind, FunctionId, Program, Type};
+use porkchop_ir::{Body, Builtin, Callee, CompareOp, Expr, ExprKind, FunctionId, Place, Program, Type};
 
+use super::layouts::{Layout, Layouts, each_tested_type};
 use crate::purity::is_cyclic;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Facts {
     /// Tuples are objects: their identity can be seen, or code that knows types only at run time makes them.
     pub(crate) boxed_tuples: bool,
@@ -18,11 +20,14 @@ pub(crate) struct Facts {
     pub(crate) generator_cycles: bool,
     /// Function values and iterators may run code that is not in the program.
     pub(crate) foreign_code: bool,
+    /// Some function has a `try`.
+    pub(crate) catches: bool,
+    pub(crate) layouts: Rc<Layouts>,
 }
 
 impl Facts {
-    /// `exposed` are the functions that a host calls.
-    pub(crate) fn of(program: &Program, exposed: &[FunctionId]) -> Self {
+    /// `exposed` are the functions that a host calls, and `shares_tuples` is its `Embedding`'s.
+    pub(crate) fn of(program: &Program, exposed: &[FunctionId], shares_tuples: bool) -> Self {
         let mut survey = Survey::default();
         for (id, function) in program.function_ids().zip(&program.functions) {
             if matches!(function.body, Body::External) || exposed.contains(&id) {
@@ -36,13 +41,21 @@ impl Facts {
         let generator_cycles =
             survey.facts.foreign_code || holds(has_iterator) || (survey.hides_iterators && holds(is_cyclic));
         let string_identity = survey.facts.string_identity || survey.facts.boxed_scalars || survey.facts.foreign_code;
-        Self { generator_cycles, string_identity, ..survey.facts }
+        let boxed_tuples = survey.facts.boxed_tuples || shares_tuples;
+        let facts = Self { generator_cycles, string_identity, boxed_tuples, ..survey.facts };
+        Self { layouts: Rc::new(Layouts::of(program, &facts, survey.evaluates || shares_tuples)), ..facts }
+    }
+
+    /// A type without a name counts as plain.
+    pub(crate) fn layout(&self, ty: &Type) -> Layout {
+        if let Type::Named(named) = ty { self.layouts.layout(named) } else { Layout::Plain }
     }
 
     /// Whether the Rust type is `Copy`.
-    pub(crate) fn is_copy(self, ty: &Type) -> bool {
+    pub(crate) fn is_copy(&self, ty: &Type) -> bool {
         match ty {
             Type::Tuple(parts) => !self.boxed_tuples && parts.iter().all(|part| self.is_copy(part)),
+            Type::Named(named) => self.layouts.is_copy(named),
             _ => ty.is_scalar(),
         }
     }
@@ -51,6 +64,8 @@ impl Facts {
 #[derive(Default)]
 struct Survey<'a> {
     facts: Facts,
+    evaluates: bool,
+    /// With the records that are stored to.
     containers: HashSet<&'a Type>,
     /// Some iterator goes into an `any` or a function value.
     hides_iterators: bool,
@@ -58,16 +73,22 @@ struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     fn note(&mut self, expr: &'a Expr) {
+        expr.target().into_iter().for_each(|place| self.store(place));
         match &expr.kind {
             ExprKind::Function(Callee::Builtin(Builtin::Eval)) => {
-                self.facts = Facts { boxed_tuples: true, boxed_scalars: true, foreign_code: true, ..self.facts };
+                (self.facts.boxed_tuples, self.facts.boxed_scalars) = (true, true);
+                (self.facts.foreign_code, self.evaluates) = (true, true);
             }
             ExprKind::Compare(CompareOp::Identical | CompareOp::NotIdentical, operand, _) => {
                 self.facts.boxed_tuples |= matches!(operand.ty, Type::Tuple(_) | Type::Any);
                 self.facts.string_identity |= operand.ty == Type::String;
                 self.facts.boxed_scalars |= operand.ty == Type::Any;
             }
-            ExprKind::FromAny(_) => self.facts.boxed_tuples |= is_lossy(&expr.ty) && builds_tuples(&expr.ty),
+            ExprKind::FromAny(_) => self.take_from_any(&expr.ty),
+            ExprKind::Match { arms, .. } => {
+                arms.iter().for_each(|arm| each_tested_type(&arm.pattern, &mut |ty| self.take_from_any(ty)));
+            }
+            ExprKind::Try { .. } => self.facts.catches = true,
             ExprKind::Convert(_) | ExprKind::Let { .. } | ExprKind::Assign { .. } if converts(expr) => {
                 let of_tuples = |part: &Type| matches!(part, Type::Iterator(item) if builds_tuples(item));
                 self.facts.boxed_tuples |= expr.ty.contains(&of_tuples);
@@ -75,6 +96,18 @@ impl<'a> Survey<'a> {
             ExprKind::List(_) | ExprKind::Set(_) | ExprKind::Dict(_) => _ = self.containers.insert(&expr.ty),
             ExprKind::ToAny(operand) => self.hides_iterators |= has_iterator(&operand.ty),
             ExprKind::Bind { arguments, .. } => self.hides_iterators |= arguments.iter().any(|it| has_iterator(&it.ty)),
+            _ => {}
+        }
+    }
+
+    fn take_from_any(&mut self, ty: &Type) {
+        self.facts.boxed_tuples |= is_lossy(ty) && builds_tuples(ty);
+    }
+
+    fn store(&mut self, place: &'a Place) {
+        match place {
+            Place::Tuple(parts) => parts.iter().for_each(|part| self.store(part)),
+            Place::Field { record, .. } => _ = self.containers.insert(&record.ty),
             _ => {}
         }
     }
@@ -88,7 +121,7 @@ fn converts(expr: &Expr) -> bool {
 }
 
 fn has_iterator(ty: &Type) -> bool {
-    ty.contains(&|part| matches!(part, Type::Iterator(_)))
+    ty.reach().iterator
 }
 
 /// Whether values of other types are assignable to this one.

@@ -7,6 +7,7 @@ use std::collections::{BTreeSet, HashMap};
 use porkchop_ir::{CompareOp, Const, Expr, ExprKind, Function, FunctionId, LocalId, LoopId, Place, Type};
 
 use super::calls::called_function;
+use super::coverage::{all_reachable, ranges_touch};
 use super::{CallGraph, Form, Plan, is_long_choice};
 use crate::purity::{is_true, known_callee, mentions, yields};
 
@@ -17,7 +18,9 @@ const EFFORT: usize = 1 << 20;
 pub(crate) enum Lint {
     DeadCode,
     InvalidNanComparisons,
+    OverlappingRangeEndpoints,
     UnconditionalRecursion,
+    UnreachablePatterns,
     /// The whole group, for code whose Rust has another shape than its tree.
     Unused,
     UnusedAssignments,
@@ -30,6 +33,8 @@ impl Lint {
             Self::DeadCode => "dead_code",
             Self::InvalidNanComparisons => "invalid_nan_comparisons",
             Self::UnconditionalRecursion => "unconditional_recursion",
+            Self::OverlappingRangeEndpoints => "overlapping_range_endpoints",
+            Self::UnreachablePatterns => "unreachable_patterns",
             Self::Unused => "unused",
             Self::UnusedAssignments => "unused_assignments",
             Self::UnusedComparisons => "unused_comparisons",
@@ -43,6 +48,10 @@ pub(crate) fn lints(id: FunctionId, function: &Function, plan: &Plan, calls: &Ca
     let mut is_odd = plan.is_long || calls.ends_chain(id);
     code.walk(&mut |expr| {
         found.extend(comparison_lint(expr));
+        if let ExprKind::Match { subject, arms } = &expr.kind {
+            found.extend((!all_reachable(&subject.ty, arms)).then_some(Lint::UnreachablePatterns));
+            found.extend(ranges_touch(arms).then_some(Lint::OverlappingRangeEndpoints));
+        }
         is_odd |= is_long_choice(expr) || hides_divergence(expr);
     });
     let mut flow = Flow::of(id, function, code);
@@ -172,6 +181,28 @@ impl Flow {
                     ends.extend(std::mem::replace(&mut self.frontier, declined));
                 }
                 self.visit(otherwise);
+                self.frontier.extend(ends);
+            }
+            ExprKind::Match { subject, arms } => {
+                self.visit(subject);
+                let (untaken, mut ends) = (std::mem::take(&mut self.frontier), Vec::new());
+                for arm in arms {
+                    self.frontier = untaken.clone();
+                    arm.pattern.each_local(&mut |local| _ = self.add(Event::Write(local)));
+                    // rustc knows that some later arms cannot follow a guard, so none is taken to.
+                    arm.guard.iter().for_each(|guard| self.visit(guard));
+                    self.visit(&arm.body);
+                    ends.append(&mut self.frontier);
+                }
+                self.frontier = ends;
+            }
+            // rustc does not know that the handler may read what the closure has stored half way.
+            ExprKind::Try { body, error, handler } => {
+                let start = self.frontier.clone();
+                self.visit(body);
+                let ends = std::mem::replace(&mut self.frontier, start);
+                error.iter().for_each(|&error| _ = self.add(Event::Write(error)));
+                self.visit(handler);
                 self.frontier.extend(ends);
             }
             ExprKind::Logic(_, operands) => {

@@ -2,9 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use porkchop_ir::{Expr, ExprKind, Function, LocalId, LoopId, UnaryOp};
+use porkchop_ir::{Expr, ExprKind, Function, LocalId, LoopId, Place, UnaryOp};
 
-use crate::purity::as_local;
+use crate::purity::{as_local, each_declared, outer_variables};
 
 /// Holds the addresses of the reads, so it is only good for the tree that it was made from.
 #[derive(Default)]
@@ -14,8 +14,8 @@ pub(crate) struct LastUses {
 
 impl LastUses {
     pub(super) fn of(function: &Function) -> Self {
-        let mut finder =
-            Finder { function, found: Self::default(), after_loop: HashMap::new(), at_turn: HashMap::new() };
+        let (after_loop, at_turn) = (HashMap::new(), HashMap::new());
+        let mut finder = Finder { function, found: Self::default(), after_loop, at_turn, unmovable: Live::new() };
         function.code().into_iter().for_each(|code| finder.visit(code, &mut Live::new()));
         finder.found
     }
@@ -33,6 +33,8 @@ struct Finder<'a> {
     found: LastUses,
     after_loop: HashMap<LoopId, Live>,
     at_turn: HashMap<LoopId, Live>,
+    /// What the guard or the `try` at hand has only borrowed.
+    unmovable: Live,
 }
 
 impl Finder<'_> {
@@ -41,7 +43,7 @@ impl Finder<'_> {
         match &expr.kind {
             ExprKind::Block(lines) => lines.iter().rev().for_each(|line| self.visit(line, live)),
             ExprKind::Let { value, pattern: place } | ExprKind::Assign { value, place }
-                if !matches!(place, porkchop_ir::Place::Element { .. }) =>
+                if !matches!(place, Place::Element { .. } | Place::Field { .. }) =>
             {
                 place.each_local(&mut |local| _ = live.remove(&local));
                 self.visit(value, live);
@@ -55,6 +57,27 @@ impl Finder<'_> {
                     live.extend(taken);
                     self.visit(&arm.condition, live);
                 }
+            }
+            ExprKind::Match { subject, arms } => {
+                let after = std::mem::take(live);
+                for arm in arms.iter().rev() {
+                    let mut taken = after.clone();
+                    self.visit(&arm.body, &mut taken);
+                    if let Some(guard) = &arm.guard {
+                        taken.extend(&*live);
+                        self.borrowing(guard, &mut taken);
+                    }
+                    arm.pattern.each_local(&mut |local| _ = taken.remove(&local));
+                    live.extend(taken);
+                }
+                self.strict(subject, live);
+            }
+            ExprKind::Try { body, error, handler } => {
+                let mut recovering = live.clone();
+                self.visit(handler, &mut recovering);
+                error.iter().for_each(|error| _ = recovering.remove(error));
+                self.borrowing(body, live);
+                live.extend(recovering);
             }
             ExprKind::Logic(_, operands) => {
                 let after = live.clone();
@@ -80,6 +103,13 @@ impl Finder<'_> {
         }
     }
 
+    /// For code that needs each outer variable to have a value, and to keep one.
+    fn borrowing(&mut self, code: &Expr, live: &mut Live) {
+        let outer = std::mem::replace(&mut self.unmovable, outer_variables(code));
+        self.visit(code, live);
+        live.extend(std::mem::replace(&mut self.unmovable, outer));
+    }
+
     /// Every outer variable that the loop reads counts as live at the end of each turn.
     fn repeat(&mut self, id: LoopId, whole: &Expr, live: &mut Live) {
         self.after_loop.insert(id, live.clone());
@@ -87,10 +117,12 @@ impl Finder<'_> {
         let mut survey = |part: &Expr| {
             part.walk(&mut |inner| match &inner.kind {
                 ExprKind::Local(local) if self.matters(*local) => read.push(*local),
-                ExprKind::Let { pattern, .. } | ExprKind::For { pattern, .. } => {
-                    pattern.each_local(&mut |local| _ = declared.insert(local));
+                kind => {
+                    each_declared(inner, &mut |local| _ = declared.insert(local));
+                    if let ExprKind::Try { body, .. } = kind {
+                        read.extend(outer_variables(body));
+                    }
                 }
-                _ => {}
             });
         };
         match &whole.kind {
@@ -118,7 +150,7 @@ impl Finder<'_> {
             }
         });
         for (local, only) in reads {
-            if live.insert(local) {
+            if live.insert(local) && !self.unmovable.contains(&local) {
                 self.found.reads.extend(only.map(std::ptr::from_ref));
             }
         }

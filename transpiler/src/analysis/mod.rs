@@ -2,9 +2,11 @@
 
 mod buffers;
 mod calls;
+mod coverage;
 mod depth;
 mod dispatch;
 mod facts;
+mod layouts;
 mod lints;
 mod liveness;
 mod mutation;
@@ -22,9 +24,11 @@ use porkchop_ir::{Body, ExprKind, Function, FunctionId, LocalId, LoopId, Program
 use crate::purity::{is_cyclic, weight};
 use crate::{Pass, Passes, Reader};
 pub(crate) use calls::{CallGraph, called_function};
+pub(crate) use coverage::{all_reachable, is_exhaustive, ordinal, part_type};
 pub(crate) use depth::has_deep_types;
 pub(crate) use dispatch::{Dispatch, Target};
 pub(crate) use facts::{Facts, is_lossy};
+pub(crate) use layouts::{Layout, Layouts, is_option};
 pub(crate) use lints::lints;
 use liveness::LastUses;
 pub(crate) use parameters::is_only_printed;
@@ -134,11 +138,11 @@ pub(crate) enum Holding {
 pub(crate) fn analyse(program: &Program, facts: Facts, setting: &Setting) -> Analysis {
     let calls = CallGraph::new(program, setting.exposed);
     let passes = setting.passes;
-    let fused = streams::fused_generators(program, &calls, facts, setting);
+    let fused = streams::fused_generators(program, &calls, &facts, setting);
     let plan = |(id, machines): (FunctionId, Option<usize>)| {
         let function = program.function(id);
         let form =
-            if machines.is_some() { Form::Fused } else { form(function, calls.is_recursive(id), facts, setting) };
+            if machines.is_some() { Form::Fused } else { form(function, calls.is_recursive(id), &facts, setting) };
         let is_long = function.code().is_some_and(|code| code.contains(&is_cut));
         let last_uses = if passes.has(Pass::Move) && !is_long { LastUses::of(function) } else { LastUses::default() };
         let variables = scopes::variables(function, form.is_machine());
@@ -146,12 +150,12 @@ pub(crate) fn analyse(program: &Program, facts: Facts, setting: &Setting) -> Ana
     };
     let mut plans: Vec<Plan> = program.function_ids().zip(fused).map(plan).collect();
     streams::choose(program, &mut plans);
-    parameters::choose(program, &mut plans, &calls, setting);
+    parameters::choose(program, &mut plans, &calls, &facts, setting);
     if passes.has(Pass::Buffer) {
         program.functions.iter().zip(&mut plans).for_each(|(function, plan)| buffers::choose(function, plan));
     }
     if passes.has(Pass::View) {
-        let mutations = mutation::Mutations::new(program, &plans, &calls, facts);
+        let mutations = mutation::Mutations::new(program, &plans, &calls, &facts);
         program.functions.iter().zip(&mut plans).for_each(|(function, plan)| views::choose(function, plan, &mutations));
     }
     let dispatches = if passes.has(Pass::Dispatch) && !facts.foreign_code {
@@ -162,7 +166,7 @@ pub(crate) fn analyse(program: &Program, facts: Facts, setting: &Setting) -> Ana
     Analysis { facts, calls, plans, dispatches }
 }
 
-fn form(function: &Function, is_recursive: bool, facts: Facts, setting: &Setting) -> Form {
+fn form(function: &Function, is_recursive: bool, facts: &Facts, setting: &Setting) -> Form {
     // A value pays for a suspension at every generator that it passes through, and a producer's costs twice as much.
     let is_link = is_recursive || function.parameters().iter().any(|it| matches!(it.ty, Type::Iterator(_)));
     match &function.body {
@@ -175,7 +179,7 @@ fn form(function: &Function, is_recursive: bool, facts: Facts, setting: &Setting
 }
 
 /// Whether a suspended run of this generator may hold a reference that leads back to it.
-fn needs_tracing(generator: &Function, facts: Facts) -> bool {
+fn needs_tracing(generator: &Function, facts: &Facts) -> bool {
     let loops_over_cyclic = |code: &porkchop_ir::Expr| {
         code.contains(&|it| matches!(&it.kind, ExprKind::For { iterable, .. } if is_cyclic(&iterable.ty)))
     };

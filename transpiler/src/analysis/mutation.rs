@@ -24,7 +24,7 @@ impl Disturbed<'_> {
 }
 
 pub(super) struct Mutations<'a> {
-    facts: Facts,
+    facts: &'a Facts,
     /// By a direct call to each function.
     by_call: Vec<Disturbed<'a>>,
     /// By any function value or generator.
@@ -32,7 +32,7 @@ pub(super) struct Mutations<'a> {
 }
 
 impl<'a> Mutations<'a> {
-    pub(super) fn new(program: &'a Program, plans: &[Plan], calls: &CallGraph, facts: Facts) -> Self {
+    pub(super) fn new(program: &'a Program, plans: &[Plan], calls: &CallGraph, facts: &'a Facts) -> Self {
         let by_indirect = Disturbed { everything: facts.foreign_code, ..Disturbed::default() };
         let mut this = Self { facts, by_call: vec![Disturbed::default(); plans.len()], by_indirect };
         for group in calls.groups() {

@@ -6,12 +6,12 @@ use porkchop_ir::{Body, Callee, Expr, ExprKind, Function, FunctionId, LocalId, P
 
 use super::calls::defined_callee;
 use super::uses::{Role, each_use};
-use super::{CallGraph, Form, Holding, Plan, Setting};
+use super::{CallGraph, Facts, Form, Holding, Plan, Setting};
 use crate::Pass;
 use crate::normalise::prints;
 use crate::purity::{as_local, is_literal_text, known_callee};
 
-pub(super) fn choose(program: &Program, plans: &mut [Plan], calls: &CallGraph, setting: &Setting) {
+pub(super) fn choose(program: &Program, plans: &mut [Plan], calls: &CallGraph, facts: &Facts, setting: &Setting) {
     // Parameters that are only passed on to others, which stop being callable if those do.
     let mut passed_on = Vec::new();
     for (id, function) in program.function_ids().zip(&program.functions) {
@@ -39,7 +39,7 @@ pub(super) fn choose(program: &Program, plans: &mut [Plan], calls: &CallGraph, s
                 continue;
             } else if only_called && setting.passes.has(Pass::Specialise) {
                 variable.holding = Holding::Callable;
-            } else if plan.form == Form::Plain && !is_bits(&parameter.ty) && !consumed[index] {
+            } else if plan.form == Form::Plain && !is_bits(&parameter.ty, facts) && !consumed[index] {
                 variable.holding = if setting.passes.has(Pass::Borrow) { Holding::Borrowed } else { Holding::Owned };
             }
         }
@@ -97,6 +97,10 @@ pub(crate) fn is_only_printed(function: &Function, index: usize) -> bool {
 }
 
 /// Whether the type is made of scalars alone, so that a copy is as cheap as a reference.
-fn is_bits(ty: &Type) -> bool {
-    !ty.contains(&|part| !part.is_scalar() && !matches!(part, Type::Tuple(_)))
+fn is_bits(ty: &Type, facts: &Facts) -> bool {
+    match ty {
+        Type::Tuple(parts) => parts.iter().all(|part| is_bits(part, facts)),
+        Type::Named(named) => facts.layouts.is_small(named),
+        _ => ty.is_scalar(),
+    }
 }

@@ -53,6 +53,27 @@ pub(crate) fn walk(expr: &Expr, is_machine: bool, visitor: &mut impl Visitor) {
             });
             visitor.leave(mark);
         }
+        ExprKind::Match { subject, arms } => {
+            walk(subject, false, visitor);
+            let whole = visitor.enter();
+            for arm in arms {
+                visitor.resume_at(whole);
+                let (mark, mut locals) = (visitor.enter(), Vec::new());
+                arm.pattern.each_local(&mut |local| locals.push(local));
+                visitor.declare(&locals);
+                arm.guard.iter().for_each(|guard| walk(guard, false, visitor));
+                walk(&arm.body, is_machine, visitor);
+                visitor.leave(mark);
+            }
+            visitor.leave(whole);
+        }
+        ExprKind::Try { body, error, handler } => {
+            walk(body, false, visitor);
+            let mark = visitor.enter();
+            visitor.declare(error.as_slice());
+            walk(handler, false, visitor);
+            visitor.leave(mark);
+        }
         ExprKind::While { condition, body, .. } if is_machine => {
             visitor.suspend();
             walk(condition, false, visitor);

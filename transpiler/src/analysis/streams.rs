@@ -1,12 +1,12 @@
 //! Finds the generators and the iterators that need not be shared objects.
 
-use porkchop_ir::{Body, Expr, ExprKind, Place, Program, Type};
+use porkchop_ir::{Body, Expr, ExprKind, Function, Place, Program, Type};
 
 use super::calls::{CallGraph, called_function};
 use super::uses::{Role, each_use};
-use super::{Facts, Form, Holding, MOST_AWAITS, Plan, Setting, needs_tracing, yield_count};
+use super::{Facts, Form, Holding, MOST_AWAITS, Plan, Setting, Variable, needs_tracing, yield_count};
 use crate::Pass;
-use crate::purity::weight;
+use crate::purity::{outer_variables, weight};
 
 /// One Rust type holds no more state machines than this, which bounds rustc's work.
 pub(crate) const MOST_MACHINES: usize = 12;
@@ -17,7 +17,7 @@ const HEAVIEST: usize = 600;
 pub(super) fn fused_generators(
     program: &Program,
     calls: &CallGraph,
-    facts: Facts,
+    facts: &Facts,
     setting: &Setting,
 ) -> Vec<Option<usize>> {
     let mut machines = vec![None; program.functions.len()];
@@ -60,8 +60,9 @@ fn driven_in_place(program: &Program) -> Vec<bool> {
 pub(super) fn choose(program: &Program, plans: &mut [Plan]) {
     for (function, plan) in program.functions.iter().zip(plans.iter_mut()).filter(|(_, plan)| plan.form == Form::Fused)
     {
-        for (parameter, variable) in function.parameters().iter().zip(&mut plan.variables) {
-            if matches!(parameter.ty, Type::Iterator(_)) && !variable.assigned {
+        let outlive_errors = outliving_errors(function);
+        for (index, (parameter, variable)) in function.parameters().iter().zip(&mut plan.variables).enumerate() {
+            if matches!(parameter.ty, Type::Iterator(_)) && !variable.assigned && !outlive_errors[index] {
                 variable.holding = Holding::Stream;
             }
         }
@@ -77,13 +78,13 @@ pub(super) fn choose(program: &Program, plans: &mut [Plan]) {
             continue;
         }
         // Outside a state machine's reach, a `let` whose scope covers all uses tells rustc the stream's type.
-        let lexical = super::scopes::variables(function, false);
+        let (lexical, outlive_errors) = (super::scopes::variables(function, false), outliving_errors(function));
         let mut is_stream = vec![false; function.locals.len()];
         code.walk(&mut |expr| {
             if let ExprKind::Let { value, pattern: Place::Local(local) } = &expr.kind {
                 let is_fused = called_function(value).is_some_and(|it| plans[it.index()].form == Form::Fused);
-                is_stream[local.index()] =
-                    is_fused && !lexical[local.index()].assigned && !lexical[local.index()].hoisted;
+                let Variable { assigned, hoisted, .. } = lexical[local.index()];
+                is_stream[local.index()] = is_fused && !assigned && !hoisted && !outlive_errors[local.index()];
             }
         });
         each_use(function, &mut |local, read, role| {
@@ -100,4 +101,16 @@ pub(super) fn choose(program: &Program, plans: &mut [Plan]) {
             variable.holding = Holding::Stream;
         }
     }
+}
+
+/// The variables that a `try` uses and does not declare. Only a shared iterator notes that an error has finished it.
+fn outliving_errors(function: &Function) -> Vec<bool> {
+    let mut outlives = vec![false; function.locals.len()];
+    let mut note = |expr: &Expr| {
+        if let ExprKind::Try { body, .. } = &expr.kind {
+            outer_variables(body).into_iter().for_each(|local| outlives[local.index()] = true);
+        }
+    };
+    function.code().into_iter().for_each(|code| code.walk(&mut note));
+    outlives
 }

@@ -62,7 +62,9 @@ fn role(parent: &Expr, position: usize) -> Role<'_> {
             None => Role::Consumed,
         },
         (Join(..), 0) => Role::Consumed,
-        (Let { pattern: Place::Tuple(_), .. }, _) => Role::Borrowed,
+        (Let { pattern: Place::Tuple(_), .. } | Match { .. }, 0) | (Assign { place: Place::Field { .. }, .. }, 1) => {
+            Role::Borrowed
+        }
         (
             Index { .. }
             | Contains { .. }
@@ -73,6 +75,8 @@ fn role(parent: &Expr, position: usize) -> Role<'_> {
             | FromAny(_)
             | Is(..)
             | Field(..)
+            | IsVariant(..)
+            | Payload { .. }
             | Hash(_)
             | Primitive(..)
             | Iterate(_),

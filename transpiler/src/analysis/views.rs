@@ -7,7 +7,7 @@ use porkchop_ir::{Expr, ExprKind, Function, LocalId, Type};
 use super::mutation::Mutations;
 use super::uses::{Role, each_use_in};
 use super::{Holding, Plan};
-use crate::purity::yields;
+use crate::purity::{each_stored, yields};
 
 pub(super) fn choose<'a>(function: &'a Function, plan: &mut Plan, mutations: &Mutations<'a>) {
     function.code().into_iter().for_each(|code| visit(code, &mut Vec::new(), plan, mutations));
@@ -19,9 +19,7 @@ fn visit<'a>(expr: &'a Expr, viewed: &mut Vec<LocalId>, plan: &mut Plan, mutatio
         && !yields(expr)
     {
         let (is_spared, mut stored, mut lists) = (mutations.spared_by(expr, plan), HashSet::new(), BTreeSet::new());
-        expr.walk(&mut |inner| {
-            inner.target().into_iter().for_each(|place| place.each_local(&mut |local| _ = stored.insert(local)));
-        });
+        expr.walk(&mut |inner| each_stored(inner, &mut |local| _ = stored.insert(local)));
         each_use_in(expr, &mut |local, read, role| {
             let variable = plan.variables[local.index()];
             // A hoisted variable may not be set yet, if the loop only reads it under some condition.

@@ -56,6 +56,14 @@ impl Emitter<'_> {
                 let ty = self.types.of(ty);
                 self.receiver(any).then(quote!(.is::<#ty>()))
             }
+            Construct(variant, fields) => self.construct(&expr.ty, *variant, fields, typing),
+            IsVariant(value, variant) => self.is_variant(value, *variant),
+            Payload { value, variant, index } => self.payload(value, (*variant, *index), true, span),
+            Dereference(field) => self.variable_field(field),
+            Match { .. } => self.match_value(expr, typing),
+            Try { .. } => Code::new(Binding::Loose, self.attempt(expr, typing)),
+            Range { start, end, includes_end } => self.range(start, end, *includes_end),
+            Field(record, index) if matches!(record.ty, Type::Named(_)) => self.field_value(record, *index, &expr.ty),
             Field(tuple, _) if self.is_in_place(expr) && !self.moves(tuple) => {
                 let field = self.access(expr, typing);
                 self.copy_of(field, &expr.ty)

@@ -142,16 +142,16 @@ impl Emitter<'_> {
             let mutability = (!cursor.traced).then(|| quote!(mut));
             declarations.extend(quote!(let #mutability #name: #ty = #value;));
         }
-        let item = self.item_type(&self.function.result);
+        let item = self.types.option(self.item_type(&self.function.result));
         let start = if self.plan.form == Form::Fused {
             let stream = self.runtime("stream");
-            quote!(#stream(#[inline(always)] move || -> Option<#item> { #resume }))
+            quote!(#stream(#[inline(always)] move || -> #item { #resume }))
         } else {
             let variables = self.parameters().chain(hoisted).filter(|local| self.slots[local.index()].traced);
             let cursors = cursors.into_iter().filter(|cursor| cursor.traced).map(|cursor| cursor.name);
             let traced: Vec<_> = variables.map(|local| self.names.of(local)).chain(cursors).collect();
             let (iter, traced) = (self.item_name("Iter"), self.types.tuple(&traced));
-            quote!(#iter::machine(#traced, move |#traced| -> Option<#item> { #resume }))
+            quote!(#iter::machine(#traced, move |#traced| -> #item { #resume }))
         };
         let state = self.machine_needs.get().state.then(|| quote!(let mut #state: u32 = 0;));
         quote!(#state #declarations #start)

@@ -69,6 +69,9 @@ impl Emitter<'_> {
 
     fn turns(&mut self, whole: &Expr, pushed: &[LocalId]) -> Option<Code> {
         if let ExprKind::For { iterable, .. } = &whole.kind {
+            if let ExprKind::Range { start, end, includes_end } = &iterable.kind {
+                return self.distance(start, end, *includes_end);
+            }
             let is_sized = as_local(iterable).is_some() && !matches!(iterable.ty, Type::Iterator(_));
             return is_sized.then(|| self.container(iterable).then(quote!(.size())));
         }
@@ -78,12 +81,19 @@ impl Emitter<'_> {
             ExprKind::Local(counter) => lines(body).iter().any(|line| increments(line, *counter)),
             _ => false,
         };
-        if !counts_turns || impact(bound) > Impact::Reads {
+        counts_turns.then(|| self.distance(count, bound, op != CompareOp::Less))?
+    }
+
+    fn distance(&mut self, start: &Expr, end: &Expr, includes_end: bool) -> Option<Code> {
+        let is_last_use =
+            |read: &Expr| self.moves(read) || self.holds(read, Holding::Buffer) && self.plan.last_uses.contains(read);
+        let can_repeat = |bound: &Expr| impact(bound) <= Impact::Reads && !bound.contains(&is_last_use);
+        if !can_repeat(start) || !can_repeat(end) {
             return None;
         }
-        let (bound, count) = (self.value(bound, Typing::Spelled), self.value(count, Typing::Known));
-        let turns = bound.then(quote!(.saturating_sub(#count)));
-        Some(if op == CompareOp::Less { turns } else { turns.then(quote!(.saturating_add(1))) })
+        let (end, start) = (self.value(end, Typing::Spelled), self.value(start, Typing::Known));
+        let turns = end.then(quote!(.saturating_sub(#start)));
+        Some(if includes_end { turns.then(quote!(.saturating_add(1))) } else { turns })
     }
 
     /// The items of a list that is made only for a `for` to read.

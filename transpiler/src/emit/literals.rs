@@ -7,6 +7,7 @@ use quote::quote;
 use super::code::{Binding, Code};
 use super::text::string_literal;
 use super::{Emitter, Typing};
+use crate::analysis::is_option;
 use crate::normalise::LONG_LITERAL;
 use crate::purity::is_data;
 
@@ -42,6 +43,11 @@ pub(super) fn needs_type(expr: &Expr) -> bool {
         ExprKind::Tuple(parts) => parts.iter().any(needs_type),
         ExprKind::Block(lines) => lines.last().is_some_and(needs_type),
         ExprKind::If { arms, otherwise } => needs_type(otherwise) || arms.iter().any(|arm| needs_type(&arm.body)),
+        ExprKind::Match { arms, .. } => arms.iter().any(|arm| needs_type(&arm.body)),
+        ExprKind::Try { handler, .. } => needs_type(handler),
+        ExprKind::Construct(_, fields) if matches!(&expr.ty, Type::Named(named) if is_option(named)) => {
+            fields.iter().all(needs_type)
+        }
         _ => false,
     }
 }

@@ -4,7 +4,8 @@ use porkchop_ir::{Expr, ExprKind, LoopId, Place, Type};
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::code::Code;
+use super::code::{Binding, Code};
+use super::literals::needs_type;
 use super::variables::Matched;
 use super::{Emitter, Typing};
 use crate::analysis::Holding;
@@ -36,7 +37,9 @@ impl Emitter<'_> {
             _ => (quote!(loop), TokenStream::new()),
         };
         let outer_loop = self.innermost_loop.replace(*id);
-        let body = self.block_contents(body, Typing::Known);
+        let is_endless = matches!(&whole.kind, ExprKind::While { condition, .. } if is_true(condition));
+        let while_let = is_endless.then(|| self.while_let(*id, body)).flatten();
+        let (head, body) = while_let.unwrap_or_else(|| (head, self.block_contents(body, Typing::Known)));
         self.innermost_loop = outer_loop;
         viewed.iter().for_each(|list| self.slots[list.index()].viewed = false);
 
@@ -62,6 +65,8 @@ impl Emitter<'_> {
         let mut matched = Matched::Value;
         let items = if let Some(items) = self.without_list(iterable) {
             items
+        } else if let ExprKind::Range { .. } = iterable.kind {
+            self.value(iterable, Typing::Spelled)
         } else if is_viewed && is_copy {
             self.container(iterable).then(quote!(.values()))
         } else if is_viewed || is_buffer {
@@ -84,6 +89,21 @@ impl Emitter<'_> {
         };
         let (pattern, stores) = self.pattern(pattern, matched);
         (quote!(for #pattern in #items), stores)
+    }
+
+    pub(super) fn range(&mut self, start: &Expr, end: &Expr, includes_end: bool) -> Code {
+        let start = self.value(start, if needs_type(end) { Typing::Spelled } else { Typing::Known });
+        let [start, end] = [start, self.value(end, Typing::Known)].map(|bound| bound.at_least(Binding::Cast));
+        Code::new(
+            Binding::Loose,
+            match (self.is_for_people(), includes_end) {
+                (true, true) => quote!(#start..=#end),
+                (true, false) => quote!(#start..#end),
+                // Clippy has opinions about the bounds of a range that it sees.
+                (false, true) => quote!(RangeInclusive::new(#start, #end)),
+                (false, false) => quote!((Range { start: #start, end: #end })),
+            },
+        )
     }
 
     /// Maps a dict's entries to boxed tuples, unless the pattern takes them apart anyway.

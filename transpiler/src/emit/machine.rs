@@ -114,6 +114,7 @@ impl Emitter<'_> {
                 quote!(#enter return Some(#item);)
             }
             ExprKind::If { arms, otherwise } => self.split_choice(arms, otherwise, after, states),
+            ExprKind::Match { .. } => self.matching(line, &mut |this, body| this.run(lines(body), after, states)),
             ExprKind::While { id, .. } | ExprKind::For { id, .. } => {
                 let (cursor, start) = self.start_cursor(line, states).unzip();
                 let turn = states.add(Work::Turn { whole: line, cursor, after });
@@ -151,11 +152,11 @@ impl Emitter<'_> {
             return None;
         }
         let (name, late) = (self.names.fresh("cursor"), self.item_name("Late"));
-        if is_array(iterable)
-            && let Some(items) = self.without_list(iterable)
-        {
+        let is_range = matches!(iterable.kind, ExprKind::Range { .. });
+        let range = is_range.then(|| self.value(iterable, Typing::Spelled));
+        if let Some(items) = range.or_else(|| is_array(iterable).then(|| self.without_list(iterable))?) {
             states.cursors.push(Cursor { name: name.clone(), ty: quote!(_), traced: false });
-            let items = if literal_chars(iterable).is_some() {
+            let items = if is_range || literal_chars(iterable).is_some() {
                 quote!(#items)
             } else {
                 quote!(IntoIterator::into_iter(#items))

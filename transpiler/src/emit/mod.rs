@@ -2,11 +2,13 @@
 //!
 //! Invariant: emitting cannot fail. What values do is in the prelude; this only chooses what to call.
 
+mod attempts;
 mod calls;
 mod closures;
 mod code;
 mod comments;
 mod containers;
+mod declarations;
 mod expressions;
 mod functions;
 mod helpers;
@@ -14,8 +16,10 @@ mod idioms;
 mod literals;
 mod loops;
 mod machine;
+mod named;
 mod operators;
 mod outline;
+mod patterns;
 mod positions;
 mod statements;
 mod symbols;
@@ -95,7 +99,8 @@ pub(crate) fn items(context: &Context, checked: &Program) -> Vec<TokenStream> {
     let entry = emitter(context.program.entry());
     items.extend(context.analysis.dispatches.iter().filter_map(|dispatch| entry.dispatcher(dispatch)));
     items.extend(helpers.constants());
-    items
+    let (types, impls) = entry.named_types();
+    [types, items, impls].concat()
 }
 
 struct Emitter<'a> {
@@ -109,7 +114,7 @@ struct Emitter<'a> {
     slots: Vec<Slot>,
     /// Whether this is the copy that the function itself inlines.
     is_copy_of_function: bool,
-    /// Inside a closure that holds part of a long block, the ways out of it.
+    /// Inside a closure that holds part of a long block or the body of a `try`, the ways out of it.
     part_exits: Option<outline::Exits>,
     open_templates: usize,
     /// The loop that a bare `break` would leave.

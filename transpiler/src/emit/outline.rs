@@ -21,12 +21,12 @@ const PART_WEIGHT: usize = 400;
 pub(super) struct Exits {
     returns: bool,
     jumps: Vec<(LoopId, Jump)>,
-    /// No closure can do this for its generator.
+    /// Such code is not cut into parts. The body of a `try` does not suspend, and finishes as others return.
     suspends_or_finishes: bool,
 }
 
 impl Exits {
-    fn of<'e>(code: impl IntoIterator<Item = &'e Expr>) -> Self {
+    pub(super) fn of<'e>(code: impl IntoIterator<Item = &'e Expr>) -> Self {
         let (mut exits, mut own_loops) = (Self::default(), HashSet::new());
         let mut note = |inner: &Expr| {
             let mut jump = None;
@@ -131,24 +131,41 @@ impl Emitter<'_> {
     fn part(&mut self, exits: Exits, write: impl FnOnce(&mut Self) -> (TokenStream, TokenStream)) -> TokenStream {
         let outer = self.part_exits.replace(exits);
         let ((lines, value), outlined) = (write(self), self.runtime("outlined"));
-        let Exits { returns, jumps, .. } = std::mem::replace(&mut self.part_exits, outer).unwrap_or_default();
-        if !returns && jumps.is_empty() {
-            return quote!(#outlined(|| { #lines #value }));
-        }
-        let early = self.names.fresh("early");
-        let result = if returns { self.types.of(&self.function.result) } else { quote!(()) };
-        let (exit, returned) = if jumps.is_empty() {
-            (result, quote!(#early))
+        let exits = std::mem::replace(&mut self.part_exits, outer).unwrap_or_default();
+        let Some((exit, arms)) = self.exit_arms(&exits) else { return quote!(#outlined(|| { #lines #value })) };
+        let (ended, (patterns, actions)) =
+            (self.names.fresh("ended"), arms.into_iter().unzip::<_, _, Vec<_>, Vec<_>>());
+        quote!(match #outlined(|| { #lines Ok::<_, #exit>(#value) }) { Ok(#ended) => #ended, #(#patterns => #actions)* })
+    }
+
+    /// The type in which a closure reports its exits, if it has any, and the pattern and the block that take each.
+    pub(super) fn exit_arms(&mut self, exits: &Exits) -> Option<(TokenStream, Vec<(TokenStream, TokenStream)>)> {
+        let Exits { returns, jumps, suspends_or_finishes } = exits;
+        let (result, returned) = if *returns {
+            let [early] = self.names.apart_from_all(["result"]);
+            (self.types.of(&self.function.result), Some((quote!(#early), self.leave_with(Code::tight(&early)))))
         } else {
-            (quote!(Result<#result, usize>), quote!(Ok(#early)))
+            (quote!(()), suspends_or_finishes.then(|| (quote!(()), self.leave_generator())))
         };
-        let leave = returns.then(|| self.leave_with(Code::tight(&early))).map(|it| quote!(Err(#returned) => { #it }));
-        let take = |(index, &(id, jump)): (usize, &(LoopId, Jump))| {
+        if jumps.is_empty() {
+            return returned.map(|(pattern, leave)| (result, vec![(quote!(Err(#pattern)), quote!({ #leave }))]));
+        }
+        let mut arms = Vec::from_iter(returned.map(|(pattern, leave)| (quote!(Err(Ok(#pattern))), quote!({ #leave }))));
+        for (index, &(id, jump)) in jumps.iter().enumerate() {
             let (number, jump) = (Literal::usize_unsuffixed(index), self.loop_jump(id, jump));
-            if index + 1 < jumps.len() { quote!(Err(Err(#number)) => { #jump }) } else { quote!(Err(_) => { #jump }) }
-        };
-        let jumps: TokenStream = jumps.iter().enumerate().map(take).collect();
-        quote!(match #outlined(|| { #lines Ok::<_, #exit>(#value) }) { Ok(#early) => #early, #leave #jumps })
+            let pattern = if index + 1 < jumps.len() { quote!(Err(Err(#number))) } else { quote!(Err(_)) };
+            arms.push((pattern, quote!({ #jump })));
+        }
+        let either = self.types.std_item("Result");
+        Some((quote!(#either<#result, usize>), arms))
+    }
+
+    pub(super) fn leave_generator(&self) -> TokenStream {
+        match self.part_exits {
+            Some(_) => self.leave_with(Code::tight(quote!(()))),
+            None if self.plan.form.is_machine() => self.finish(),
+            None => quote!(return;),
+        }
     }
 
     /// `return`.

@@ -2,7 +2,7 @@
 
 use porkchop_ir::{Const, Expr, ExprKind, LocalId, Place, Type};
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{ToTokens, quote};
 
 use super::code::{Binding, Code};
 use super::literals::needs_type;
@@ -20,10 +20,17 @@ impl Emitter<'_> {
     }
 
     pub(super) fn block_contents(&mut self, expr: &Expr, typing: Typing) -> TokenStream {
+        let (mut tokens, value) = self.block_parts(expr, typing);
+        value.to_tokens(&mut tokens);
+        tokens
+    }
+
+    /// The statements, and the value if there is one.
+    pub(super) fn block_parts(&mut self, expr: &Expr, typing: Typing) -> (TokenStream, Option<Code>) {
         let has_value = !matches!(expr.ty, Type::None | Type::Never);
         let all = lines(expr);
         let (statements, tail) = all.split_at(all.len() - usize::from(has_value));
-        let mut tokens = match statements {
+        let tokens = match statements {
             _ if is_long_block(expr) => self.outlined(statements, tail),
             [before @ .., last @ Expr { kind: ExprKind::While { .. } | ExprKind::For { .. }, .. }] if !has_value => {
                 let (before, last) = (self.statements(before), self.repeat(last, true));
@@ -31,11 +38,7 @@ impl Emitter<'_> {
             }
             _ => self.statements(statements),
         };
-        for value in tail {
-            let value = self.value(value, typing);
-            tokens.extend(quote!(#value));
-        }
-        tokens
+        (tokens, tail.first().map(|value| self.value(value, typing)))
     }
 
     pub(super) fn statements(&mut self, mut lines: &[Expr]) -> TokenStream {
@@ -56,6 +59,8 @@ impl Emitter<'_> {
             Assign { value, place: Place::Element { container, index, span } } => {
                 self.store_element(container, index, value, *span)
             }
+            Assign { value, place: Place::Field { record, index } } => self.store_field(record, *index, value),
+            Update { place: Place::Field { record, index }, value, .. } => self.append_to_field(record, *index, value),
             Assign { value, place } => self.assign_tuple(place, value),
             Update { place: Place::Element { container, index, span }, op, value } => {
                 self.update_element((container, index), *op, value, (*span, line.span))
@@ -65,6 +70,9 @@ impl Emitter<'_> {
             Block(_) if matches!(line.ty, Type::None | Type::Never) => self.block(line, Typing::Known),
             If { arms, otherwise } if matches!(line.ty, Type::None | Type::Never) => {
                 self.choice(arms, otherwise, Typing::Known)
+            }
+            Match { .. } | Try { .. } if matches!(line.ty, Type::None | Type::Never) => {
+                self.value(line, Typing::Known).into_token_stream()
             }
             While { .. } | For { .. } => self.repeat(line, false),
             Break(id) => self.loop_jump(*id, Jump::Out),
@@ -80,8 +88,7 @@ impl Emitter<'_> {
                 let (item, handle) = (self.value(item, Typing::Known), &self.generator);
                 quote!(#handle.yield_(#item).await;)
             }
-            Finish if self.plan.form.is_machine() => self.finish(),
-            Finish => quote!(return;),
+            Finish => self.leave_generator(),
             Index { container, index } if matches!(container.ty, Type::List(_)) => {
                 let (list, index) = (self.container(container), self.value(index, Typing::Known));
                 let check = self.failing_method(list, "check_index", vec![index], line.span);

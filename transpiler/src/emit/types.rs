@@ -1,11 +1,16 @@
 //! How types, tuples and the prelude's items are spelled.
 
 use std::cell::RefCell;
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
+use std::rc::Rc;
 
-use porkchop_ir::Type;
+use porkchop_ir::{Named, NamedKind, Type};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
+
+use crate::analysis::{Facts, Layout, Layouts, is_option};
+use crate::names::Alphabet;
+use crate::type_names::TypeNames;
 
 /// Rust's own tuples compare only up to this size. A longer one is a tree of `Wide` pairs.
 const WIDEST: usize = 12;
@@ -16,13 +21,22 @@ pub(crate) struct Prelude {
     eval: TokenStream,
     /// The path to the standard library, if this is for a place where any name may mean something else.
     foreign_std: Option<TokenStream>,
+    /// The names of the program's own types.
+    hidden: HashSet<String>,
     imported: RefCell<BTreeSet<String>>,
     qualified: RefCell<BTreeSet<String>>,
 }
 
 impl Prelude {
     pub(crate) fn imported(path: TokenStream, eval: TokenStream) -> Self {
-        Self { path, eval, foreign_std: None, imported: RefCell::default(), qualified: RefCell::default() }
+        Self {
+            path,
+            eval,
+            foreign_std: None,
+            hidden: HashSet::new(),
+            imported: RefCell::default(),
+            qualified: RefCell::default(),
+        }
     }
 
     pub(crate) fn qualified(path: TokenStream, std: TokenStream) -> Self {
@@ -31,7 +45,7 @@ impl Prelude {
 
     /// A type or a trait, which no function or variable can hide.
     pub(crate) fn item(&self, name: &str) -> TokenStream {
-        if self.foreign_std.is_some() {
+        if self.foreign_std.is_some() || self.hidden.contains(name) {
             return self.full_path(name);
         }
         self.imported.borrow_mut().insert(name.to_owned());
@@ -73,9 +87,23 @@ impl Prelude {
 pub(crate) struct Types {
     pub(crate) boxed_tuples: bool,
     pub(crate) prelude: Prelude,
+    pub(super) layouts: Rc<Layouts>,
+    pub(super) names: TypeNames,
+    /// The variants that some written code makes.
+    constructed: RefCell<HashSet<(Named, usize)>>,
 }
 
 impl Types {
+    pub(crate) fn new(facts: &Facts, alphabet: Alphabet, prelude: Prelude) -> Self {
+        let (layouts, names) = (facts.layouts.clone(), TypeNames::new(facts.layouts.used(), alphabet));
+        let prelude = Prelude { hidden: names.types().clone(), ..prelude };
+        Self { boxed_tuples: facts.boxed_tuples, prelude, layouts, names, constructed: RefCell::default() }
+    }
+
+    pub(crate) fn with_prelude(self, prelude: Prelude) -> Self {
+        Self { prelude, ..self }
+    }
+
     pub(crate) fn of(&self, ty: &Type) -> TokenStream {
         match ty {
             Type::None => quote!(()),
@@ -87,7 +115,13 @@ impl Types {
             Type::Int32 => self.prelude.narrow(quote!(i32)),
             Type::Float32 => self.prelude.narrow(quote!(f32)),
             Type::Reference(_) => unreachable!("references are reduced to lists before anything is emitted"),
-            Type::Named(_) => unimplemented!("named types"),
+            Type::Named(named) => {
+                let own = match named.arguments() {
+                    [item] if is_option(named) => self.option(self.of(item)),
+                    _ => self.names.of(named).name.to_token_stream(),
+                };
+                self.handle(named).map_or_else(|| own.clone(), |handle| quote!(#handle<#own>))
+            }
             Type::Never => self.prelude.item("Never"),
             Type::String => self.prelude.item("Str"),
             Type::Any => self.prelude.item("Any"),
@@ -100,6 +134,53 @@ impl Types {
             Type::Function(signature) => {
                 self.generic("Func", [self.sequence(&signature.parameters), self.of(&signature.result)])
             }
+        }
+    }
+
+    /// The prelude's type that holds a value of this one, unless that is plain.
+    pub(super) fn handle(&self, named: &Named) -> Option<TokenStream> {
+        match self.layouts.layout(named) {
+            Layout::Plain => None,
+            Layout::Shared => Some(self.prelude.item("Shared")),
+            Layout::Exchanged => Some(self.prelude.item("Exchanged")),
+        }
+    }
+
+    /// Whether a record's field is in the prelude's `Var`.
+    pub(super) fn is_var(&self, named: &Named, index: usize) -> bool {
+        self.layouts.layout(named) == Layout::Shared && self.layouts.is_variable(named, index)
+    }
+
+    /// The path that makes or matches a variant, or a record.
+    pub(super) fn variant(&self, named: &Named, number: usize) -> TokenStream {
+        if is_option(named) {
+            return if named.field_type(number, 0).is_some() { quote!(Some) } else { quote!(None) };
+        }
+        let spelling = self.names.of(named);
+        let (name, variant) = (&spelling.name, &spelling.variants[number]);
+        if named.kind() == NamedKind::Record { quote!(#name) } else { quote!(#name::#variant) }
+    }
+
+    pub(super) fn note_constructed(&self, named: &Named, variant: usize) {
+        self.constructed.borrow_mut().insert((named.clone(), variant));
+    }
+
+    pub(super) fn is_constructed(&self, named: &Named, variant: usize) -> bool {
+        self.constructed.borrow().contains(&(named.clone(), variant))
+    }
+
+    pub(super) fn option(&self, item: TokenStream) -> TokenStream {
+        let option = self.std_item("Option");
+        quote!(#option<#item>)
+    }
+
+    /// `Option` or `Result`, which the program may have one of its own of.
+    pub(super) fn std_item(&self, name: &str) -> TokenStream {
+        let [module, item] = [&name.to_lowercase(), name].map(|word| Ident::new(word, Span::call_site()));
+        match &self.prelude.foreign_std {
+            Some(std) => quote!(#std::#module::#item),
+            None if self.prelude.hidden.contains(name) => quote!(std::#module::#item),
+            None => quote!(#item),
         }
     }
 

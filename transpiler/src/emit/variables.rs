@@ -8,7 +8,7 @@ use super::code::Code;
 use super::types::field_path;
 use super::{Emitter, Typing};
 use crate::Pass;
-use crate::analysis::{Form, Holding, Plan, is_lossy};
+use crate::analysis::{Form, Holding, Layout, Plan, is_lossy};
 use crate::names::joined;
 use crate::purity::{as_local, is_cyclic};
 
@@ -58,7 +58,7 @@ pub(super) struct Access {
 }
 
 impl Access {
-    fn direct(place: Code) -> Self {
+    pub(super) fn direct(place: Code) -> Self {
         Self { receiver: place, depth: 0, is_reference: false }
     }
 
@@ -147,7 +147,11 @@ impl Emitter<'_> {
     pub(super) fn is_in_place(&self, expr: &Expr) -> bool {
         match &expr.kind {
             ExprKind::Local(_) => !self.holds(expr, Holding::Buffer),
+            ExprKind::Field(record, _) if matches!(record.ty, Type::Named(_)) => self.is_in_place(record),
             ExprKind::Field(tuple, _) => !self.types.boxed_tuples && self.is_in_place(tuple),
+            ExprKind::Payload { value, .. } => {
+                !self.is_copy(&expr.ty) && self.layout(&value.ty) != Layout::Exchanged && self.is_in_place(value)
+            }
             ExprKind::FromAny(any) => !expr.ty.is_scalar() && !is_lossy(&expr.ty) && self.is_in_place(any),
             ExprKind::Index { container, .. } => {
                 !self.is_copy(&expr.ty) && (self.is_viewed(container) || self.holds(container, Holding::Buffer))
@@ -159,7 +163,11 @@ impl Emitter<'_> {
     /// The value where it lies, or else as a temporary.
     pub(super) fn access(&mut self, expr: &Expr, typing: Typing) -> Access {
         match &expr.kind {
+            ExprKind::Field(record, index) if matches!(record.ty, Type::Named(_)) => self.field(record, *index),
             _ if !self.is_in_place(expr) => Access::direct(self.value(expr, typing)),
+            ExprKind::Payload { value, variant, index } => {
+                Access::behind(self.payload(value, (*variant, *index), false, expr.span))
+            }
             ExprKind::Local(local) => self.variable(*local),
             ExprKind::Field(tuple, index) => {
                 Access::direct(self.receiver(tuple).then(field_path(width(&tuple.ty), *index)))
@@ -200,7 +208,9 @@ impl Emitter<'_> {
                 let variable = self.plan.variables[local.index()];
                 (!variable.assigned && !variable.hoisted).then_some(*local)
             }
-            ExprKind::Field(inner, _) | ExprKind::FromAny(inner) => self.lasting_owner(inner),
+            ExprKind::Field(inner, _) | ExprKind::FromAny(inner) | ExprKind::Payload { value: inner, .. } => {
+                self.lasting_owner(inner)
+            }
             ExprKind::Index { container, .. } if self.is_viewed(container) => as_local(container),
             _ => None,
         }

@@ -46,7 +46,8 @@ impl Hoister<'_> {
 
     /// `is_sure` tells whether every turn runs `expr`.
     fn gather(&mut self, expr: &mut Expr, is_sure: bool, out: &mut Hoisted) {
-        let (mut wanted, is_branching) = (Vec::new(), matches!(expr.kind, ExprKind::If { .. } | ExprKind::Logic(..)));
+        let (mut wanted, is_branching) =
+            (Vec::new(), matches!(expr.kind, ExprKind::If { .. } | ExprKind::Match { .. } | ExprKind::Logic(..)));
         expr.each_operand(&mut |operand| wanted.push(self.name_for(expr, wanted.len(), operand, is_sure)));
         let mut wanted = wanted.into_iter().enumerate();
         expr.each_operand_mut(&mut |operand| match wanted.next() {

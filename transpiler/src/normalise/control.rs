@@ -1,17 +1,20 @@
 //! Branches, loops and jumps.
 
 use porkchop_ir::build::only_if;
-use porkchop_ir::{Arm, CompareOp, Const, Expr, ExprKind, LocalId, LogicOp, LoopId, Place, Span, Type, UnaryOp};
+use porkchop_ir::{
+    Arm, CompareOp, Const, Expr, ExprKind, LocalId, LogicOp, LoopId, MatchArm, Place, Span, Type, UnaryOp,
+};
 
 use super::{Lines, Normaliser, assign, is_simple, line, line_type, take};
+use crate::names::snake_case;
 use crate::purity::{as_local, stores_to};
 
 /// rustc recurses over a chain of `&&`, so a longer one becomes a tree.
 const LONG_LOGIC: usize = 24;
 
-/// What becomes of the value of each arm of an `if`.
+/// What becomes of the value of each arm of an `if`, a `match` or a `try`.
 #[derive(Clone, Copy)]
-enum Outcome {
+pub(super) enum Outcome {
     Dropped,
     Given,
     StoredIn(LocalId),
@@ -28,7 +31,9 @@ impl Normaliser<'_> {
                 }
                 ExprKind::Block(lines)
             }
-            ExprKind::If { arms, otherwise } => self.branches(arms, *otherwise, Outcome::Dropped, out),
+            kind @ (ExprKind::If { .. } | ExprKind::Match { .. } | ExprKind::Try { .. }) => {
+                self.alternatives(kind, Outcome::Dropped, out)
+            }
             ExprKind::While { id, condition, body } => {
                 let condition = if ty == Type::Never { Expr::constant(Const::Bool(true), span) } else { *condition };
                 self.repeat_while(id, condition, *body)
@@ -41,25 +46,38 @@ impl Normaliser<'_> {
         out.push(Expr::new(kind, ty, span));
     }
 
-    /// An `if` whose value is used.
+    /// An `if`, a `match` or a `try` whose value is used.
     pub(super) fn choice(&mut self, expr: Expr, out: &mut Lines) -> Expr {
         let is_split = self.yields(&expr);
-        let Expr { kind: ExprKind::If { arms, otherwise }, ty, span } = expr else { return expr };
+        let Expr { kind, ty, span } = expr;
         if !is_split {
-            return Expr::new(self.branches(arms, *otherwise, Outcome::Given, out), ty, span);
+            return Expr::new(self.alternatives(kind, Outcome::Given, out), ty, span);
         }
         let result = self.temporary("choice", &ty);
-        let branches = self.branches(arms, *otherwise, Outcome::StoredIn(result), out);
+        let branches = self.alternatives(kind, Outcome::StoredIn(result), out);
         out.push(line(branches, span));
         self.read(result, span)
     }
 
+    fn alternatives(&mut self, kind: ExprKind, outcome: Outcome, out: &mut Lines) -> ExprKind {
+        match kind {
+            ExprKind::If { arms, otherwise } => self.branches(arms, *otherwise, outcome, out),
+            ExprKind::Try { body, error, handler } => self.attempt(*body, error, *handler, outcome),
+            ExprKind::Match { subject, mut arms } => {
+                let subject = Box::new(self.operand(*subject, out));
+                for MatchArm { guard, body, .. } in &mut arms {
+                    *guard = guard.take().map(|guard| self.value_block(guard));
+                    *body = self.arm(take(body), outcome);
+                }
+                ExprKind::Match { subject, arms }
+            }
+            other => other,
+        }
+    }
+
     fn branches(&mut self, mut arms: Vec<Arm>, mut otherwise: Expr, outcome: Outcome, out: &mut Lines) -> ExprKind {
         if let Some(later) = arms.iter().skip(1).position(|arm| self.yields(&arm.condition)) {
-            let (arms, span) = (arms.split_off(later + 1), otherwise.span);
-            let ty =
-                arms.iter().map(|arm| &arm.body.ty).find(|ty| **ty != Type::Never).unwrap_or(&otherwise.ty).clone();
-            otherwise = Expr::new(ExprKind::If { arms, otherwise: Box::new(otherwise) }, ty, span);
+            otherwise = choice_of(arms.split_off(later + 1), otherwise);
         }
         for (index, Arm { condition, body }) in arms.iter_mut().enumerate() {
             *condition = if index == 0 { self.value(take(condition), out) } else { self.value_block(take(condition)) };
@@ -68,7 +86,7 @@ impl Normaliser<'_> {
         ExprKind::If { arms, otherwise: Box::new(self.arm(otherwise, outcome)) }
     }
 
-    fn arm(&mut self, body: Expr, outcome: Outcome) -> Expr {
+    pub(super) fn arm(&mut self, body: Expr, outcome: Outcome) -> Expr {
         match outcome {
             Outcome::Given => self.value_block(body),
             Outcome::StoredIn(result) if body.ty != Type::Never => self.effect_block(assign(result, body)),
@@ -115,18 +133,40 @@ impl Normaliser<'_> {
         if matches!(iterable.ty, Type::Iterator(_)) && !stays_put && self.yields(&body) {
             iterable = self.spill(iterable, "source", out);
         }
+        // Only a list in a variable gets a view.
+        if let Some(name) = field_name(&iterable).filter(|_| matches!(iterable.ty, Type::List(_))) {
+            iterable = self.spill(iterable, &name, out);
+        }
         let (span, item, mut lines) = (body.span, iterable.ty.element().unwrap_or(Type::None), Vec::new());
-        let inner = if self.boxed_tuples && matches!(pattern, Place::Tuple(_)) && !matches!(iterable.ty, Type::Dict(_))
-        {
-            let whole = self.temporary("item", &item);
-            vec![(std::mem::replace(&mut pattern, Place::Local(whole)), whole)]
-        } else {
-            self.split_pattern(&mut pattern, &item)
-        };
+        let inner =
+            if self.facts.boxed_tuples && matches!(pattern, Place::Tuple(_)) && !matches!(iterable.ty, Type::Dict(_)) {
+                let whole = self.temporary("item", &item);
+                vec![(std::mem::replace(&mut pattern, Place::Local(whole)), whole)]
+            } else {
+                self.split_pattern(&mut pattern, &item)
+            };
         inner.into_iter().for_each(|(pattern, local)| self.bind(pattern, self.read(local, span), &mut lines));
         self.effect_inline(body, &mut lines);
         ExprKind::For { id, iterable: Box::new(iterable), pattern, body: Box::new(line(ExprKind::Block(lines), span)) }
     }
+}
+
+/// The name of the record's field that this reads, in a case that suits a variable.
+fn field_name(read: &Expr) -> Option<String> {
+    match &read.kind {
+        ExprKind::Dereference(field) => field_name(field),
+        ExprKind::Field(record, index) => {
+            let Type::Named(named) = &record.ty else { return None };
+            named.definition().variants[0].fields[*index].name.as_deref().map(snake_case)
+        }
+        _ => None,
+    }
+}
+
+pub(super) fn choice_of(arms: Vec<Arm>, otherwise: Expr) -> Expr {
+    let ty = arms.iter().map(|arm| &arm.body.ty).find(|ty| **ty != Type::Never).unwrap_or(&otherwise.ty).clone();
+    let span = otherwise.span;
+    Expr::new(ExprKind::If { arms, otherwise: Box::new(otherwise) }, ty, span)
 }
 
 fn logic_tree(op: LogicOp, mut operands: Vec<Expr>, span: Span) -> Expr {
@@ -141,7 +181,7 @@ fn logic_tree(op: LogicOp, mut operands: Vec<Expr>, span: Span) -> Expr {
     }
 }
 
-fn negated(condition: Expr) -> Expr {
+pub(super) fn negated(condition: Expr) -> Expr {
     use CompareOp::*;
     let span = condition.span;
     let kind = match condition.kind {

@@ -4,34 +4,48 @@
 //! - Stores, loops, jumps and yields are lines of a block, and their values are not used.
 //! - An operand is *simple*: it holds no such line. Only arms, conditions and the operands of `&&` and `||` may be
 //!   blocks, and a construct that holds a yield is a line whose conditions hold none.
+//! - A `match` has only patterns that Rust can spell, and a `try` holds no yield.
+//! - A field that may change is read by a `Dereference` of it.
 //! - Operands can be run in the order in which Rust writes them: receiver, then arguments.
 //! - No chain or literal is long enough to trouble rustc.
 //!
 //! A temporary is added only where one of these needs it.
 
+mod attempts;
 mod constants;
 mod control;
 mod operands;
+mod patterns;
 mod stores;
 mod tuples;
 
 use porkchop_ir::build::{self, take, unit};
 use porkchop_ir::{Body, Const, Expr, ExprKind, Function, Local, LocalId, Place, Span, Type, UnaryOp};
 
+use crate::analysis::Facts;
 use crate::purity::{Impact, impact, literal_chars, yields};
 pub(crate) use constants::{Hoister, prints};
+use patterns::Matcher;
+pub(crate) use patterns::binds;
 
 /// Longer literals are built in steps, or from a table.
 pub(crate) const LONG_LITERAL: usize = 32;
 
-pub(crate) fn normalise(function: &mut Function, boxed_tuples: bool) {
-    let is_generator = matches!(function.body, Body::Generator(_));
-    let mut normaliser = Normaliser { locals: &mut function.locals, boxed_tuples, is_generator };
-    match &mut function.body {
-        Body::Plain(code) => *code = normaliser.value_block(without_last_return(take(code))),
-        Body::Generator(code) => *code = normaliser.effect_block(take(code)),
-        Body::External => {}
-    }
+pub(crate) fn normalise(function: &mut Function, facts: &Facts) {
+    let (is_generator, locals) = (matches!(function.body, Body::Generator(_)), &mut function.locals);
+    let (Body::Plain(code) | Body::Generator(code)) = &mut function.body else { return };
+    Matcher { locals, facts, is_generator }.visit(code, false);
+    let mut loop_count = 0;
+    code.walk(&mut |expr| {
+        if let ExprKind::While { id, .. } | ExprKind::For { id, .. } = expr.kind {
+            loop_count = loop_count.max(id.0 + 1);
+        }
+    });
+    let mut normaliser = Normaliser { locals, facts, is_generator, is_in_try: false, loop_count };
+    *code = match is_generator {
+        true => normaliser.effect_block(take(code)),
+        false => normaliser.value_block(without_last_return(take(code))),
+    };
 }
 
 /// A `return` that ends a function only gives its value.
@@ -51,8 +65,11 @@ fn without_last_return(mut code: Expr) -> Expr {
 
 struct Normaliser<'a> {
     locals: &'a mut Vec<Local>,
-    boxed_tuples: bool,
+    facts: &'a Facts,
     is_generator: bool,
+    /// Whether the function may go on after an error here, and see what has been stored by then.
+    is_in_try: bool,
+    loop_count: u32,
 }
 
 /// The lines that run before the expression at hand.
@@ -68,6 +85,8 @@ impl Normaliser<'_> {
             }
             Block(_)
             | If { .. }
+            | Match { .. }
+            | Try { .. }
             | While { .. }
             | For { .. }
             | Break(_)
@@ -89,7 +108,7 @@ impl Normaliser<'_> {
         }
     }
 
-    /// Gives an expression that is simple, or is an `if`, `&&` or `||` with blocks inside.
+    /// Gives an expression that is simple, or is an `if`, `match`, `try`, `&&` or `||` with blocks inside.
     fn value(&mut self, expr: Expr, out: &mut Lines) -> Expr {
         use ExprKind::*;
         let Expr { kind, ty, span } = expr;
@@ -110,8 +129,19 @@ impl Normaliser<'_> {
                 out.push(line(Yield(Box::new(item.clone())), span));
                 item
             }
-            If { .. } if ty != Type::None && ty != Type::Never => self.choice(whole(kind), out),
-            If { .. } | While { .. } | For { .. } | Break(_) | Continue(_) | Return(_) | Finish | Discard(_) => {
+            If { .. } | Match { .. } | Try { .. } if ty != Type::None && ty != Type::Never => {
+                self.choice(whole(kind), out)
+            }
+            If { .. }
+            | Match { .. }
+            | Try { .. }
+            | While { .. }
+            | For { .. }
+            | Break(_)
+            | Continue(_)
+            | Return(_)
+            | Finish
+            | Discard(_) => {
                 self.effect(whole(kind), out);
                 unit(span)
             }
@@ -126,6 +156,11 @@ impl Normaliser<'_> {
                 whole(Contains { item: Box::new(item), container: Box::new(container) })
             }
             Iterate(operand) if matches!(operand.ty, Type::Iterator(_)) => self.value(*operand, out),
+            Dereference(field) => self.value(*field, out),
+            Field(owner, index) => {
+                let owner = self.operand(*owner, out);
+                self.field(owner, index, ty.clone(), span)
+            }
             _ => folded(self.strict(whole(kind), out)),
         }
     }
@@ -192,6 +227,12 @@ impl Normaliser<'_> {
         }
     }
 
+    fn field(&self, owner: Expr, index: usize, ty: Type, span: Span) -> Expr {
+        let may_change = matches!(&owner.ty, Type::Named(named) if self.facts.layouts.is_variable(named, index));
+        let field = Expr::new(ExprKind::Field(Box::new(owner), index), ty.clone(), span);
+        if may_change { Expr::new(ExprKind::Dereference(Box::new(field)), ty, span) } else { field }
+    }
+
     fn temporary(&mut self, name: &str, ty: &Type) -> LocalId {
         build::new_local(self.locals, Some(name), ty)
     }
@@ -228,8 +269,9 @@ enum Usage {
 
 fn is_simple(value: &Expr) -> bool {
     match &value.kind {
-        ExprKind::Block(_) => false,
-        ExprKind::If { .. } | ExprKind::Logic(..) => {
+        ExprKind::Block(_) | ExprKind::Try { .. } => false,
+        ExprKind::Match { arms, .. } if arms.iter().any(|arm| arm.guard.is_some() || binds(&arm.pattern)) => false,
+        ExprKind::If { .. } | ExprKind::Match { .. } | ExprKind::Logic(..) => {
             let mut simple = true;
             value.each_operand(&mut |operand| simple = simple && is_simple(operand));
             simple

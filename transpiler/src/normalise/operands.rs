@@ -6,7 +6,7 @@ use porkchop_ir::build;
 use porkchop_ir::{Expr, ExprKind, LocalId, Operation, Place, Span, Type};
 
 use super::{LONG_LITERAL, Lines, Normaliser, assign, line, take};
-use crate::purity::{Impact, as_local, impact, is_cyclic, is_data, may_fail_to_print};
+use crate::purity::{Impact, as_local, each_stored, impact, is_cyclic, is_data, may_fail_to_print};
 
 /// rustc recurses over a chain of operators, so a longer one is summed up in steps.
 const LONG_CHAIN: usize = 24;
@@ -15,25 +15,17 @@ const LONG_CHAIN: usize = 24;
 pub(super) struct Interference {
     stored: HashSet<LocalId>,
     level: Impact,
+    /// That of a store to a variable, which a handler can tell from an error before it.
+    store_level: Impact,
 }
 
 impl Interference {
-    pub(super) fn of(lines: &[Expr]) -> Self {
-        let mut interference = Self { stored: HashSet::new(), level: Impact::Inert };
-        interference.add(lines);
-        interference
-    }
-
     fn add(&mut self, lines: &[Expr]) {
         for line in lines {
-            line.walk(&mut |inner| {
-                inner
-                    .target()
-                    .into_iter()
-                    .for_each(|place| place.each_local(&mut |local| _ = self.stored.insert(local)));
-            });
+            line.walk(&mut |inner| each_stored(inner, &mut |local| _ = self.stored.insert(local)));
             self.level = self.level.max(match &line.kind {
-                ExprKind::Let { value, .. } | ExprKind::Assign { value, place: Place::Local(_) } => impact(value),
+                ExprKind::Let { value, .. } => impact(value),
+                ExprKind::Assign { value, place: Place::Local(_) } => impact(value).max(self.store_level),
                 _ => Impact::Acts,
             });
         }
@@ -47,6 +39,13 @@ impl Interference {
 }
 
 impl Normaliser<'_> {
+    pub(super) fn interference(&self, lines: &[Expr]) -> Interference {
+        let store_level = if self.is_in_try { Impact::Fails } else { Impact::Inert };
+        let mut interference = Interference { stored: HashSet::new(), level: Impact::Inert, store_level };
+        interference.add(lines);
+        interference
+    }
+
     /// For an operation that runs all its operands, in order, and then acts.
     pub(super) fn strict(&mut self, mut expr: Expr, out: &mut Lines) -> Expr {
         let mut operands = Vec::new();
@@ -62,7 +61,7 @@ impl Normaliser<'_> {
             (self.operand(operand, &mut lines), lines)
         };
         let mut lifted: Vec<(Expr, Lines)> = operands.into_iter().map(lift).collect();
-        let mut later = Interference::of(&[]);
+        let mut later = self.interference(&[]);
         for (operand, lines) in lifted.iter_mut().rev() {
             if later.disturbs(operand) {
                 *operand = self.spill(take(operand), "value", lines);
@@ -165,7 +164,7 @@ impl Normaliser<'_> {
     fn next_link(&mut self, chain: &mut Chain, operand: Expr, name: &str, out: &mut Lines) -> Expr {
         let mut lines = Vec::new();
         let operand = self.operand(operand, &mut lines);
-        if chain.length == LONG_CHAIN || (!lines.is_empty() && Interference::of(&lines).disturbs(&chain.so_far)) {
+        if chain.length == LONG_CHAIN || (!lines.is_empty() && self.interference(&lines).disturbs(&chain.so_far)) {
             let (so_far, span) = (take(&mut chain.so_far), operand.span);
             chain.so_far = match chain.variable {
                 Some(variable) => {

@@ -3,32 +3,25 @@
 use porkchop_ir::build;
 use porkchop_ir::{ArithOp, Const, Expr, ExprKind, LocalId, Operation, Place, Span, StepResult, Type, UpdateOp};
 
-use super::operands::{Interference, flatten_join};
+use super::operands::flatten_join;
 use super::{Lines, Normaliser, Usage, assign, line, take};
+use crate::analysis::Layout;
 use crate::names::joined;
-use crate::purity::{Impact, as_local, impact, mentions, stores_to};
+use crate::purity::{Impact, as_local, impact, may_fail, mentions, stores_to};
 
-/// A list's element or a dict's value, with a container and an index that can be read twice.
+/// A list's element, a dict's value or a record's field, whose operands can be read twice.
 struct Element {
-    container: Expr,
-    index: Expr,
-    ty: Type,
-    span: Span,
+    place: Place,
+    read: Expr,
 }
 
 impl Element {
     fn read(&self) -> Expr {
-        let (container, index) = (Box::new(self.container.clone()), Box::new(self.index.clone()));
-        Expr::new(ExprKind::Index { container, index }, self.ty.clone(), self.span)
-    }
-
-    fn place(&self) -> Place {
-        let (container, index) = (Box::new(self.container.clone()), Box::new(self.index.clone()));
-        Place::Element { container, index, span: self.span }
+        self.read.clone()
     }
 
     fn write(&self, value: Expr) -> Expr {
-        line(ExprKind::Assign { value: Box::new(value), place: self.place() }, self.span)
+        line(ExprKind::Assign { value: Box::new(value), place: self.place.clone() }, self.read.span)
     }
 }
 
@@ -95,7 +88,7 @@ impl Normaliser<'_> {
 
     /// A Rust pattern cannot look inside a boxed tuple. Gives the inner patterns, with the variables put in their place.
     pub(super) fn split_pattern(&mut self, pattern: &mut Place, ty: &Type) -> Vec<(Place, LocalId)> {
-        let (Place::Tuple(parts), Type::Tuple(types), true) = (pattern, ty, self.boxed_tuples) else {
+        let (Place::Tuple(parts), Type::Tuple(types), true) = (pattern, ty, self.facts.boxed_tuples) else {
             return Vec::new();
         };
         let nested = parts.iter_mut().zip(types.iter()).filter(|(part, _)| matches!(part, Place::Tuple(_)));
@@ -110,7 +103,6 @@ impl Normaliser<'_> {
         let span = value.span;
         match place {
             Place::Ignore => None,
-            Place::Field { .. } => unimplemented!("records"),
             Place::Global(_) | Place::Referent(_) => unreachable!("these are reduced before anything is normalised"),
             Place::Local(local) => {
                 let value = self.value(value, out);
@@ -120,14 +112,17 @@ impl Normaliser<'_> {
                 }
                 Some(self.read(local, span))
             }
-            Place::Element { container, index, span } => {
+            mut place @ (Place::Element { .. } | Place::Field { .. }) => {
                 let mut value = self.value(value, out);
                 let result = self.kept(&mut value, usage, out);
                 let value = if super::is_simple(&value) { value } else { self.spill(value, "value", out) };
-                let mut groups = self.reversible(vec![vec![value], vec![*container, *index]], out);
-                let [value, container, index] =
-                    [(0, 0), (1, 0), (1, 1)].map(|(i, j)| Box::new(take(&mut groups[i][j])));
-                out.push(line(ExprKind::Assign { value, place: Place::Element { container, index, span } }, span));
+                let mut operands = Vec::new();
+                place.each_operand_mut(&mut |operand| operands.push(take(operand)));
+                let mut groups = self.reversible(vec![vec![value], operands], out);
+                let (value, mut operands) = (Box::new(take(&mut groups[0][0])), groups[1].iter_mut());
+                place.each_operand_mut(&mut |slot| *slot = take(operands.next().unwrap_or(slot)));
+                let span = if let Place::Element { span, .. } = place { span } else { span };
+                out.push(line(ExprKind::Assign { value, place }, span));
                 result
             }
             Place::Tuple(parts) => {
@@ -139,11 +134,13 @@ impl Normaliser<'_> {
         }
     }
 
-    /// `s = s + …` grows `s` in place, so the rest must be finished first if it reads `s`.
+    /// `s = s + …` grows `s` in place, so the rest must be finished first if it reads `s`. So it must if a
+    /// handler could otherwise see half of it appended.
     fn appending_in_place(&mut self, target: LocalId, mut value: Expr, out: &mut Lines) -> Expr {
         if let ExprKind::Join(style, parts) = &mut value.kind
             && parts.first().and_then(as_local) == Some(target)
-            && parts[1..].iter().any(|part| mentions(part, target))
+            && (parts[1..].iter().any(|part| mentions(part, target))
+                || self.is_in_try && parts.iter().skip(2).any(may_fail))
         {
             let rest = Expr::new(ExprKind::Join(*style, parts.split_off(1)), Type::String, value.span);
             parts.push(self.spill(rest, "suffix", out));
@@ -177,20 +174,33 @@ impl Normaliser<'_> {
         self.assignment(place, combined(old, op, operand, span), usage, out)
     }
 
-    /// Runs a place's container and index once. `later` runs before they are read again.
+    /// Runs a place's operands once. `later` runs before they are read again.
     fn element(&mut self, place: Place, later: &Expr, out: &mut Lines) -> Option<Element> {
-        let Place::Element { container, index, span } = place else { return None };
-        let ty = match &container.ty {
-            Type::Dict(entry) => entry.1.clone(),
-            list => list.element()?,
-        };
-        let mut operands = self.operands(vec![*container, *index], out);
-        for (operand, name) in operands.iter_mut().zip(["container", "index"]) {
-            if !self.is_settled(operand, later) {
-                *operand = self.spill(take(operand), name, out);
+        let mut settled = |this: &mut Self, operands: Vec<Expr>, names: &[&str]| {
+            let mut operands = this.operands(operands, out);
+            for (operand, name) in operands.iter_mut().zip(names) {
+                if !this.is_settled(operand, later) {
+                    *operand = this.spill(take(operand), name, out);
+                }
             }
+            operands.into_iter().map(Box::new)
+        };
+        match place {
+            Place::Element { container, index, span } => {
+                let ty =
+                    if let Type::Dict(entry) = &container.ty { entry.1.clone() } else { container.ty.element()? };
+                let mut operands = settled(self, vec![*container, *index], &["container", "index"]);
+                let (container, index) = (operands.next()?, operands.next()?);
+                let read = Expr::new(ExprKind::Index { container: container.clone(), index: index.clone() }, ty, span);
+                Some(Element { place: Place::Element { container, index, span }, read })
+            }
+            Place::Field { record, index } => {
+                let record = settled(self, vec![*record], &["record"]).next()?;
+                let read = self.field((*record).clone(), index, record.ty.field(index)?, record.span);
+                Some(Element { place: Place::Field { record, index }, read })
+            }
+            _ => None,
         }
-        Some(Element { container: take(&mut operands[0]), index: take(&mut operands[1]), ty, span })
     }
 
     /// Whether `operand` costs nothing to read again, and is the same after `later`.
@@ -198,7 +208,9 @@ impl Normaliser<'_> {
         match &operand.kind {
             ExprKind::Local(local) => !stores_to(later, *local),
             ExprKind::Const(_) | ExprKind::String(_) => true,
-            ExprKind::Field(tuple, _) => !self.boxed_tuples && self.is_settled(tuple, later),
+            ExprKind::Field(owner, _) => {
+                (!self.facts.boxed_tuples || matches!(owner.ty, Type::Named(_))) && self.is_settled(owner, later)
+            }
             _ => false,
         }
     }
@@ -217,15 +229,19 @@ impl Normaliser<'_> {
         let operand = if op == UpdateOp::Append { build::join(vec![operand], written_at) } else { operand };
         let operand = self.operand(operand, &mut lines);
         let level = impact(&operand);
-        let leaves_it_alone = level < Impact::Acts && !Interference::of(&lines).disturbs(&element.read());
-        let has_own_method = op == UpdateOp::Append || matches!(element.container.ty, Type::Dict(_));
+        let leaves_it_alone = level < Impact::Acts && !self.interference(&lines).disturbs(&element.read());
+        let has_own_method = match &element.place {
+            Place::Element { container, .. } => op == UpdateOp::Append || matches!(container.ty, Type::Dict(_)),
+            Place::Field { record, .. } => op == UpdateOp::Append && self.facts.layout(&record.ty) == Layout::Shared,
+            _ => false,
+        };
         if leaves_it_alone && has_own_method && usage == Usage::Dropped {
             out.append(&mut lines);
-            if op == UpdateOp::Append && level == Impact::Fails {
+            if op == UpdateOp::Append && level == Impact::Fails && may_fail(&element.read) {
                 // A bad index is reported before the suffix's own error.
                 out.push(element.read());
             }
-            out.push(line(ExprKind::Update { place: element.place(), op, value: Box::new(operand) }, span));
+            out.push(line(ExprKind::Update { place: element.place.clone(), op, value: Box::new(operand) }, span));
             return None;
         }
         let in_one_line = lines.is_empty() && op != UpdateOp::Append;

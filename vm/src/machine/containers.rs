@@ -7,13 +7,14 @@ use std::cell::Cell;
 use std::ptr::NonNull;
 
 use porkchop_ir::Type;
+use porkchop_prelude::boxed_tuple::PlainTuple;
 use porkchop_prelude::cursor::{self, Cursor};
 use porkchop_prelude::cycles::Tracer;
 use porkchop_prelude::iter::{IterBody, Over, Producer};
 use porkchop_prelude::object::{Class, Handle};
 use porkchop_prelude::table::Table;
 use porkchop_prelude::types::Type as Runtime;
-use porkchop_prelude::value::{Reference, Trace, Value, Word, mix};
+use porkchop_prelude::value::{Reference, Trace, Value, Word};
 use porkchop_prelude::{Any, At, Buffer, Dict, Iter, List, Set, Str};
 
 use super::types::Iteration;
@@ -265,40 +266,5 @@ impl<K: Value, V: Value> Producer for Pairs<K, V> {
 
     fn identity(&self) -> Option<(u64, u64)> {
         Some((self.cursor.container.handle().object().address() as u64, self.cursor.position as u64))
-    }
-}
-
-/// A tuple whose parts are equal exactly when their words are. As a key it is hashed and compared without looking at
-/// their types, to the same results as its class gives.
-#[derive(Clone)]
-#[repr(transparent)]
-struct PlainTuple {
-    handle: Handle,
-}
-
-impl PlainTuple {
-    #[inline]
-    fn words(&self) -> &[Word] {
-        let count = if let Runtime::Tuple(fields) = self.handle.header().class.ty { fields.count() } else { 0 };
-        // SAFETY: a tuple has a word for each field, and never changes.
-        unsafe { std::slice::from_raw_parts(self.handle.object().payload(), count) }
-    }
-}
-
-impl PartialEq for PlainTuple {
-    #[inline]
-    fn eq(&self, other: &Self) -> bool {
-        self.words().iter().zip(other.words()).all(|(left, right)| left == right)
-    }
-}
-
-// SAFETY: a transparent handle. It only ever stands for a table's keys, and a table takes their real type from its
-// class; `TYPE` just tells it that a key is an object without a NaN.
-unsafe impl Reference for PlainTuple {
-    const TYPE: &'static Runtime = &Runtime::Tuple(porkchop_prelude::types::Fields::Flat(&[]));
-
-    #[inline]
-    fn fingerprint(&self) -> u64 {
-        self.words().iter().fold(0, |state, &word| mix(state, word))
     }
 }

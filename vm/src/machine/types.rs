@@ -245,7 +245,11 @@ fn describe(named: &Named, arguments: Fields, owned: &mut Vec<Owned>) -> &'stati
     let described = types::Named {
         name: own(owned, named.name().to_owned()).as_str(),
         arguments,
-        is_library: named.declaration() == Declaration::Library,
+        origin: if named.declaration() == Declaration::Library {
+            types::Origin::Library
+        } else {
+            types::Origin::Machine
+        },
         is_cyclic: reach.is_cyclic(),
         may_hold_nan: reach.float || reach.any,
         variants: own(owned, variants).as_slice(),
