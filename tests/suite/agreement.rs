@@ -34,8 +34,16 @@ struct Outcome {
     place: Option<(u32, u32)>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Grammar {
+    Original,
+    /// With structs, enums, `match`, generics and `try`, which assembly cannot hold.
+    Extended,
+}
+
 struct Sample {
-    seed: u64,
+    /// Has the seed in it.
+    name: String,
     program: Program,
     source: Source,
     /// What the virtual machine does.
@@ -44,13 +52,22 @@ struct Sample {
 
 #[test]
 fn random_programs_agree_on_every_back_end() {
+    check_seeds(Grammar::Original);
+}
+
+#[test]
+fn extended_random_programs_agree_on_every_back_end() {
+    check_seeds(Grammar::Extended);
+}
+
+fn check_seeds(grammar: Grammar) {
     let seeds = env::var("PORK_SEEDS").map_or(QUICK_SEEDS, |seeds| {
         let (from, to) = seeds.split_once("..").expect("PORK_SEEDS is FROM..TO");
         from.parse().unwrap()..to.parse().unwrap()
     });
     let mut results = Vec::new();
     for start in seeds.clone().step_by(BATCH as usize) {
-        let batch = with_compiler_stack(|| check_batch(start..seeds.end.min(start + BATCH)));
+        let batch = with_compiler_stack(|| check_batch(grammar, start..seeds.end.min(start + BATCH)));
         batch.iter().filter_map(|result| result.as_ref().err()).for_each(|complaint| eprintln!("{complaint}"));
         eprintln!("checked the batch from seed {start}");
         results.extend(batch);
@@ -60,7 +77,7 @@ fn random_programs_agree_on_every_back_end() {
 
 #[test]
 fn a_different_result_is_noticed() {
-    let sample = with_compiler_stack(|| Sample::new(0)).unwrap();
+    let sample = with_compiler_stack(|| Sample::new(Grammar::Original, 0)).unwrap();
     let outcome = |stdout: &str, status| Outcome { stdout: stdout.to_owned(), status, place: sample.expected.place };
     let Outcome { stdout, status, .. } = &sample.expected;
     assert_eq!(sample.compare("itself", &outcome(stdout, *status)), Ok(()));
@@ -68,12 +85,12 @@ fn a_different_result_is_noticed() {
     assert!(sample.compare("no output", &outcome("", *status)).is_err());
 }
 
-fn check_batch(seeds: Range<u64>) -> Vec<Result<(), String>> {
+fn check_batch(grammar: Grammar, seeds: Range<u64>) -> Vec<Result<(), String>> {
     let (mut samples, mut results) = (Vec::new(), Vec::new());
     for seed in seeds.clone() {
-        results.push(Sample::new(seed).map(|sample| samples.push(sample)));
+        results.push(Sample::new(grammar, seed).map(|sample| samples.push(sample)));
     }
-    results.extend(samples.iter().map(Sample::check_assembly));
+    results.extend(samples.iter().filter(|_| grammar == Grammar::Original).map(Sample::check_assembly));
     // Optimised builds take longer, so only some batches have one.
     let configurations =
         [Shape::Linked, Shape::Standalone].map(|shape| [(shape, Passes::all()), (shape, Passes::none())]);
@@ -88,9 +105,9 @@ fn check_native(samples: &[Sample], options: Options, is_optimised: bool) -> Vec
     let samples: Vec<_> =
         samples.iter().filter(|it| options.shape == Shape::Linked || !uses_eval(&it.program)).collect();
     let (mut rust, mut arms) = (crate_attributes(), String::new());
-    for Sample { seed, program, source, .. } in &samples {
-        writeln!(rust, "mod seed_{seed} {{\n{}}}", transpile_module(program, source, &options)).unwrap();
-        writeln!(arms, "\"{seed}\" => seed_{seed}::main(),").unwrap();
+    for Sample { name, program, source, .. } in &samples {
+        writeln!(rust, "mod {name} {{\n{}}}", transpile_module(program, source, &options)).unwrap();
+        writeln!(arms, "\"{name}\" => {name}::main(),").unwrap();
     }
     writeln!(rust, "fn main() {{ match &*std::env::var(\"SEED\").unwrap() {{\n{arms}_ => unreachable!(),\n}} }}")
         .unwrap();
@@ -103,11 +120,11 @@ fn check_native(samples: &[Sample], options: Options, is_optimised: bool) -> Vec
     }
     let built = finish(rustc.args(is_optimised.then_some("-O")), rust.as_bytes());
     if built.status != Some(0) || !built.stderr.is_empty() {
-        let kept = keep(&format!("batch-{}.rs", samples[0].seed), &rust);
+        let kept = keep(&format!("batch_from_{}.rs", samples[0].name), &rust);
         return vec![Err(format!("rustc objects to {kept} ({options:?}):\n{}", built.stderr))];
     }
     let check = |sample: &&Sample| {
-        let run = finish(Command::new(sandbox.path("batch")).env("SEED", sample.seed.to_string()), b"");
+        let run = finish(Command::new(sandbox.path("batch")).env("SEED", &sample.name), b"");
         let stdout = String::from_utf8_lossy(&run.stdout).into_owned();
         let outcome = Outcome { stdout, status: run.status.unwrap_or(-1), place: error_place(&run.stderr) };
         sample.compare(&format!("{options:?}"), &outcome)
@@ -116,19 +133,23 @@ fn check_native(samples: &[Sample], options: Options, is_optimised: bool) -> Vec
 }
 
 impl Sample {
-    fn new(seed: u64) -> Result<Self, String> {
-        let source = Source::new("random.pc", porkchop_generator::program(seed));
+    fn new(grammar: Grammar, seed: u64) -> Result<Self, String> {
+        let (name, text) = match grammar {
+            Grammar::Original => (format!("seed_{seed}"), porkchop_generator::program(seed)),
+            Grammar::Extended => (format!("extended_{seed}"), porkchop_generator::extended_program(seed)),
+        };
+        let source = Source::new("random.pc", text);
         let rejected = |errors: Vec<Diagnostic>| {
-            let kept = keep(&format!("seed-{seed}.pc"), source.text());
+            let kept = keep(&format!("{name}.pc"), source.text());
             format!("{kept} is rejected:\n{}", errors[0].render(&source, false))
         };
         let program = porkchop_syntax::compile(&source).map_err(rejected)?;
         let expected = run_on_vm(Executable::from_program(&program, &source).map_err(rejected)?);
-        Ok(Self { seed, program, source, expected })
+        Ok(Self { name, program, source, expected })
     }
 
     fn check_assembly(&self) -> Result<(), String> {
-        let failed = |error| format!("{}: {error}", keep(&format!("seed-{}.pc", self.seed), self.source.text()));
+        let failed = |error| format!("{}: {error}", keep(&format!("{}.pc", self.name), self.source.text()));
         let written = |dialect| Assembly::from_program(&self.program, &self.source, dialect).map_err(failed);
         let assembly = written(Dialect::Current)?;
         let mut forms = vec![
@@ -156,7 +177,7 @@ impl Sample {
         let difference = found.stdout.lines().zip(expected.stdout.lines()).find(|(found, expected)| found != expected);
         Err(format!(
             "{} on {back_end}: status {} at {:?}, but on the VM {} at {:?}; first difference {difference:?}",
-            keep(&format!("seed-{}.pc", self.seed), self.source.text()),
+            keep(&format!("{}.pc", self.name), self.source.text()),
             found.status,
             found.place,
             expected.status,

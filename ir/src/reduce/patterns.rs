@@ -30,10 +30,10 @@ pub fn spell_out(expr: &mut Expr, locals: &mut Vec<Local>) {
 }
 
 /// A bool that tells whether the pattern fits. Where it is true, the pattern's variables have been set.
-pub fn fits(subject: Expr, pattern: &Pattern, _: &mut Vec<Local>) -> Expr {
+pub fn fits(subject: Expr, pattern: Pattern) -> Expr {
     let span = subject.span;
     let arm = |pattern, fits| MatchArm { pattern, guard: None, body: Expr::constant(Const::Bool(fits), span) };
-    let arms = vec![arm(pattern.clone(), true), arm(Pattern::Ignore, false)];
+    let arms = vec![arm(pattern, true), arm(Pattern::Ignore, false)];
     Expr::new(ExprKind::Match { subject: Box::new(subject), arms }, Type::Bool, span)
 }
 

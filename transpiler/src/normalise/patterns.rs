@@ -115,7 +115,7 @@ impl Matcher<'_> {
             let value = holder.map_or_else(|| subject.clone(), |local| build::read(self.locals, local, span));
             lets.extend(bindings(&value, &pattern));
             if may_fail && !always_fits(&pattern) {
-                tests.push(fits(value, &without_variables(pattern), self.locals));
+                tests.push(fits(value, without_variables(pattern)));
             }
         }
         if let Some(mut guard) = arm.guard.take() {

@@ -144,7 +144,7 @@ impl<'a> Checker<'a> {
         let Some((value, pattern)) = self.tested(operand, pattern) else {
             return Some(self.stand_in(Type::Bool, keyword));
         };
-        let test = reduce::fits(value, &pattern, &mut self.frame.locals);
+        let test = reduce::fits(value, pattern);
         self.frame.declarations.resize(self.frame.locals.len(), keyword);
         Some(test)
     }
