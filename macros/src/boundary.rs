@@ -1,6 +1,6 @@
 //! The Rust type that stands for each Porkchop type, and the code that converts between them.
 
-use porkchop_ir::{FunctionId, Signature, Type};
+use porkchop_ir::{FunctionId, Named, NamedKind, Signature, Type};
 use porkchop_transpiler::Embedded;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -208,7 +208,27 @@ pub(crate) fn is_data(ty: &Type) -> bool {
     !ty.contains(&|part| matches!(part, Type::Function(_) | Type::Iterator(_)))
 }
 
-pub(crate) fn is_too_wide(ty: &Type) -> bool {
+/// Why values of this type cannot cross to Rust, if they cannot.
+pub(crate) fn objection(ty: &Type) -> Option<String> {
+    match named_in(ty) {
+        Some(named) => {
+            let kind = if named.kind() == NamedKind::Record { "struct" } else { "enum" };
+            Some(format!("the {kind} `{}` has no Rust type, so it crosses only inside an `any`", named.name()))
+        }
+        None => {
+            is_too_wide(ty).then(|| "a tuple or a function value with more than 12 parts cannot cross to Rust".into())
+        }
+    }
+}
+
+/// A struct or an enum that is written in this type.
+pub(crate) fn named_in(ty: &Type) -> Option<Named> {
+    let mut found = if let Type::Named(named) = ty { Some(named.clone()) } else { None };
+    ty.each_part(&mut |part| found = found.take().or_else(|| named_in(part)));
+    found
+}
+
+fn is_too_wide(ty: &Type) -> bool {
     ty.contains(&|part| match part {
         Type::Tuple(parts) => parts.len() > WIDEST,
         Type::Function(signature) => signature.parameters.len() > WIDEST,

@@ -2,19 +2,19 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use porkchop_ir::{Diagnostic, Function, FunctionId, Language, Source, Span, Type};
-use porkchop_syntax::{Form, Porkchop, ast};
+use porkchop_ir::{Diagnostic, Function, Language, Source, Span, Type};
+use porkchop_syntax::{Porkchop, ast};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
 use crate::Library;
-use crate::boundary::{Boundary, Given, is_data};
+use crate::boundary::{Boundary, Given, is_data, named_in};
 use crate::code::Code;
 use crate::failure::{Failure, Result};
 use crate::header::Header;
 use crate::layout::{after_hash_comment, inside, is_mark, is_word};
 use crate::names::{Names, rust_name, shown_at};
-use crate::program::{Translation, check, translate};
+use crate::program::{Translation, check, environment, translate};
 
 /// What Rust wants before a function's `fn`.
 #[derive(Clone, Default)]
@@ -39,12 +39,26 @@ pub(crate) fn expand(library: &Library, tokens: &[TokenTree]) -> Result<TokenStr
         return Err(code.failure(&[Diagnostic::new(message, Span::default()).help("use `porkchop!`")]));
     }
     let names;
-    (code.source, names) = definitions(&code)?;
+    (code.source, names) = definitions(&code, &header)?;
     let unit = check(library, &header, &mut code)?;
 
     // Of two equal names the later wins. One that is only defined inside a line is not exported.
     let latest: HashMap<_, _> = unit.functions.into_iter().collect();
-    let exports: BTreeMap<FunctionId, _> = names.iter().map(|(name, span)| (latest[name], (name, *span))).collect();
+    let mut exports = BTreeMap::new();
+    let mut in_order: Vec<_> = names.iter().collect();
+    in_order.sort_by_key(|(_, span)| span.start);
+    for (name, &span) in in_order {
+        // One that Rust has no types for is the code's own, unless it asks to be seen.
+        let is_public = prefixes.get(name).is_some_and(|prefix| !prefix.visibility.is_empty());
+        match latest.get(name) {
+            Some(&id) if is_public || has_rust_types(unit.program.function(id)) => _ = exports.insert(id, (name, span)),
+            None if is_public => {
+                let diagnostic = Diagnostic::new("a generic function cannot be called from Rust", span);
+                return Err(code.failure(&[diagnostic.help("call it from a function whose types are written")]));
+            }
+            _ => {}
+        }
+    }
     if exports.is_empty() {
         return Ok(code.dependencies(&own.std));
     }
@@ -73,6 +87,10 @@ pub(crate) fn expand(library: &Library, tokens: &[TokenTree]) -> Result<TokenStr
     });
     let functions: TokenStream = functions.collect();
     Ok(quote!(#items #functions))
+}
+
+fn has_rust_types(function: &Function) -> bool {
+    function.parameters().iter().map(|it| &it.ty).chain([&function.result]).all(|ty| named_in(ty).is_none())
 }
 
 /// A function from its generics on.
@@ -133,8 +151,8 @@ fn wrapper(
 }
 
 /// The code without any braces around it all, and where each function's name is last written.
-fn definitions(code: &Code) -> Result<(Source, HashMap<String, Span>)> {
-    let parsed = porkchop_syntax::parse(&code.source, Form::Lines);
+fn definitions(code: &Code, header: &Header) -> Result<(Source, HashMap<String, Span>)> {
+    let parsed = porkchop_syntax::parse_in(&code.source, &environment(header));
     if !parsed.errors.is_empty() {
         return Err(code.failure(&parsed.errors));
     }
@@ -147,14 +165,19 @@ fn definitions(code: &Code) -> Result<(Source, HashMap<String, Span>)> {
         }
         _ => lines,
     };
-    let names = lines.iter().map(|line| {
-        if let ast::ExprKind::Function(function) = &line.kind
-            && let ast::Head::Named(name) = function.head
-        {
-            return Ok((text[name.range()].to_owned(), name));
+    let names = lines.iter().filter_map(|line| {
+        use ast::ExprKind::{Const, Function, Import, Test, Type};
+        match &line.kind {
+            Type(_) | Const { .. } | Import { .. } | Test { .. } => return None,
+            Function(function) => {
+                if let ast::Head::Named(name) = function.head {
+                    return Some(Ok((text[name.range()].to_owned(), name)));
+                }
+            }
+            _ => {}
         }
-        let diagnostic = Diagnostic::new("only functions can stand here, as nothing would run this line", line.span);
-        Err(code.failure(&[diagnostic.help("move it into a function, or use `porkchop!`")]))
+        let diagnostic = Diagnostic::new("only declarations can stand here, as nothing would run this line", line.span);
+        Some(Err(code.failure(&[diagnostic.help("move it into a function, or use `porkchop!`")])))
     });
     let names = names.collect::<Result<_>>()?;
     // A last line of `()` spares the entry from giving the last function as a value.

@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use porkchop_syntax::{Token, TokenKind, tokenize};
+use porkchop_ir::Source;
+use porkchop_syntax::{Token, TokenKind, parse_with_tokens, tokenize};
 use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
 
 use crate::failure::{Failure, Result};
@@ -167,7 +168,9 @@ impl Layout {
     /// Reads the text as Porkchop does, and refuses it if what is unknown about a seam matters.
     fn check(&self) -> Result<()> {
         let tokens = tokenize(&self.text);
-        let breaks = uncertain_breaks(&tokens);
+        // Only the parser can tell a soft keyword from a name.
+        let parsed = self.is_partial().then(|| parse_with_tokens(&Source::new("", self.text.as_str())).1);
+        let breaks = uncertain_breaks(&parsed.unwrap_or_default());
         for (index, &seam) in self.seams.iter().enumerate().filter(|(_, seam)| **seam != Seam::Exact) {
             let (range, span) = &self.tokens[index];
             let around = tokens.partition_point(|token| token.span.range().end < range.start);
@@ -201,14 +204,14 @@ fn uncertain_breaks(tokens: &[Token]) -> Vec<usize> {
         let lines_matter = brackets.last().is_none_or(|&bracket| bracket == OpenBrace);
         let may_end = previous.is_closer()
             || matches!(previous, Name | Int | Float | Char | String(_) | PlusPlus | MinusMinus)
-            || matches!(previous, True | False | Nan | Inf | Line | Break);
+            || matches!(previous, True | False | Nan | Inf | Line | Break | Continue);
         let may_start_or_continue = matches!(
             token.kind,
             Name | OpenParen | OpenBracket | Dollar | Plus | Minus | Star | And | Shr | PlusPlus | MinusMinus
         );
-        // Neither `fn f` nor a name that does nothing is a line.
-        let is_call =
-            (previous, token.kind) == (Name, OpenParen) && matches!(before, Fn | LineEnd | Semicolon | OpenBrace);
+        // Neither `fn f`, `struct S` nor a name that does nothing is a line, and a pattern is none either.
+        let is_call = (previous, token.kind) == (Name, OpenParen)
+            && matches!(before, Fn | Struct | LineEnd | Semicolon | OpenBrace | Comma);
         if lines_matter && may_end && may_start_or_continue && !is_call {
             offsets.push(token.span.range().start);
         }

@@ -26,18 +26,21 @@ pub(crate) struct Translation<'a> {
 }
 
 pub(crate) fn check(library: &Library, header: &Header, code: &mut Code) -> Result<Unit> {
-    let environment = Environment {
-        variables: header.variables.iter().map(|it| (it.porkchop_name(), it.ty.clone())).collect(),
-        functions: header.functions.iter().map(|it| (it.porkchop_name(), it.ty.clone())).collect(),
-        form: Form::Lines,
-        result: None,
-    };
-    let unit = code.check(&environment)?;
+    let unit = code.check(&environment(header))?;
     if let Some(span) = mention(&unit.program, Builtin::Eval).filter(|_| !library.has_eval) {
         let diagnostic = Diagnostic::new("`eval` needs the virtual machine, which this build leaves out", span);
         return Err(code.failure(&[diagnostic.help("turn on the `eval` feature of `porkchop-lang`")]));
     }
     Ok(unit)
+}
+
+pub(crate) fn environment(header: &Header) -> Environment {
+    Environment {
+        variables: header.variables.iter().map(|it| (it.porkchop_name(), it.ty.clone())).collect(),
+        functions: header.functions.iter().map(|it| (it.porkchop_name(), it.ty.clone())).collect(),
+        form: Form::Lines,
+        ..Environment::default()
+    }
 }
 
 pub(crate) fn translate<'a>(
@@ -52,10 +55,9 @@ pub(crate) fn translate<'a>(
     let externals = (0..).map(FunctionId).zip(&header.functions);
     for id in externals.clone().map(|(id, _)| id).chain(exports.iter().copied()).chain([program.entry()]) {
         let Signature { parameters, result } = program.function(id).signature();
-        if parameters.iter().chain([&result]).any(boundary::is_too_wide) {
-            let message = "a tuple or a function value with more than 12 parts cannot cross to Rust";
+        if let Some(message) = parameters.iter().chain([&result]).find_map(boundary::objection) {
             return Err(match header.functions.get(id.index()) {
-                Some(import) => Failure::new(import.name.span(), message),
+                Some(import) => Failure::new(import.name.span(), &message),
                 None => code.failure(&[Diagnostic::new(message, program.function(id).span)]),
             });
         }

@@ -97,6 +97,8 @@ impl Types {
     pub(crate) fn new(facts: &Facts, alphabet: Alphabet, prelude: Prelude) -> Self {
         let (layouts, names) = (facts.layouts.clone(), TypeNames::new(facts.layouts.used(), alphabet));
         let prelude = Prelude { hidden: names.types().clone(), ..prelude };
+        // Rust's own `Option` is a value by way of the module that has this trait.
+        prelude.qualified.borrow_mut().extend(layouts.used().first().map(|_| "Data".to_owned()));
         Self { boxed_tuples: facts.boxed_tuples, prelude, layouts, names, constructed: RefCell::default() }
     }
 
