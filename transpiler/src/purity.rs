@@ -97,6 +97,7 @@ pub(crate) fn may_fail(expr: &Expr) -> bool {
     let mut may = match &expr.kind {
         Try { handler, .. } => return may_fail(handler),
         Assign { place, .. } => matches!(place, Place::Element { .. }),
+        For { iterable, .. } => matches!(iterable.ty, Type::Iterator(_)),
         Let { .. } | Match { .. } | While { .. } | Break(_) | Continue(_) | Return(_) | Yield(_) | Finish => false,
         _ => own_impact(expr) >= Impact::Fails,
     };

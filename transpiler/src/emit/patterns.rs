@@ -15,7 +15,7 @@ use crate::analysis::{Holding, Layout, all_reachable, part_type};
 use crate::names::joined;
 use crate::normalise::binds;
 use crate::print::macro_call;
-use crate::purity::{as_local, lines, stores_to};
+use crate::purity::{as_local, lines, mentions, stores_to};
 
 /// How the arms get at the subject.
 #[derive(Clone, Copy)]
@@ -52,9 +52,7 @@ impl<'e> Emitter<'e> {
 
     fn test(&mut self, subject: &Expr, pattern: &Pattern) -> Code {
         let (place, written) = (self.opened(subject).place(), self.written(pattern, &subject.ty, &HashMap::new()));
-        // The printer reads a macro's pattern as an expression, in which `|` binds tighter than `..=`.
-        if self.is_for_people() && !has_range(pattern) || matches!(pattern, Pattern::Range(..)) && self.is_for_people()
-        {
+        if self.is_for_people() && (matches!(pattern, Pattern::Range(..)) || reads_as_expression(pattern)) {
             return Code::tight(macro_call("matches", quote!(#place, #written)));
         }
         Code::new(Binding::Loose, quote!(match #place { #written => true, _ => false }))
@@ -153,7 +151,7 @@ impl<'e> Emitter<'e> {
             let name =
                 if variable.hoisted { self.names.fresh(&joined("next", &own_name)) } else { self.names.of(local) };
             let value = Code::tight(if is_reference { quote!(#name.clone()) } else { quote!(#name) });
-            let is_idle = variable.reads == 0 && !variable.assigned;
+            let is_idle = !variable.assigned && !mentions(&arm.body, local);
             if variable.hoisted {
                 lines.extend(self.store(local, value));
             } else if is_reference && (is_idle || taking.is_lasting && self.can_borrow(&Place::Local(local))) {
@@ -240,9 +238,10 @@ fn is_if_let(whole: &Expr) -> bool {
     matches!(first.pattern, Pattern::Variant(..) | Pattern::Parts(_)) && all_reachable(&subject.ty, arms)
 }
 
-fn has_range(pattern: &Pattern) -> bool {
+/// The printer takes a macro's arguments for expressions, where `|` binds tighter than `..=` and a struct has no `..`.
+fn reads_as_expression(pattern: &Pattern) -> bool {
     match pattern {
-        Pattern::Parts(inner) | Pattern::Variant(_, inner) | Pattern::Or(inner) => inner.iter().any(has_range),
-        _ => matches!(pattern, Pattern::Range(..)),
+        Pattern::Variant(_, inner) | Pattern::Or(inner) => inner.iter().all(reads_as_expression),
+        _ => !matches!(pattern, Pattern::Range(..) | Pattern::Parts(_)),
     }
 }

@@ -23,6 +23,8 @@ impl Normaliser<'_> {
         let handler = self.arm(handler, outcome);
         if !self.yields(&body) && !self.yields(&handler) {
             return ExprKind::Try { body: Box::new(body), error, handler: Box::new(handler) };
+        } else if !may_fail(&body) {
+            return body.kind;
         }
 
         let (span, mut out) = (body.span, Vec::new());
