@@ -105,6 +105,7 @@ exports! {
         data: Data Description Var Visitor type_of;
         descent: cycle_guard cycle_guard_at;
         exchanged: Exchanged Reader Rebuild;
+        fields: ;
         func: Callable Func known;
         hash: hash;
         narrow: [*];

@@ -6,6 +6,7 @@ use crate::edge::meter;
 use crate::text::string::Str;
 use crate::values::any::Any;
 use crate::values::bound::function_contents;
+use crate::values::fields::{Walker, walk_fields};
 use crate::values::types::{Type, Variant};
 use crate::values::value::Value;
 
@@ -145,11 +146,14 @@ pub fn text_up_to(value: &Any, bytes: usize) -> Str {
 
 /// What it writes past the length `enough` is not the value's text.
 fn append_any(value: &Any, out: &mut Str, enough: usize) {
+    if let Type::Named(_) = value.ty() {
+        return append_named(value, out, enough);
+    }
     let _inside = value.enter(1);
     meter::visit(1);
     let word = value.scalar_word();
     match value.ty() {
-        Type::None | Type::Never | Type::Any => *out += (),
+        Type::None | Type::Never | Type::Any | Type::Named(_) => *out += (),
         Type::Bool => *out += word != 0,
         Type::Byte => *out += word as u8,
         Type::Int | Type::Int32 => *out += word as i64,
@@ -165,7 +169,6 @@ fn append_any(value: &Any, out: &mut Str, enough: usize) {
         Type::List(_) => append_parts(value, ["[", ", ", ", ", "]"], out, enough),
         Type::Set(_) => append_parts(value, ["@[", ", ", ", ", "]"], out, enough),
         Type::Dict(..) => append_parts(value, ["@[", ": ", ", ", "]"], out, enough),
-        Type::Named(named) => append_fields(value, &named.variants[value.identity().1 as usize], out, enough),
         // The number is not specified. A fixed one keeps output the same on every run.
         ty @ Type::Iter(_) => {
             let text = format!("({})@0", ty);
@@ -194,20 +197,40 @@ fn append_parts(value: &Any, [open, before_odd, before_even, close]: [&str; 4], 
     *out += close;
 }
 
-fn append_fields(value: &Any, variant: &Variant, out: &mut Str, enough: usize) {
-    meter::visit_text(variant.name.as_bytes());
-    *out += variant.name;
-    let mut count = 0;
-    value.each_part(&mut |field| {
-        *out += if count == 0 { "(" } else { ", " };
-        let label = variant.labels.map_or("", |labels| labels[count]);
-        meter::visit_text(label.as_bytes());
-        *out += label;
-        append_part(if label.is_empty() { "" } else { ": " }, &field, out, enough);
-        count += 1;
-    });
-    if count > 0 || variant.labels.is_some() {
-        *out += if count == 0 { "()" } else { ")" };
+#[inline(never)]
+fn append_named(value: &Any, out: &mut Str, enough: usize) {
+    walk_fields(value, &mut Printer { out, enough });
+}
+
+struct Printer<'a> {
+    out: &'a mut Str,
+    enough: usize,
+}
+
+impl Walker for Printer<'_> {
+    fn open(&mut self, _: u64, variant: &Variant) {
+        meter::visit_text(variant.name.as_bytes());
+        *self.out += variant.name;
+    }
+
+    fn field(&mut self, variant: &Variant, index: usize) -> bool {
+        *self.out += if index == 0 { "(" } else { ", " };
+        if let Some(labels) = variant.labels {
+            meter::visit_text(labels[index].as_bytes());
+            *self.out += labels[index];
+            *self.out += ": ";
+        }
+        self.out.as_bytes().len() < self.enough
+    }
+
+    fn other(&mut self, value: &Any) {
+        append_any(value, self.out, self.enough);
+    }
+
+    fn close(&mut self, variant: &Variant, fields: usize) {
+        if fields > 0 || variant.labels.is_some() {
+            *self.out += if fields == 0 { "()" } else { ")" };
+        }
     }
 }
 

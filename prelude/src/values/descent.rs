@@ -7,7 +7,7 @@ use crate::edge::stack::{is_full, overflow};
 
 thread_local! {
     static BLAMED: Cell<At> = const { Cell::new(At::UNKNOWN) };
-    static DESCENT: Cell<Descent> = const { Cell::new(Descent { depth: 0, landmark: (0, 0) }) };
+    static DESCENT: Cell<Descent> = const { Cell::new(Descent::START) };
 }
 
 /// Names the operation that is about to print, compare or hash `value`, which may contain itself.
@@ -28,10 +28,24 @@ pub(crate) fn descend(is_cyclic: bool) {
 }
 
 #[derive(Clone, Copy)]
-struct Descent {
+pub(crate) struct Descent {
     depth: usize,
     /// A step on the path from the outermost value, moved on at each power of two as in Brent's cycle search.
     landmark: (usize, usize),
+}
+
+impl Descent {
+    pub(crate) const START: Descent = Descent { depth: 0, landmark: (0, 0) };
+
+    /// `step` identifies the work. Meeting it again within itself fails at once, not after filling the stack.
+    #[inline]
+    pub(crate) fn deeper(self, step: (usize, usize)) -> Descent {
+        if self.landmark == step || is_full() {
+            overflow(BLAMED.replace(At::UNKNOWN))
+        }
+        let depth = self.depth + 1;
+        Descent { depth, landmark: if depth.is_power_of_two() { step } else { self.landmark } }
+    }
 }
 
 /// Held while looking inside a value that may contain itself.
@@ -40,14 +54,9 @@ pub(crate) struct Inside {
 }
 
 impl Inside {
-    /// `step` identifies the work. Meeting it again within itself fails at once, not after filling the stack.
     pub(crate) fn enter(step: (usize, usize)) -> Inside {
         let outer = DESCENT.get();
-        if outer.landmark == step || is_full() {
-            overflow(BLAMED.replace(At::UNKNOWN))
-        }
-        let depth = outer.depth + 1;
-        DESCENT.set(Descent { depth, landmark: if depth.is_power_of_two() { step } else { outer.landmark } });
+        DESCENT.set(outer.deeper(step));
         Inside { outer }
     }
 }

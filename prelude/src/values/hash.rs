@@ -4,10 +4,12 @@ use std::convert::TryInto;
 
 use crate::containers::list::List;
 use crate::edge::meter;
+use crate::memory::scarcity::{exhausted, has_room};
 use crate::text::string::Str;
 use crate::values::any::Any;
 use crate::values::bound::function_contents;
-use crate::values::types::Type;
+use crate::values::fields::{Walker, walk_fields};
+use crate::values::types::{Type, Variant};
 use crate::values::value::Value;
 
 const QUIET_NAN: u64 = 0x7FF8 << 48;
@@ -18,6 +20,9 @@ pub fn hash<T: Value>(value: &T) -> i64 {
 }
 
 pub fn hash_any(value: &Any) -> u64 {
+    if let Type::Named(_) = value.ty() {
+        return hash_named(value);
+    }
     let _inside = value.enter(2);
     meter::visit(1);
     let shifted = |state: u64, part: &Any| state << 1 ^ hash_any(part);
@@ -35,10 +40,6 @@ pub fn hash_any(value: &Any) -> u64 {
         Type::List(_) | Type::Tuple(_) | Type::InlineTuple(_) => {
             value.each_part(&mut |part| state = shifted(state, &part))
         }
-        Type::Named(_) => {
-            state = value.identity().1;
-            value.each_part(&mut |field| state = shifted(state, &field));
-        }
         Type::Dict(..) => {
             let mut key = None;
             value.each_part(&mut |part| match key.take() {
@@ -55,6 +56,40 @@ pub fn hash_any(value: &Any) -> u64 {
         _ => state = value.scalar_word(),
     }
     state
+}
+
+#[inline(never)]
+fn hash_named(value: &Any) -> u64 {
+    let mut hasher = Hasher { state: 0, outer: Vec::new() };
+    walk_fields(value, &mut hasher);
+    hasher.state
+}
+
+/// Starts from the variant's number, and takes the fields as a tuple's.
+struct Hasher {
+    state: u64,
+    outer: Vec<u64>,
+}
+
+impl Walker for Hasher {
+    fn open(&mut self, number: u64, _: &Variant) {
+        if !has_room(&mut self.outer, 1) {
+            exhausted()
+        }
+        self.outer.push(std::mem::replace(&mut self.state, number));
+    }
+
+    fn field(&mut self, _: &Variant, _: usize) -> bool {
+        true
+    }
+
+    fn other(&mut self, value: &Any) {
+        self.state = self.state << 1 ^ hash_any(value);
+    }
+
+    fn close(&mut self, _: &Variant, _: usize) {
+        self.state ^= self.outer.pop().unwrap_or_default() << 1;
+    }
 }
 
 /// MurmurHash64A, with the seed that libstdc++ uses.

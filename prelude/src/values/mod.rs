@@ -7,6 +7,7 @@ pub mod convert;
 pub mod data;
 pub mod descent;
 pub mod exchanged;
+pub(crate) mod fields;
 pub mod func;
 pub mod hash;
 pub mod narrow;
