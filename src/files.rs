@@ -141,3 +141,20 @@ fn follow_links(path: &Path) -> PathBuf {
 pub(crate) fn without_path(error: io::Error) -> io::Error {
     error.kind().into()
 }
+
+/// A folder's programs and subfolders, in order. Links, hidden entries and caches, such as Cargo's `target`, are left out.
+pub(crate) fn programs_and_folders_in(folder: &Path) -> Outcome<Vec<PathBuf>> {
+    let unreadable = |cause| Failure::Unreadable { path: folder.to_owned(), cause };
+    let mut paths = Vec::new();
+    for entry in fs::read_dir(folder).map_err(unreadable)? {
+        let entry = entry.map_err(unreadable)?;
+        let (path, kind) = (entry.path(), entry.file_type().map_err(unreadable)?);
+        let is_program = kind.is_file() && path.extension().is_some_and(|extension| extension == "pc");
+        let is_subfolder = kind.is_dir() && !path.join("CACHEDIR.TAG").exists();
+        if (is_program || is_subfolder) && !entry.file_name().as_encoded_bytes().starts_with(b".") {
+            paths.push(path);
+        }
+    }
+    paths.sort();
+    Ok(paths)
+}

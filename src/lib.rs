@@ -15,6 +15,7 @@ mod script;
 mod shell;
 mod streams;
 mod terminal;
+mod testing;
 mod tooling;
 mod translate;
 mod usage;

@@ -17,6 +17,7 @@ use crate::files::{self, FileKind};
 use crate::original::Original;
 use crate::runner::{self, Cache};
 use crate::script::{LanguageChoice, Script, reject};
+use crate::testing::Test;
 use crate::tooling::{self, Format, Highlight};
 use crate::translate::Optimisation;
 use crate::{shell, terminal, usage};
@@ -45,6 +46,8 @@ enum Command {
         #[command(flatten)]
         language: LanguageChoice,
     },
+    /// Run the tests in files and folders
+    Test(Test),
     /// Evaluate expressions as you type them
     Shell {
         /// What `getargs` gives
@@ -135,6 +138,7 @@ impl Arguments {
             Command::Run(run) => return run.run(),
             Command::Check { files, language } => return Ok(check(&files, language)),
             Command::Shell { arguments } => shell::run_and_exit(arguments),
+            Command::Test(test) => return test.run(),
             Command::Exec(exec) => return exec.run(),
             Command::Fmt(format) => return Ok(format.run()),
             Command::Lsp { .. } => return tooling::serve(),

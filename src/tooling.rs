@@ -1,7 +1,6 @@
 //! The subcommands for editors and readers.
 
 use std::ffi::OsString;
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -51,7 +50,8 @@ impl Format {
     fn visit(&self, path: &Path) -> u8 {
         let is_folder = path.is_dir() && !files::is_standard_stream(path);
         let status = if is_folder {
-            entries_to_format(path).map(|entries| entries.iter().map(|entry| self.visit(entry)).max().unwrap_or(0))
+            files::programs_and_folders_in(path)
+                .map(|entries| entries.iter().map(|entry| self.visit(entry)).max().unwrap_or(0))
         } else {
             self.format(path)
         };
@@ -73,23 +73,6 @@ impl Format {
         }
         Ok(0)
     }
-}
-
-/// A folder's programs and subfolders, in order. Links, hidden entries and caches, such as Cargo's `target`, are left out.
-fn entries_to_format(folder: &Path) -> Outcome<Vec<PathBuf>> {
-    let unreadable = |cause| Failure::Unreadable { path: folder.to_owned(), cause };
-    let mut paths = Vec::new();
-    for entry in fs::read_dir(folder).map_err(unreadable)? {
-        let entry = entry.map_err(unreadable)?;
-        let (path, kind) = (entry.path(), entry.file_type().map_err(unreadable)?);
-        let is_program = kind.is_file() && path.extension().is_some_and(|extension| extension == "pc");
-        let is_subfolder = kind.is_dir() && !path.join("CACHEDIR.TAG").exists();
-        if (is_program || is_subfolder) && !entry.file_name().as_encoded_bytes().starts_with(b".") {
-            paths.push(path);
-        }
-    }
-    paths.sort();
-    Ok(paths)
 }
 
 pub(crate) fn serve() -> Outcome {

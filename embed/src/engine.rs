@@ -1,11 +1,12 @@
 //! What scripts may call and use, and their compilation.
 
-use std::fmt;
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::{fmt, io};
 
-use porkchop_ir::{Environment, Form, Language, Type};
-use porkchop_languages::LANGUAGES;
+use porkchop_ir::{Environment, Form, Language, Loaded, Loader, NoFiles, Type};
+use porkchop_languages::{Files, LANGUAGES};
 use porkchop_prelude::Any;
 use porkchop_prelude::types::Type as Runtime;
 use porkchop_syntax::Porkchop;
@@ -37,6 +38,17 @@ pub struct Engine {
     functions: Vec<(String, Any)>,
     limits: Limits,
     allows_files: bool,
+    resolver: Option<Arc<AssertUnwindSafe<Resolve>>>,
+}
+
+type Resolve = Box<dyn Fn(&str) -> io::Result<Vec<u8>> + Send + Sync>;
+
+struct Resolver<'a>(&'a Resolve);
+
+impl Loader for Resolver<'_> {
+    fn load(&mut self, path: &str) -> io::Result<Loaded> {
+        Ok(Loaded { name: porkchop_ir::visible(path).to_string(), bytes: self.0(path)? })
+    }
 }
 
 impl Engine {
@@ -78,9 +90,31 @@ impl Engine {
         self
     }
 
-    /// Whether the built-ins `input` and `output` may open files.
+    /// Whether scripts may use files and the environment. Without a [resolver](Self::resolve_imports), `import` then
+    /// reads from disk too, starting from the folder of the script's name.
     pub fn allow_files(mut self, allowed: bool) -> Self {
         self.allows_files = allowed;
+        self
+    }
+
+    /// Supplies the files that scripts import, whether or not files are allowed. No import is then read from disk.
+    ///
+    /// A path is relative to the first script, and has `/` between its parts. It has no `.`, and `..` only at its start,
+    /// but a script may write any such path, or one that starts with `/`. The function may be called on another thread.
+    ///
+    /// ```
+    /// let engine = porkchop::Engine::new().resolve_imports(|path| match path {
+    ///     "tax.pc" => Ok("const RATE = 20"),
+    ///     _ => Err(std::io::ErrorKind::NotFound.into()),
+    /// });
+    /// assert_eq!(engine.compile("main.pc", "import \"tax.pc\"; RATE + 1")?.run::<i64>()?, 21);
+    /// # Ok::<_, porkchop::Error>(())
+    /// ```
+    pub fn resolve_imports<Text: Into<Vec<u8>>>(
+        mut self,
+        resolve: impl Fn(&str) -> io::Result<Text> + Send + Sync + 'static,
+    ) -> Self {
+        self.resolver = Some(Arc::new(AssertUnwindSafe(Box::new(move |path| resolve(path).map(Into::into)))));
         self
     }
 
@@ -108,8 +142,14 @@ impl Engine {
         let environment = Environment { functions: signatures.collect(), form: Form::Lines, ..Environment::default() };
         let unwrapped = is_porkchop(language).then(|| without_outer_braces(&source)).flatten();
         let mut lines = unwrapped.unwrap_or_else(|| source.clone());
-        Checked::compile(&mut lines, language, &environment)
-            .map_err(|diagnostics| Error::rejected(&source, &diagnostics))
+        let loader: &mut (dyn Loader + Send) = match &self.resolver {
+            Some(resolve) => &mut Resolver(resolve),
+            None if self.allows_files => &mut Files::beside(name.as_ref()),
+            None => &mut NoFiles,
+        };
+        Checked::compile_with(&mut lines, language, &environment, loader).map_err(|diagnostics| {
+            Error::rejected(if lines.files().len() > 1 { &lines } else { &source }, &diagnostics)
+        })
     }
 }
 

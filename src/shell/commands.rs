@@ -113,8 +113,9 @@ impl Shell {
             "-" => "./-",
             name => name,
         });
-        let source = Script::read_porkchop(path, LanguageChoice::default(), "shell")?.source()?;
-        let result = self.session.load(&source);
+        let script = Script::read_porkchop(path, LanguageChoice::default(), "shell")?;
+        let mut source = script.source()?;
+        let result = self.session.load_with(&mut source, &mut script.loader());
         self.conclude(result, &source)
     }
 }

@@ -10,9 +10,11 @@ mod rust;
 use std::ffi::OsString;
 use std::io;
 use std::ops::ControlFlow::{self, Break, Continue};
+use std::path::Path;
 
 use porkchop_ir::Source;
 use porkchop_ir::limits::MAX_SOURCE_BYTES;
+use porkchop_languages::Files;
 use porkchop_prelude::error::ErrorKind;
 use porkchop_syntax::{PieceEnd, TokenKind, is_incomplete, tokenize};
 use porkchop_vm::{EntryError, Session};
@@ -89,7 +91,7 @@ impl Shell {
     }
 
     fn enter(&mut self, entry: &[u8]) -> Outcome<Flow> {
-        let source = decode(ENTRY_NAME.into(), entry)?;
+        let mut source = decode(ENTRY_NAME.into(), entry)?;
         if let Some((name, argument)) = commands::split(source.text()) {
             return self.obey(name, argument);
         }
@@ -97,7 +99,7 @@ impl Shell {
         if tokenize(source.text()).iter().all(|token| is_blank(token.kind)) {
             return Ok(Continue(()));
         }
-        let result = self.session.run(&source);
+        let result = self.session.run_with(&mut source, &mut Files::beside(Path::new(ENTRY_NAME)));
         self.conclude(result, &source)
     }
 

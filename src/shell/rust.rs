@@ -14,7 +14,9 @@ pub(super) fn translate(expression: &Source, mut environment: Environment) -> Re
     let text = expression.text();
     let words: HashSet<_> = tokenize(text).iter().map(|token| &text[token.span.range()]).collect();
     environment.variables.retain(|(name, _)| words.contains(name.as_str()));
-    environment.functions.retain(|(name, _)| words.contains(name.as_str()));
+    // A generic function may use any that is older.
+    let (needed, mut index) = (environment.earlier.last().map_or(0, |earlier| earlier.functions_before), 0..);
+    environment.functions.retain(|(name, _)| index.next() < Some(needed) || words.contains(name.as_str()));
     let unit = compile_in(expression, &environment)?;
 
     let embedding = Embedding {

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use porkchop_ir::{Diagnostic, Program, Source};
+use porkchop_languages::Files;
 
 use crate::sandbox::{Sandbox, finish};
 
@@ -42,6 +43,13 @@ pub(crate) fn runnable() -> Vec<Case> {
     plain.chain(workloads).chain(documented("porkchop")).collect()
 }
 
+/// The programs that need more than the original's assembly can hold.
+pub(crate) fn extended() -> Vec<Case> {
+    let folders = ["tests/conformance/extended/types", "tests/cases/extended"];
+    let plain = folders.into_iter().flat_map(programs_in).map(|path| Case::load(&path, &path));
+    plain.chain(documented("porkchop,extended")).collect()
+}
+
 /// Every Pine Script program that must run.
 pub(crate) fn pine() -> Vec<Case> {
     let folders = ["tests/conformance/pine", "tests/cases/pine", "examples"];
@@ -54,7 +62,8 @@ pub(crate) fn pine() -> Vec<Case> {
 
 /// Every file that must be rejected at a marked line.
 pub(crate) fn rejected() -> Vec<Case> {
-    let porkchop = ["tests/conformance/reject", "tests/cases/reject"].into_iter().flat_map(programs_in);
+    let porkchop = ["tests/conformance/reject", "tests/conformance/extended/reject", "tests/cases/reject"];
+    let porkchop = porkchop.into_iter().flat_map(programs_in);
     let pine = ["tests/conformance/pine/reject", "tests/cases/pine/reject"].map(|folder| files_in(folder, "pine"));
     let paths = porkchop.chain(pine.into_iter().flatten());
     paths.map(|path| Case::bare(relative(&path), fs::read(&path).unwrap())).collect()
@@ -121,8 +130,9 @@ impl Case {
             let program = program.map_err(|errors| Diagnostic::render_all(&errors, &source, false))?;
             return Ok((program, source));
         }
-        let source = Source::decode(&self.name, self.bytes.as_slice()).map_err(|bad| bad.1.render(&bad.0, false))?;
-        match porkchop_syntax::compile(&source) {
+        let mut source =
+            Source::decode(&self.name, self.bytes.as_slice()).map_err(|bad| bad.1.render(&bad.0, false))?;
+        match porkchop_syntax::compile_with(&mut source, &mut Files::beside(Path::new(&self.name))) {
             Ok(program) => Ok((program, source)),
             Err(errors) => Err(Diagnostic::render_all(&errors, &source, false)),
         }

@@ -1,7 +1,7 @@
 //! Code that is compiled once, for a host to call many times.
 
 use porkchop_ir::reduce::code_may_escape;
-use porkchop_ir::{Declaration, Diagnostic, FunctionId, Language, NoFiles, Source};
+use porkchop_ir::{Declaration, Diagnostic, FunctionId, Language, Loader, NoFiles, Source};
 use porkchop_prelude::{Any, program};
 use porkchop_syntax::{Environment, Form, Parsed, Porkchop, Unit, ast};
 
@@ -57,7 +57,17 @@ impl Checked {
         language: &dyn Language,
         environment: &Environment,
     ) -> Result<Self, Vec<Diagnostic>> {
-        on_compiler_stack(|| Self::of(language.compile_in(source, environment, &mut NoFiles)?, source))
+        Self::compile_with(source, language, environment, &mut NoFiles)
+    }
+
+    /// As [`Self::compile`], but adds the files that the code imports to the source.
+    pub fn compile_with(
+        source: &mut Source,
+        language: &dyn Language,
+        environment: &Environment,
+        loader: &mut (dyn Loader + Send),
+    ) -> Result<Self, Vec<Diagnostic>> {
+        on_compiler_stack(|| Self::of(language.compile_in(source, environment, loader)?, source))
     }
 
     /// It belongs on the compiler's stack.

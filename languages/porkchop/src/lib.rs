@@ -27,6 +27,7 @@ mod parser;
 mod remembered;
 mod spelling;
 mod syntax_error;
+mod testing;
 mod token;
 
 use porkchop_ir::{Diagnostic, Loader, NoFiles, Program, Source, Span, Type};
@@ -43,6 +44,7 @@ pub use crate::library::LibraryItem;
 pub use crate::parser::{Parsed, parse, parse_in, parse_with_tokens};
 use crate::remembered::Remembered;
 pub use crate::spelling::{NAMED_TYPES, type_name};
+pub use crate::testing::PorkchopTests;
 pub use crate::token::{KEYWORDS, Piece, PieceEnd, SOFT_KEYWORDS, Token, TokenKind};
 
 /// All that is known about a file, whether or not it has errors.

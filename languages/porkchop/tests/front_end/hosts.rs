@@ -29,6 +29,8 @@ fn a_unit_lists_what_it_certainly_defines() {
 fn an_environment_supplies_names_and_the_result_type() {
     let gives = |result| ("host".to_owned(), Signature { parameters: vec![], result });
     let environment = Environment {
+        types: Default::default(),
+        earlier: Vec::new(),
         variables: vec![("x".into(), Type::Int), ("x".into(), Type::Bool)],
         functions: vec![gives(Type::Int), gives(Type::list(Type::Char))],
         form: Form::Expression,

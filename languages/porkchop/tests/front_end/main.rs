@@ -6,7 +6,7 @@ mod limits;
 mod meter;
 mod rules;
 
-use porkchop_ir::{Diagnostic, Source, with_compiler_stack};
+use porkchop_ir::{Diagnostic, NoFiles, Source, with_compiler_stack};
 use porkchop_syntax::{Environment, Form, compile, compile_in, find_errors, parse, type_name};
 
 /// The type of some lines, or the messages of their errors.
@@ -15,7 +15,7 @@ fn check(text: &str) -> Result<String, Vec<String>> {
         let environment = Environment { form: Form::Lines, ..Environment::default() };
         // A check that keeps no tree must agree with one that does.
         let file = Source::new("test.pc", format!("{{{text}\n}}"));
-        let found = find_errors(&file, &parse(&file, Form::File));
+        let found = find_errors(&mut file.clone(), &parse(&file, Form::File), &mut NoFiles);
         assert_eq!(found, compile(&file).err().unwrap_or_default(), "text: {text}");
         match compile_in(&Source::new("test.pc", text), &environment) {
             Ok(unit) => Ok(type_name(&unit.program.function(unit.program.entry()).result)),
