@@ -10,6 +10,7 @@ use porkchop_ir::with_compiler_stack;
 
 use crate::failure::{Failure, Outcome};
 use crate::files::{self, Destination, FileKind};
+use crate::runner::Cache;
 use crate::script::{LanguageChoice, Script, reject};
 use crate::{platform, streams, terminal};
 
@@ -78,7 +79,9 @@ impl Format {
 pub(crate) fn serve() -> Outcome {
     // Each change frees one analysis and builds another, which is quicker in memory that was kept.
     platform::expect_heap_growth(64 << 20);
-    let ending = with_compiler_stack(|| porkchop_ide::serve(streams::stdin(), streams::stdout()));
+    let ending = with_compiler_stack(|| {
+        porkchop_ide::serve_with_library(streams::stdin(), streams::stdout(), Cache::library_folder)
+    });
     Ok(if ending.map_err(Failure::Console)? == Ending::Orderly { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 

@@ -16,4 +16,4 @@ mod tree;
 
 pub use format::format;
 pub use highlight::{highlight_ansi, highlight_html, highlight_page};
-pub use server::{Ending, serve, serve_languages};
+pub use server::{Ending, serve, serve_languages, serve_with_library};

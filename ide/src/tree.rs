@@ -3,7 +3,7 @@
 use porkchop_syntax::ast::{Body, Expr, ExprKind, TemplatePart};
 
 /// Leaves out the expressions inside types, which never run.
-pub(crate) fn each_child(expr: &Expr, visit: &mut dyn FnMut(&Expr)) {
+pub(crate) fn each_child<'a>(expr: &'a Expr, visit: &mut dyn FnMut(&'a Expr)) {
     use ExprKind::*;
     match &expr.kind {
         Scalar(_) | String(_) | Name | Unit | Break | Continue | YieldBreak | Type(_) | Import { .. } => {}

@@ -20,6 +20,8 @@ use crate::{files, platform};
 /// The one folder that we make inside the chosen one. Its name changes with the layout.
 const LAYOUT: &str = "v1";
 
+/// The folder where an editor opens the standard library.
+const LIBRARY: &str = "library";
 /// The file in each entry that holds the hash of the others. Its time is the entry's last use.
 const CHECKSUM: &str = "checksum";
 
@@ -107,6 +109,11 @@ impl Cache {
         let spare = temporary.unwrap_or("/tmp".into()).join(format!("pork-{}-{LAYOUT}", platform::user_tag()));
         let roots = chosen.or_else(usual).map(|folder| folder.join(LAYOUT)).into_iter().chain([spare]);
         roots.map(|root| Self::at(&root)).collect()
+    }
+
+    /// Where the library's source may be written out, for an editor to open.
+    pub(crate) fn library_folder() -> Option<PathBuf> {
+        Self::writable(&Self::candidates()).ok().map(|cache| cache.root.join(LIBRARY))
     }
 
     pub(super) fn at(root: &Path) -> Self {
@@ -197,7 +204,7 @@ impl Cache {
 
     pub(crate) fn clean() -> Outcome<()> {
         for Self { root } in Self::candidates().into_iter().filter(|cache| platform::is_private(&cache.root)) {
-            for name in FOLDERS {
+            for name in FOLDERS.into_iter().chain([LIBRARY]) {
                 remove(&root.join(name)).map_err(Failure::unwritable(&root))?;
             }
             _ = fs::remove_dir(&root);

@@ -1,31 +1,26 @@
-//! An open Porkchop file, and how its functions and variables are described.
+//! An open Porkchop file, with all that is known of its program.
 
 use std::cell::OnceCell;
 
 use porkchop_ir::{Source, Span, Type};
-use porkchop_syntax::{Analysis, DefinitionKind, Target, Token, TokenKind, type_name};
+use porkchop_syntax::{Analysis, DefinitionKind, LibraryItem, Target, Token, TokenKind};
 
-use super::builtins;
 use super::client::Client;
-use super::declarations::Form;
+use super::file::File;
 use super::lines::Lines;
 use super::names::Names;
 use super::protocol::Location;
+use super::workspace::Workspace;
 
 pub(super) struct Document<'a> {
-    pub(super) uri: &'a str,
+    pub(super) file: &'a File,
+    /// With the files that it imports.
     pub(super) source: &'a Source,
     pub(super) lines: &'a Lines,
     pub(super) analysis: &'a Analysis,
     pub(super) names: &'a OnceCell<Names>,
+    pub(super) workspace: &'a Workspace,
     pub(super) client: &'a Client,
-}
-
-/// How a function or a variable is shown.
-pub(super) struct Description {
-    /// As it would be declared, with all its types.
-    pub(super) heading: String,
-    pub(super) prose: String,
 }
 
 impl Document<'_> {
@@ -38,7 +33,7 @@ impl Document<'_> {
     }
 
     pub(super) fn location(&self, span: Span) -> Location {
-        Location { uri: self.uri.to_owned(), range: self.lines.range(span) }
+        self.file.locate(self.source, span, self.workspace, self.client)
     }
 
     pub(super) fn all_tokens_before(&self, offset: u32) -> &[Token] {
@@ -82,79 +77,36 @@ impl Document<'_> {
         }
     }
 
-    pub(super) fn is_function(&self, target: Target) -> bool {
+    pub(super) fn kind_of(&self, target: Target) -> DefinitionKind {
         match target {
-            Target::Builtin(_) => true,
-            Target::Library(item) => item.kind() == DefinitionKind::Function,
-            Target::Definition(index) => self.analysis.facts.definitions[index].kind == DefinitionKind::Function,
+            Target::Builtin(_) => DefinitionKind::Function,
+            Target::Library(item) => item.kind(),
+            Target::Definition(index) => self.analysis.facts.definitions[index].kind,
         }
     }
 
-    /// `name: T` for each of a function's parameters, or just `T` where the names are not known.
-    pub(super) fn parameters(&self, target: Option<Target>, types: &[Type]) -> Vec<String> {
-        let names = match target {
-            Some(Target::Builtin(builtin)) => builtins::describe(builtin).0.to_vec(),
-            Some(Target::Definition(index)) => {
-                match self.names().declaration(index).map(|declaration| &declaration.form) {
-                    Some(Form::Function { parameters, .. }) => parameters.iter().map(|&name| self.text(name)).collect(),
-                    _ => Vec::new(),
-                }
+    /// The fields of a struct, or the variants of an enum.
+    pub(super) fn members_of(&self, owner: Target) -> Vec<Target> {
+        match owner {
+            Target::Definition(owner) => {
+                let members =
+                    self.analysis.facts.definitions.iter().enumerate().filter(|(_, it)| it.owner == Some(owner));
+                members.map(|(index, _)| Target::Definition(index)).collect()
             }
-            None | Some(Target::Library(_)) => Vec::new(),
-        };
-        let spell =
-            |(index, ty)| names.get(index).map_or_else(|| type_name(ty), |name| format!("{name}: {}", type_name(ty)));
-        types.iter().enumerate().map(spell).collect()
-    }
-
-    pub(super) fn describe(&self, target: Target) -> Description {
-        let name = self.name_of(target);
-        let (kind, prose) = match target {
-            Target::Library(item) => (item.kind(), item.doc().unwrap_or_default()),
-            Target::Builtin(builtin) => (DefinitionKind::Function, builtins::describe(builtin).1.to_owned()),
-            Target::Definition(index) => {
-                (self.analysis.facts.definitions[index].kind, self.documentation(index).unwrap_or_default())
+            Target::Library(owner) => {
+                let later = LibraryItem::all().skip_while(|&item| item != owner).skip(1);
+                later.take_while(|item| item.kind() == DefinitionKind::Variant).map(Target::Library).collect()
             }
-        };
-        let keyword = match kind {
-            DefinitionKind::Function => "fn ",
-            DefinitionKind::Variable | DefinitionKind::Capture => "let ",
-            _ => "",
-        };
-        let heading = match self.type_of(target) {
-            Some(Type::Function(signature)) if kind == DefinitionKind::Function => {
-                let parameters = self.parameters(Some(target), &signature.parameters).join(", ");
-                format!("fn {name}({parameters}): {}", type_name(&signature.result))
-            }
-            Some(ty) => format!("{keyword}{name}: {}", type_name(&ty)),
-            None => format!("{keyword}{name}"),
-        };
-        Description { heading, prose }
-    }
-
-    /// The comment on a declaration, or else on where its function is declared ahead.
-    fn documentation(&self, definition: usize) -> Option<String> {
-        let own = self.comment_above(self.names().declaration(definition)?.whole.start);
-        if !own.is_empty() {
-            return Some(own);
+            Target::Builtin(_) => Vec::new(),
         }
-        let keyword = self.tokens_before(self.analysis.facts.definitions[definition].name.start).next()?;
-        (keyword.kind == TokenKind::Fn).then(|| self.comment_above(keyword.span.start))
     }
 
-    /// The lines of comment that stand directly above what starts a line here.
-    fn comment_above(&self, offset: u32) -> String {
-        let mut tokens =
-            self.all_tokens_before(offset).iter().rev().filter(|token| token.kind != TokenKind::Space).peekable();
-        let mut lines = Vec::new();
-        while tokens.next_if(|token| token.kind == TokenKind::LineEnd).is_some()
-            && let Some(comment) = tokens.next_if(|token| token.kind == TokenKind::Comment)
-            && tokens.peek().is_none_or(|token| token.kind == TokenKind::LineEnd)
-            && !(comment.span.start == 0 && self.text(comment.span).starts_with("#!"))
-        {
-            lines.push(self.text(comment.span).trim_start_matches('#').trim());
-        }
-        lines.reverse();
-        lines.join("\n")
+    /// Whether a place is in the open file itself.
+    pub(super) fn is_own(&self, span: Span) -> bool {
+        span.start <= self.source.files()[0].span().end
+    }
+
+    pub(super) fn own_text(&self) -> &str {
+        self.file.source.text()
     }
 }

@@ -6,15 +6,16 @@
 use std::cell::OnceCell;
 use std::path::Path;
 
-use porkchop_ir::{Compiled, Diagnostic, Label, Language, Loader, Memory, NoFiles, Source, Span};
-use porkchop_languages::{Files, Languages, path_name};
-use porkchop_syntax::{Analysis, Porkchop, analyse, classify};
+use porkchop_ir::{Compiled, Diagnostic, Label, Language, Memory, Source, Span};
+use porkchop_languages::{Languages, path_name};
+use porkchop_syntax::{Analysis, LibraryItem, Porkchop, analyse_with, classify};
 
 use super::client::Client;
 use super::document::Document;
 use super::lines::Lines;
 use super::names::Names;
 use super::protocol::{self, ERROR, Location, Position, Range, Related, SemanticTokens, TextDocument};
+use super::workspace::{Wanted, Workspace};
 use super::{surviving, uri};
 use crate::highlight::by_line;
 
@@ -24,6 +25,9 @@ pub(super) struct File {
     pub(super) source: Source,
     pub(super) lines: Lines,
     language: &'static dyn Language,
+    /// With the files that it imports, if there are any.
+    program: Option<Source>,
+    wanted: Vec<Wanted>,
     /// Only Porkchop has one.
     analysis: Option<Analysis>,
     /// Diagnostics do without it, so it waits for the first request.
@@ -36,6 +40,7 @@ impl File {
         identity: TextDocument,
         text: String,
         languages: Languages,
+        workspace: &Workspace,
         client: &Client,
     ) -> (Self, Vec<protocol::Diagnostic>) {
         let path = uri::to_path(&identity.uri);
@@ -44,33 +49,92 @@ impl File {
         let language = language.or_else(|| languages.named(identity.language_id.as_deref()?)).unwrap_or(languages.0[0]);
         let source = Source::new(path.as_deref().map(path_name).unwrap_or_default(), text);
         let lines = Lines::new(source.text(), client.encoding);
-        let mut file = Self { identity, source, lines, language, analysis: None, names: OnceCell::new() };
-        let diagnostics = surviving(|| file.find_errors(path.as_deref(), client)).unwrap_or_else(|failure| {
-            vec![describe(&Diagnostic::new(failure, Span::default()), file.lines.range(Span::default()), [], client)]
-        });
+        let mut file = Self {
+            identity,
+            source,
+            lines,
+            language,
+            program: None,
+            wanted: Vec::new(),
+            analysis: None,
+            names: OnceCell::new(),
+        };
+        let diagnostics =
+            surviving(|| file.find_errors(path.as_deref(), workspace, client)).unwrap_or_else(|failure| {
+                vec![describe(
+                    &Diagnostic::new(failure, Span::default()),
+                    file.lines.range(Span::default()),
+                    [],
+                    client,
+                )]
+            });
         (file, diagnostics)
     }
 
-    fn find_errors(&mut self, path: Option<&Path>, client: &Client) -> Vec<protocol::Diagnostic> {
-        if self.language.name() == Porkchop.name() {
-            self.analysis = Some(analyse(&self.source));
-            let errors = self.analysis.iter().flat_map(|analysis| &analysis.errors);
-            return Report { file: self, program: &self.source, loaded: None, client }.of(errors);
-        }
-        let mut files = path.map(Files::beside);
-        let loader: &mut dyn Loader = match &mut files {
-            Some(files) => files,
-            None => &mut NoFiles,
+    fn find_errors(
+        &mut self,
+        path: Option<&Path>,
+        workspace: &Workspace,
+        client: &Client,
+    ) -> Vec<protocol::Diagnostic> {
+        let mut reader = workspace.reader(path);
+        let (program, errors) = if self.language.name() == Porkchop.name() {
+            let mut program = self.source.clone();
+            let errors = self.analysis.insert(analyse_with(&mut program, &mut reader)).errors.clone();
+            // The library's own files have rules of their own.
+            let is_library =
+                !errors.is_empty() && LibraryItem::all().any(|item| item.file_text() == self.source.text());
+            (program, if is_library { Vec::new() } else { errors })
+        } else {
+            let Compiled { source, result } =
+                self.language.check(self.source.name(), self.source.text().as_bytes(), &mut reader, Memory::Free);
+            (source, result.err().unwrap_or_default())
         };
-        let Compiled { source, result } =
-            self.language.check(self.source.name(), self.source.text().as_bytes(), loader, Memory::Free);
-        Report { file: self, program: &source, loaded: files.as_ref(), client }.of(&result.err().unwrap_or_default())
+        self.wanted = reader.wanted;
+        let diagnostics = Report { file: self, program: &program, workspace, client }.of(&errors);
+        self.program = Some(program).filter(|program| program.files().len() > 1);
+        diagnostics
+    }
+
+    pub(super) fn wants(&self, path: &Path) -> bool {
+        self.wanted.iter().any(|wanted| wanted.path == path)
     }
 
     /// For the requests that need to know what names mean.
-    pub(super) fn document<'a>(&'a self, client: &'a Client) -> Option<Document<'a>> {
-        let Self { identity, source, lines, names, .. } = self;
-        Some(Document { uri: &identity.uri, source, lines, analysis: self.analysis.as_ref()?, names, client })
+    pub(super) fn document<'a>(&'a self, workspace: &'a Workspace, client: &'a Client) -> Option<Document<'a>> {
+        let (source, analysis) = (self.program.as_ref().unwrap_or(&self.source), self.analysis.as_ref()?);
+        Some(Document { file: self, source, lines: &self.lines, analysis, names: &self.names, workspace, client })
+    }
+
+    /// The places of spans, which lie in one file of this file's program.
+    pub(super) fn locate_all(
+        &self,
+        program: &Source,
+        spans: &[Span],
+        workspace: &Workspace,
+        client: &Client,
+    ) -> (String, Vec<Range>) {
+        let file = program.file_at(spans.first().map_or(0, |span| span.start));
+        match file.mention().and_then(|_| self.wanted.iter().find(|wanted| wanted.name == file.name())) {
+            Some(wanted) => {
+                let (start, lines) =
+                    (file.span().start, Lines::new(&program.text()[file.span().range()], client.encoding));
+                let ranges = spans.iter().map(|span| lines.range(Span::new(span.start - start, span.end - start)));
+                (workspace.uri_of(&wanted.path), ranges.collect())
+            }
+            None => {
+                // Decoding drops a byte-order mark, which the editor's text may still have.
+                let dropped = (self.source.text().len() as u32).saturating_sub(file.span().end);
+                let ranges =
+                    spans.iter().map(|span| self.lines.range(Span::new(span.start + dropped, span.end + dropped)));
+                (self.identity.uri.clone(), ranges.collect())
+            }
+        }
+    }
+
+    pub(super) fn locate(&self, program: &Source, span: Span, workspace: &Workspace, client: &Client) -> Location {
+        let (uri, mut ranges) = self.locate_all(program, &[span], workspace, client);
+        Location { uri, range: ranges.remove(0) }
     }
 
     pub(super) fn semantic_tokens(&self, client: &Client) -> SemanticTokens {
@@ -93,7 +157,7 @@ impl File {
 struct Report<'a> {
     file: &'a File,
     program: &'a Source,
-    loaded: Option<&'a Files>,
+    workspace: &'a Workspace,
     client: &'a Client,
 }
 
@@ -116,22 +180,7 @@ impl Report<'_> {
     }
 
     fn locate(&self, span: Span) -> Location {
-        let file = self.program.file_at(span.start);
-        let mut requests = self.loaded.into_iter().flat_map(Files::requests);
-        match file.mention().and_then(|_| requests.find(|request| path_name(&request.location) == file.name())) {
-            Some(request) => {
-                let (start, text) = (file.span().start, &self.program.text()[file.span().range()]);
-                let range =
-                    Lines::new(text, self.client.encoding).range(Span::new(span.start - start, span.end - start));
-                Location { uri: uri::of_path(&request.location), range }
-            }
-            None => {
-                // Decoding drops a byte-order mark, which the editor's text may still have.
-                let dropped = (self.file.source.text().len() as u32).saturating_sub(file.span().end);
-                let range = self.file.lines.range(Span::new(span.start + dropped, span.end + dropped));
-                Location { uri: self.file.identity.uri.clone(), range }
-            }
-        }
+        self.file.locate(self.program, span, self.workspace, self.client)
     }
 }
 

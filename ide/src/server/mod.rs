@@ -7,6 +7,7 @@ mod builtins;
 mod client;
 mod completion;
 mod declarations;
+mod description;
 mod document;
 mod draft;
 mod file;
@@ -15,14 +16,17 @@ mod names;
 mod navigation;
 mod presentation;
 mod protocol;
+mod renaming;
 mod requests;
 mod signature;
 mod transport;
 mod uri;
+mod workspace;
 
 use std::collections::HashMap;
 use std::io::{self, BufReader, Read, Write};
 use std::panic::{self, AssertUnwindSafe};
+use std::path::PathBuf;
 
 use porkchop_languages::{LANGUAGES, Languages};
 use serde::de::DeserializeOwned;
@@ -33,6 +37,7 @@ use self::draft::Draft;
 use self::file::File;
 use self::protocol::{Answer, Change, Diagnostics, ERROR, ErrorCode, Refusal, TextDocument};
 use self::transport::Message;
+use self::workspace::Workspace;
 
 /// How the client left. The protocol asks for status 1 unless it was orderly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,8 +58,7 @@ struct Server<'a> {
     languages: Languages,
     phase: Phase,
     client: Client,
-    /// By the URI that each was opened with.
-    files: HashMap<String, File>,
+    workspace: Workspace,
     /// A changed text that is not checked yet, because more changes are waiting.
     draft: Option<Draft>,
 }
@@ -71,11 +75,30 @@ pub fn serve(mut input: impl Read, mut output: impl Write) -> io::Result<Ending>
     serve_languages(LANGUAGES, &mut input, &mut output)
 }
 
+/// As [`serve`]. To show a definition in the library, it writes that file into the folder that the function gives.
+pub fn serve_with_library(
+    mut input: impl Read,
+    mut output: impl Write,
+    folder: fn() -> Option<PathBuf>,
+) -> io::Result<Ending> {
+    converse(LANGUAGES, folder, &mut input, &mut output)
+}
+
 /// As [`serve`], for another list of languages.
 pub fn serve_languages(languages: Languages, input: &mut dyn Read, output: &mut dyn Write) -> io::Result<Ending> {
+    converse(languages, || None, input, output)
+}
+
+fn converse(
+    languages: Languages,
+    library_folder: fn() -> Option<PathBuf>,
+    input: &mut dyn Read,
+    output: &mut dyn Write,
+) -> io::Result<Ending> {
+    let workspace = Workspace { files: HashMap::new(), roots: Vec::new(), library_folder };
     let mut input = BufReader::with_capacity(1 << 16, input);
     let client = Client::new(&Value::Null);
-    let mut server = Server { output, languages, phase: Phase::Starting, client, files: HashMap::new(), draft: None };
+    let mut server = Server { output, languages, phase: Phase::Starting, client, workspace, draft: None };
     loop {
         if input.buffer().trim_ascii().is_empty() {
             server.settle()?;
@@ -105,6 +128,9 @@ impl Server<'_> {
         match (self.phase, method) {
             (Phase::Starting, "initialize") => {
                 (self.phase, self.client) = (Phase::Serving, Client::new(&params["capabilities"]));
+                let folders = params["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
+                let uris = folders.chain([&params["rootUri"]]).filter_map(Value::as_str);
+                self.workspace.roots = uris.filter_map(uri::to_path).collect();
                 Ok(self.client.introduction().to_string())
             }
             (Phase::Starting, _) => Err(Refusal(ErrorCode::ServerNotInitialized, "send `initialize` first".into())),
@@ -119,9 +145,11 @@ impl Server<'_> {
                 let unknown = || Refusal(ErrorCode::MethodNotFound, format!("`{method}` is not supported"));
                 let question = requests::read(method, &mut params)?.ok_or_else(unknown)?;
                 let uri = take::<TextDocument>(&mut params, "/textDocument")?.uri;
-                let file =
-                    self.find(&uri).ok_or_else(|| Refusal(ErrorCode::InvalidParams, format!("{uri} is not open")))?;
-                question.answer(file, &self.client)
+                let file = self
+                    .workspace
+                    .find(&uri)
+                    .ok_or_else(|| Refusal(ErrorCode::InvalidParams, format!("{uri} is not open")))?;
+                question.answer(file, &self.workspace, &self.client)
             }
         }
     }
@@ -133,7 +161,8 @@ impl Server<'_> {
             Ok(Some(Event::Change(changed, changes))) => self.change(changed, changes),
             Ok(Some(Event::Close(closed))) => {
                 let uri = self.remove(&closed.uri)?.map_or(closed.uri, |file| file.identity.uri);
-                self.publish(&Diagnostics { uri: &uri, version: None, diagnostics: Vec::new() })
+                self.publish(&Diagnostics { uri: &uri, version: None, diagnostics: Vec::new() })?;
+                self.check_importers(&uri)
             }
             Ok(None) => Ok(()),
             Err(Refusal(_, cause)) => self.complain(&format!("`{method}` is malformed: {cause}")),
@@ -156,22 +185,37 @@ impl Server<'_> {
         self.draft.take().map(Draft::finish).map_or(Ok(()), |(identity, text)| self.adopt(identity, text))
     }
 
-    /// Publishes a file's errors, and keeps it.
     fn adopt(&mut self, identity: TextDocument, text: String) -> io::Result<()> {
-        let (file, diagnostics) = File::check(identity, text, self.languages, &self.client);
+        let uri = identity.uri.clone();
+        self.check(identity, text)?;
+        self.check_importers(&uri)
+    }
+
+    /// Publishes a file's errors, and keeps it.
+    fn check(&mut self, identity: TextDocument, text: String) -> io::Result<()> {
+        let (file, diagnostics) = File::check(identity, text, self.languages, &self.workspace, &self.client);
         self.publish(&Diagnostics { uri: &file.identity.uri, version: file.identity.version, diagnostics })?;
-        self.files.insert(file.identity.uri.clone(), file);
+        self.workspace.files.insert(file.identity.uri.clone(), file);
         Ok(())
     }
 
-    fn find(&self, uri: &str) -> Option<&File> {
-        let is_meant = |file: &&File| uri::normalised(&file.identity.uri) == uri::normalised(uri);
-        self.files.get(uri).or_else(|| self.files.values().find(is_meant))
+    /// Checks the open files again that asked for one that has changed.
+    fn check_importers(&mut self, changed: &str) -> io::Result<()> {
+        let Some(path) = uri::to_path(changed) else { return Ok(()) };
+        let importers = self.workspace.files.iter().filter(|(uri, file)| *uri != changed && file.wants(&path));
+        let mut importers: Vec<_> = importers.map(|(uri, _)| uri.clone()).collect();
+        importers.sort();
+        for uri in importers {
+            let Some(File { identity, source, .. }) = self.workspace.files.remove(&uri) else { continue };
+            self.check(identity, source.text().to_owned())?;
+        }
+        Ok(())
     }
 
     fn remove(&mut self, uri: &str) -> io::Result<Option<File>> {
         self.settle()?;
-        Ok(self.find(uri).map(|file| file.identity.uri.clone()).and_then(|opened| self.files.remove(&opened)))
+        let opened = self.workspace.find(uri).map(|file| file.identity.uri.clone());
+        Ok(opened.and_then(|opened| self.workspace.files.remove(&opened)))
     }
 
     fn publish(&mut self, diagnostics: &Diagnostics<'_>) -> io::Result<()> {

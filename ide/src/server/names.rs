@@ -1,4 +1,4 @@
-//! Where each name of a file is declared and mentioned.
+//! Where each name of a program is declared and mentioned.
 
 use porkchop_ir::Span;
 use porkchop_syntax::{Analysis, DefinitionKind, Facts, Target};
@@ -14,9 +14,9 @@ pub(super) struct Names {
 }
 
 impl Names {
-    pub(super) fn new(Analysis { parsed, facts, .. }: &Analysis) -> Self {
+    pub(super) fn new(analysis @ Analysis { facts, .. }: &Analysis) -> Self {
         let mut names = Self {
-            declarations: declarations::of(&parsed.tree),
+            declarations: declarations::of(analysis.trees()),
             mentions: mentions(facts),
             declared_by: vec![None; facts.definitions.len()],
         };

@@ -8,7 +8,7 @@ use super::document::Document;
 use super::protocol::{DocumentSymbol, FlatSymbol, InlayHint, Location, Range, SymbolKind, TYPE_HINT, TextEdit};
 
 impl Document<'_> {
-    /// Named functions, with what they declare inside them, and `let` variables.
+    /// Named functions, types and tests, with what they declare inside them, and consts and `let` variables.
     pub(super) fn symbols(&self) -> Vec<DocumentSymbol> {
         // Going backwards, each function's children are complete when it is reached. The last list is the file's.
         let mut children = vec![Vec::new(); self.names().declarations.len() + 1];
@@ -29,7 +29,7 @@ impl Document<'_> {
             flat.push(FlatSymbol {
                 name,
                 kind,
-                location: Location { uri: self.uri.to_owned(), range },
+                location: Location { uri: self.file.identity.uri.clone(), range },
                 container_name,
             });
         }
@@ -40,13 +40,23 @@ impl Document<'_> {
         let kind = match declaration.form {
             Form::Function { has_body: true, .. } => SymbolKind::Function,
             Form::Let => SymbolKind::Variable,
+            Form::Const => SymbolKind::Constant,
+            Form::Struct => SymbolKind::Class,
+            Form::Enum => SymbolKind::Enum,
+            Form::Field => SymbolKind::Field,
+            Form::Variant => SymbolKind::Constructor,
+            Form::Test => SymbolKind::Function,
             _ => return None,
         };
-        let definition = &self.analysis.facts.definitions[self.names().defined_by(declaration)?];
+        let ty = match declaration.form {
+            _ if !self.is_own(declaration.whole) || declaration.name.range().is_empty() => return None,
+            Form::Test | Form::Struct | Form::Enum => None,
+            _ => self.analysis.facts.definitions[self.names().defined_by(declaration)?].ty.as_ref(),
+        };
         children.reverse();
         Some(DocumentSymbol {
             name: self.text(declaration.name).to_owned(),
-            detail: definition.ty.as_ref().map(type_name),
+            detail: ty.map(type_name),
             kind: kind as u8,
             range: self.lines.range(declaration.whole),
             selection_range: self.lines.range(declaration.name),
@@ -65,7 +75,8 @@ impl Document<'_> {
                 }
                 _ => (declaration.name.end, ty),
             };
-            wanted.contains(&offset).then(|| InlayHint {
+            // What is in a generic function has other types in each instance.
+            (wanted.contains(&offset) && !self.is_generic(declaration)).then(|| InlayHint {
                 position: self.lines.position(offset),
                 label: format!(": {}", type_name(ty)),
                 kind: TYPE_HINT,
@@ -74,9 +85,15 @@ impl Document<'_> {
         self.names().declarations.iter().filter(|declaration| !declaration.is_annotated).filter_map(hint).collect()
     }
 
+    fn is_generic(&self, declaration: &Declaration) -> bool {
+        let mut around =
+            std::iter::successors(Some(declaration), |inner| Some(&self.names().declarations[inner.parent?]));
+        around.any(|it| matches!(&it.form, Form::Function { type_parameters, .. } if !type_parameters.is_empty()))
+    }
+
     /// One edit, from the first line that changes to the last. A file with a syntax error gets none.
     pub(super) fn formatting(&self) -> Option<Vec<TextEdit>> {
-        let old = self.source.text();
+        let old = self.own_text();
         let new = crate::format::format_parsed(old, &self.analysis.parsed, &self.analysis.tokens).ok()?;
         if old == new {
             return Some(Vec::new());

@@ -99,8 +99,12 @@ pub(super) struct CompletionItem {
 #[derive(Clone, Copy)]
 pub(super) enum CompletionKind {
     Function = 3,
+    Constructor = 4,
+    Field = 5,
     Variable = 6,
     Class = 7,
+    Module = 9,
+    Enum = 13,
     Keyword = 14,
     Struct = 22,
 }
@@ -131,8 +135,13 @@ pub(super) struct FlatSymbol {
 
 #[derive(Clone, Copy)]
 pub(super) enum SymbolKind {
+    Class = 5,
+    Field = 8,
+    Constructor = 9,
+    Enum = 10,
     Function = 12,
     Variable = 13,
+    Constant = 14,
 }
 
 #[derive(Serialize)]

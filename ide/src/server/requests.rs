@@ -7,6 +7,7 @@ use super::client::Client;
 use super::file::File;
 use super::protocol::{Answer, ErrorCode, Position, Range, Refusal};
 use super::take;
+use super::workspace::Workspace;
 
 pub(super) enum Question {
     Hover(Position),
@@ -45,9 +46,9 @@ pub(super) fn read(method: &str, params: &mut Value) -> Answer<Option<Question>>
 
 impl Question {
     /// Gives the result as JSON.
-    pub(super) fn answer(self, file: &File, client: &Client) -> Answer<String> {
+    pub(super) fn answer(self, file: &File, workspace: &Workspace, client: &Client) -> Answer<String> {
         let offset = |position| file.lines.offset(position);
-        match (self, file.document(client)) {
+        match (self, file.document(workspace, client)) {
             (Self::SemanticTokens, _) => json(&file.semantic_tokens(client)),
             (_, None) => json(&Value::Null),
             (Self::Hover(at), Some(document)) => json(&document.hover(offset(at))),

@@ -1,10 +1,10 @@
 //! Signature help. It finds the call among the tokens, since one that is being typed has no whole tree yet.
 
-use porkchop_ir::Type;
-use porkchop_syntax::{Token, TokenKind, type_name};
+use porkchop_syntax::{DefinitionKind, Target, Token, TokenKind};
 use serde_json::{Value, json};
 
 use super::declarations::Form;
+use super::description::Head;
 use super::document::Document;
 
 impl Document<'_> {
@@ -36,16 +36,22 @@ impl Document<'_> {
         }
         let mut before = self.tokens_before(opener.span.start).skip_while(|token| token.kind == TokenKind::Dollar);
         let callee = before.next()?;
-        let target =
-            self.names().mention_at(callee.span.start).filter(|&(span, _)| span == callee.span).map(|(_, it)| it);
-        let ty = target.map_or_else(|| self.type_ending_at(callee.span.end).cloned(), |target| self.type_of(target));
-        let Type::Function(signature) = ty? else { return None };
-        let after_dot = target.is_some() && before.next().is_some_and(|token| token.kind == TokenKind::Dot);
+        let mention = self.names().mention_at(callee.span.start).filter(|&(span, _)| span == callee.span);
+        let target = mention.map(|(_, target)| target);
+        if matches!(target, Some(Target::Definition(index)) if self.analysis.facts.definitions[index].name == callee.span)
+        {
+            return None;
+        }
+        let of_value = || Head::of(self.type_ending_at(callee.span.end)?, &[]);
+        let head = target.map_or_else(of_value, |target| self.head_of(target))?;
+        let after_dot = target.is_some_and(|target| self.kind_of(target) != DefinitionKind::Field)
+            && before.next().is_some_and(|token| token.kind == TokenKind::Dot)
+            && before.next().and_then(|token| self.namespace_at(token)).is_none();
 
         let mut label = format!("{}(", target.map_or("", |target| self.name_of(target)));
         let width = |text: &str| text.chars().map(|character| self.client.encoding.units(character)).sum::<u32>();
         let mut parameters = Vec::new();
-        for parameter in self.parameters(target, &signature.parameters) {
+        for parameter in head.parameters {
             label += if parameters.is_empty() { "" } else { ", " };
             let start = width(&label);
             label += &parameter;
@@ -55,8 +61,7 @@ impl Document<'_> {
             );
         }
         let active = commas + u32::from(after_dot);
-        let mut information =
-            json!({ "label": format!("{label}): {}", type_name(&signature.result)), "parameters": parameters });
+        let mut information = json!({ "label": format!("{label}){}", head.result), "parameters": parameters });
         if let Some(prose) = target.map(|target| self.describe(target).prose).filter(|prose| !prose.is_empty()) {
             information["documentation"] = prose.into();
         }

@@ -5,6 +5,7 @@ mod highlight;
 mod proofs;
 mod protocol;
 mod server;
+mod workspace;
 
 use std::fs;
 use std::path::Path;

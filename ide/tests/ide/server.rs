@@ -7,11 +7,11 @@ use serde_json::{Value, json};
 
 const URI: &str = "file:///a.pc";
 
-fn request(method: &str, params: Value) -> Message {
+pub(crate) fn request(method: &str, params: Value) -> Message {
     Request::new(1.into(), method.into(), params).into()
 }
 
-fn notification(method: &str, params: Value) -> Message {
+pub(crate) fn notification(method: &str, params: Value) -> Message {
     Notification::new(method.into(), params).into()
 }
 
@@ -29,7 +29,7 @@ fn exchange(messages: impl IntoIterator<Item = Message>) -> (Vec<Value>, Ending)
     (std::iter::from_fn(|| Message::read(&mut output).unwrap()).map(|message| json!(message)).collect(), ending)
 }
 
-fn position_after(text: &str) -> Value {
+pub(crate) fn position_after(text: &str) -> Value {
     json!({ "line": text.matches('\n').count(), "character": text.rsplit('\n').next().unwrap().encode_utf16().count() })
 }
 
@@ -58,7 +58,7 @@ fn ask(method: &str, sample: &str) -> Value {
     ask_with(method, sample, "")
 }
 
-fn each<'a>(list: &'a Value, field: &'a str) -> impl Iterator<Item = &'a str> {
+pub(crate) fn each<'a>(list: &'a Value, field: &'a str) -> impl Iterator<Item = &'a str> {
     list.as_array().unwrap().iter().map(move |item| item[field].as_str().unwrap())
 }
 
@@ -66,7 +66,7 @@ fn offset(text: &str, position: &Value) -> usize {
     (0..=text.len()).find(|&at| text.is_char_boundary(at) && position_after(&text[..at]) == *position).unwrap()
 }
 
-fn apply(sample: &str, edits: &Value) -> String {
+pub(crate) fn apply(sample: &str, edits: &Value) -> String {
     let mut text = sample.replace('‸', "");
     for edit in edits.as_array().unwrap_or_else(|| panic!("no edits for {sample}")).iter().rev() {
         let range = offset(&text, &edit["range"]["start"])..offset(&text, &edit["range"]["end"]);
@@ -90,6 +90,19 @@ fn hover_shows_types_and_comments() {
         ("{ fn f(‸a: int): int; fn f(b: int) = b }", "a: int", ""),
         ("fn f(n: [int]) = $ n () = ‸n", "n: [int]", ""),
         ("‸exit(1 +", "fn exit(status: int): never", "\nEnds the program with this status."),
+        ("# A spot.\nstruct P(x: int)\n‸P(1)", "struct P(x: int)", "\nA spot."),
+        ("struct P<T>(\n # Across.\n x: T\n)\nP(1).‸x", "x: T", "\nAcross."),
+        ("{\n  enum E {\n    A # one\n    B(int)\n  }\n  ‸E.A }", "enum E {\n  A\n  B(int)\n}", ""),
+        ("enum E { A, B(int) }; match A { ‸B(n) => n, _ => 0 }", "E.B(int)", ""),
+        ("match Some(1) { Some(n) => ‸n, _ => 0 }", "let n: int", ""),
+        ("const K = (1, 'c'); ‸K", "const K: (int, char)", ""),
+        ("fn top<T>(l: [T]): T = l[0]; ‸top([1])", "fn top<T>(l: [T]): T", ""),
+        ("fn id<T>(x: T) = x; ‸id(1)", "fn id<T>(x: T)", ""),
+        (
+            "‸fail(\"\")",
+            "fn fail(message: string): never",
+            "\nEnds in a run-time error with this message, at the line of the call.",
+        ),
         ("[1.5 ‸* 2.0]", "float", ""),
     ] {
         assert_eq!(
@@ -109,6 +122,11 @@ fn definition_follows_shadowing_captures_and_declarations() {
         ("{ let a = \"🐷你\"; let a = 2; ‸a }", "{ let a = \"🐷你\"; let "),
         ("{ let a = 1\r\n let a = ‸a }", "{ let "),
         ("{ let a = 1; $ a () = $ a () = a‸ }", "{ let "),
+        ("struct Q(x: int); struct P(x: int); P(1).‸x", "struct Q(x: int); struct P("),
+        ("let p: [‸P] = []; struct P(x: int)", "let p: [P] = []; struct "),
+        ("enum A { X }; enum B { X }; match A.X { ‸X => 1 }", "enum A { "),
+        ("‸f(1); fn f(n: int): int = n", "f(1); fn "),
+        ("fn f(n: int) = 1; fn f(c: char) = 2; ‸f(1)", "fn "),
         ("{ fn f(): int; ‸f(); fn f() = 1 }", "{ fn f(): int; f(); fn "),
     ] {
         assert_eq!(ask("definition", sample)["range"]["start"], position_after(before), "{sample}");
@@ -134,6 +152,20 @@ fn rename_changes_every_mention_and_no_other() {
     ] {
         assert_eq!(apply(sample, &ask_with("rename", sample, "新")["changes"][URI]), expected);
     }
+    // Each `N` is a mention.
+    for sample in [
+        "struct ‸N<T>(n: Option<N<T>>); fn f(p: N<int>) = { let N(q) = p; N(n: q) }",
+        "struct P(‸N: int); struct Q(old: int); let p = P(N: 1); p.N += p.N; fn f<T>(p: T) = p.N; f(p); f(p)",
+        "enum E { ‸N(int), B }; match E.N(1) { N(0) | E.N(1) => N(2) is N, _ => B is N(_) }",
+        "enum ‸N { A }; fn f(e: N) = e is N.A || e == N.A",
+        "fn ‸N() = 1; fn unused<T>(x: T) = N(); fn used<T>(x: T) = N(); used(1); used('c')",
+        "fn f<‸N>(x: N): [N] = [] as [N]; f(1); f('c')",
+        "match (1, 2) { (‸N, 0) | (0, N) if N > 0 => N, _ => 0 }",
+        "const ‸N = 1; let a = 2; match N { N..=N => $() = a + N, _ => $() = 0 }",
+    ] {
+        let old = sample.replace('N', "old");
+        assert_eq!(apply(&old, &ask_with("rename", &old, "N")["changes"][URI]), sample.replace('‸', ""));
+    }
     for (sample, name, expected) in [
         ("{ let ‸a = 1; fn f(b: int) = b; f(a) }", "b", "{ let b = 1; fn f(b: int) = b; f(b) }"),
         ("{ let b = 1; let ‸a = b; a }", "b", "{ let b = 1; let b = b; b }"),
@@ -144,7 +176,7 @@ fn rename_changes_every_mention_and_no_other() {
     }
     for (sample, name, reason) in [
         ("{ let a = 1; let ‸b = 2; a + b }", "a", "would change"),
-        ("{ let ‸a = \"\"; print(a) }", "print", "would change"),
+        ("{ let ‸a = println; print(\"\") }", "print", "would change"),
         ("{ fn ‸g(a: int, b: int) = a; 2g 3 }", "e", "part of a number"),
         ("{ fn f(‸a: int, b: int) = a }", "b", "same list"),
         ("{ fn f(‸a: int, b: int) = b }", "b", "same list"),
@@ -161,8 +193,14 @@ fn rename_changes_every_mention_and_no_other() {
         ("let ‸a = 1", "a b", "cannot be a name"),
         ("let ‸a = 1", "_", "cannot be a name"),
         ("‸print(\"\")", "p", "built in"),
+        ("‸Some(1)", "p", "library's"),
+        ("struct P(‸x: int, y: int)", "y", "would change"),
+        ("enum E { ‸A, B }; match B { x => 1 }", "x", "would change"),
+        ("struct P(‸x: int); struct Q(x: int); fn f<T>(t: T) = t.x; f(P(1)); f(Q(1))", "y", "would change"),
+        ("struct ‸P(x: int)", "match", "keyword"),
+        ("let ‸a = 1; match a { _ => 0 }", "match", "keyword"),
     ] {
-        assert!(ask_with("rename", sample, name).as_str().unwrap().contains(reason), "{sample}");
+        assert!(ask_with("rename", sample, name).as_str().is_some_and(|it| it.contains(reason)), "{sample}");
     }
 }
 
@@ -176,7 +214,22 @@ fn completion_offers_what_is_in_scope_and_fits() {
         ("{ let a = 1; fn f(p: int) = { let q = 1; ‸ }; let z = 1 }", "p q f print while int", "a z"),
         ("{ let a = 1; fn f(p: int) = p + ‸\n }", "p f", "a"),
         ("{ let a = 1; fn f(p: int) = { p }\n ‸ }", "a f", "p"),
-        ("{ let a = 1; let b = 1; $ a () = ‸ }", "a", "b"),
+        ("{ let a = 1; let b = 1; $ a () = ‸ }", "a b", ""),
+        ("let a = 1; fn f(p: int) = $() = ‸", "p f", "a"),
+        ("let a = 1\ntest \"t\" { ‸ }", "assert match", "a"),
+        ("struct P(x: int, y: [int]); fn norm(p: P) = 1; F; P(1, []).‸", "x y norm", "twice P"),
+        ("struct P(x: int); struct Q(p: P, z: int); fn f(q: Q): int = q.p.‸", "x", "p z f"),
+        ("fn top<T>(l: [T]) = l[0]; fn own<T>(s: @[T]) = 1; fn id<T>(x: T) = x; [1].‸", "top id", "own"),
+        ("fn area(n: int) = 1; fn area(s: string) = 2; 1.‸", "area", ""),
+        ("try { 1 } catch e { e.‸ }", "message line", "fail"),
+        ("\"a\".‸", "fail", "assert"),
+        ("enum E { A, B(int) }; enum G { C }; E.‸", "A B", "C print"),
+        ("Option.‸", "Some None", "fail"),
+        ("enum E { A }; struct P(x: int); fn f<T>(a: ‸) = 1", "E P Option int", "A x print"),
+        ("enum E { A }; A is ‸", "A E None", "print"),
+        ("struct P(x: int); let n = 1; P(x: ‸)", "n", ""),
+        ("match Some(1) { Some(n) => ‸, None => 0 }", "n None", ""),
+        ("const K = 1; fn f() = ‸\nfn g(): int = 1; fn h() = 1; { fn i(): int = 1 }", "K g", "h i"),
         ("{ let a = 1; { let inner = 1 }; let b = 1 + ‸ }", "a", "b inner"),
         ("{ let a = 1; let b = ‸\n }", "a", "b"),
         ("{ for x in [1] {\n let y = x\n ‸", "x y", ""),
@@ -211,6 +264,9 @@ fn signature_help_marks_the_argument() {
         ("f$(1, ‸", whole, 1),
         ("f(parseInt(‸", "parseInt(text: string): int", 0),
         ("f$(1)(‸)", "([int]): int", 0),
+        ("struct P(x: int, y: char); P(1, ‸", "P(x: int, y: char)", 1),
+        ("enum E { A(int) }; E.A(‸", "A(int): E", 0),
+        ("fail(‸", "fail(message: string): never", 0),
     ] {
         let help = ask("signatureHelp", &format!("{{ fn f(名: int, b: [int]) = 1\n{call}\n}}"));
         assert_eq!(

@@ -372,6 +372,15 @@ impl Expr {
         }
     }
 
+    /// Whether it is a line that an imported file may have, or is broken and may have been one.
+    pub fn is_declaration(&self) -> bool {
+        use ExprKind::{Const, Error, Function, Import, Test, Type};
+        match &self.kind {
+            Function(function) => matches!(function.head, Head::Named(_)),
+            kind => matches!(kind, Type(_) | Const { .. } | Import { .. } | Test { .. } | Error(_)),
+        }
+    }
+
     /// The expression inside any parentheses.
     pub fn ungrouped(&self) -> &Self {
         match &self.kind {

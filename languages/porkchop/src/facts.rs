@@ -11,8 +11,21 @@ pub struct Facts {
     pub definitions: Vec<Definition>,
     /// Every other mention of a name. A capture is a use, and so is the definition of a declared function.
     pub uses: Vec<(Span, Target)>,
+    /// Of the first file.
+    pub imports: Vec<Imported>,
     /// Keeps the definitions of the named types alive.
     pub named: NamedTypes,
+}
+
+/// An `import` line whose file could be used.
+#[derive(Clone, Debug)]
+pub struct Imported {
+    pub path: Span,
+    pub alias: Option<Span>,
+    /// The text of the file.
+    pub file: Span,
+    /// What it makes visible, among the definitions.
+    pub exports: Vec<usize>,
 }
 
 #[derive(Clone, Debug)]

@@ -34,8 +34,9 @@ use porkchop_ir::{Diagnostic, Loader, NoFiles, Program, Source, Span, Type};
 pub use porkchop_ir::{Environment, Form, Unit};
 
 use crate::check::Goal;
+pub use crate::check::{is_inferred, library_functions_for, may_take};
 pub use crate::classes::{TYPE_OPERATORS, classify};
-pub use crate::facts::{Definition, DefinitionKind, Facts, Target};
+pub use crate::facts::{Definition, DefinitionKind, Facts, Imported, Target};
 use crate::imports::Imports;
 pub use crate::incomplete::{is_incomplete, is_left_open};
 pub use crate::language::Porkchop;
@@ -56,6 +57,13 @@ pub struct Analysis {
     pub errors: Vec<Diagnostic>,
     pub facts: Facts,
     imports: Imports,
+}
+
+impl Analysis {
+    /// Of the first file, and then of those that it imports.
+    pub fn trees(&self) -> impl Iterator<Item = &ast::Expr> {
+        [&self.parsed.tree].into_iter().chain(self.imports.files.iter().map(|file| &file.parsed.tree))
+    }
 }
 
 /// A change of one name wherever it is written.

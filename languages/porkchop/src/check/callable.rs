@@ -43,6 +43,8 @@ impl<'a> Checker<'a> {
     pub(super) fn typed_value(&mut self, candidate: Candidate<'a>, ty: Type, span: Span) -> Option<Expr> {
         match (candidate.meaning, self.item_of(candidate)) {
             (Meaning::Variable(index), _) => self.read_variable(index, span),
+            // Nothing but its type is kept.
+            (Meaning::Outside(..), _) => Some(Expr::new(ExprKind::Finish, ty, span)),
             (_, Some(Item::Callee(callee))) => Some(Expr::new(ExprKind::Function(callee), ty, span)),
             (_, Some(Item::Const(id))) => self.const_value(id, span),
             _ => None,

@@ -61,6 +61,8 @@ pub(super) struct Frame {
     /// What that function is, for messages.
     pub(super) user: User,
     pub(super) is_generator: bool,
+    /// Whether it stands in for the scope around a declaration, whose variables `typeof` may ask about.
+    pub(super) is_for_types: bool,
     pub(super) locals: Vec<Local>,
     pub(super) declarations: Vec<Span>,
     /// What it captures without listing it.
@@ -95,6 +97,7 @@ impl Frame {
             outermost_lambda_scope: 0,
             user: User::Function,
             is_generator: false,
+            is_for_types: false,
             locals: Vec::new(),
             declarations: Vec::new(),
             captures: Vec::new(),
@@ -259,7 +262,9 @@ impl<'a> Checker<'a> {
             return Some(item);
         }
         let (item, ty) = if function.type_parameters.is_empty() {
-            let head = self.seen_from(viewpoint, name, |it| it.optionally(|it| it.head(function, Vec::new(), None)));
+            let head = self.seen_from(viewpoint, name, |it| {
+                it.with_stand_ins(&[], &[], name, |it| it.head(function, Vec::new(), None))
+            });
             let slot = Slot { is_optional: true, ..self.slot_for(&head, self.shown(name), name) };
             let made = (Item::Callee(Callee::Defined(FunctionId(self.slots.len() as u32))), slot.ty.clone());
             self.slots.push(slot);

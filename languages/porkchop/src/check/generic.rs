@@ -174,6 +174,9 @@ impl<'a> Checker<'a> {
         let slot = FunctionId(self.slots.len() as u32);
         let declared = self.shown_in(self.templates[id.0].viewpoint.home, name_span);
         let new = self.slot_for(&head, declared, span);
+        if new.ty.is_none() && new.inferring.is_none() {
+            return None;
+        }
         self.slots.push(Slot { is_optional: true, ..new });
         self.templates[id.0].instances.insert(arguments.clone(), slot);
 

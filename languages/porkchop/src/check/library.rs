@@ -14,24 +14,26 @@ use super::named::TypeId;
 use super::scope::{Author, Extent, Home, Item, Viewpoint};
 use crate::{DefinitionKind, LibraryItem, ast};
 
-/// The trees of the library's files. It lies outside the checker, which borrows from it.
-pub(super) struct Shelf(Vec<OnceCell<ast::Expr>>);
+/// The library's names, and the trees of its files. It lies outside the checker, which borrows from it.
+pub(super) struct Shelf {
+    index: OnceCell<HashMap<&'static str, Vec<LibraryItem>>>,
+    trees: Vec<OnceCell<ast::Expr>>,
+}
 
 impl Shelf {
     pub(super) fn new() -> Self {
-        Self(FILES.iter().map(|_| OnceCell::new()).collect())
+        Self { index: OnceCell::new(), trees: FILES.iter().map(|_| OnceCell::new()).collect() }
     }
 
     fn line_of(&self, item: LibraryItem) -> Option<&ast::Expr> {
         let parse = || crate::parse(&Source::new(item.file_name(), item.file_text()), Form::File).tree;
-        let lines = self.0[item.file()].get_or_init(parse).top_lines();
+        let lines = self.trees[item.file()].get_or_init(parse).top_lines();
         lines.iter().find(|line| line.span.end >= item.span.end)
     }
 }
 
 #[derive(Default)]
 pub(super) struct Library {
-    index: OnceCell<HashMap<&'static str, Vec<LibraryItem>>>,
     items: HashMap<LibraryItem, Item>,
     /// By the name of the struct or the enum.
     types: HashMap<&'static str, TypeId>,
@@ -39,7 +41,7 @@ pub(super) struct Library {
 
 impl<'a> Checker<'a> {
     fn library_items(&self, name: &str) -> &[LibraryItem] {
-        let index = self.library.index.get_or_init(|| {
+        let index = self.shelf.index.get_or_init(|| {
             let mut index = HashMap::<_, Vec<_>>::default();
             LibraryItem::with_private().for_each(|item| index.entry(item.name()).or_default().push(item));
             index

@@ -46,6 +46,8 @@ pub(super) struct Candidate<'a> {
 pub(super) enum Meaning<'a> {
     /// By its place in the current level's table.
     Variable(usize),
+    /// A variable that only `typeof` can ask about, by its level and its place there.
+    Outside(usize, usize),
     Item(Item),
     /// The line of a function that is defined further on, and the block that it is in.
     Later(&'a ast::Expr, Extent),
@@ -109,6 +111,13 @@ impl<'a> Checker<'a> {
         {
             return Some(picked);
         }
+        if self.frame.is_for_types
+            && let Some(Extent { level, variables, offset, .. }) = self.names().outer
+            && let Some((index, entry)) = self.levels[level].variables.seen(name, variables, offset).next()
+            && let Some(picked) = pick(Candidate::of(entry, Meaning::Outside(level, index)))
+        {
+            return Some(picked);
+        }
         for (level, extent) in self.extents(span.start) {
             let mut items = level.items.seen(name, extent.items, extent.offset);
             if let Some(picked) = items.find_map(|(_, entry)| pick(Candidate::of_item(entry))) {
@@ -169,7 +178,7 @@ impl<'a> Checker<'a> {
     /// What a candidate stands for, unless it is a variable.
     pub(super) fn item_of(&mut self, candidate: Candidate<'a>) -> Option<Item> {
         match candidate.meaning {
-            Meaning::Variable(_) => None,
+            Meaning::Variable(_) | Meaning::Outside(..) => None,
             Meaning::Item(item) => Some(item),
             Meaning::Later(line, extent) => self.promise(line, Viewpoint { extent, home: self.home }),
             Meaning::Library(item) => self.library_item(item),

@@ -14,6 +14,7 @@ mod control;
 mod coverage;
 mod entry;
 mod error;
+mod fitting;
 mod flow;
 mod function;
 mod generic;
@@ -47,6 +48,7 @@ use porkchop_ir::{Builtin, Declaration, Diagnostic, Expr, ExprKind, FunctionId, 
 use self::callable::Helper;
 use self::constants::Constant;
 use self::error::{Application, Role, TypeError};
+pub use self::fitting::{is_inferred, library_functions_for, may_take};
 use self::function::{Frame, Slot};
 use self::generic::{Call, Template};
 use self::hint::Hint;

@@ -13,7 +13,7 @@ use super::lookup::function_name;
 use super::scope::{Author, Extent, Home, Item, Level, TypeName, Variable};
 use crate::imports::Imports;
 use crate::remembered::Remembered;
-use crate::{DefinitionKind, Environment, ast};
+use crate::{DefinitionKind, Environment, Imported, ast};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct ModuleId(usize);
@@ -75,8 +75,20 @@ impl<'a> Checker<'a> {
     fn import_lines(&mut self, lines: &'a [ast::Expr], imports: &Imports, modules: &[ModuleId]) {
         let (own, mut aliases) = (self.own_module(), HashMap::default());
         for line in lines {
-            let ast::ExprKind::Import { alias, .. } = line.kind else { continue };
+            let ast::ExprKind::Import { alias, ref path } = line.kind else { continue };
             let module = imports.file_of(line).map(|index| modules[index]);
+            if let (Some(facts), Some(index), 0) = (&mut self.facts, imports.file_of(line), self.level) {
+                let Level { items, types, .. } = &self.levels[self.modules[modules[index].0].level];
+                let types = types
+                    .entries
+                    .iter()
+                    .filter(|it| matches!(it.meaning, TypeName::Declared(_)))
+                    .map(|it| (it.name, it.definition));
+                let named = items.entries.iter().map(|it| (it.name, it.definition)).chain(types);
+                let exports =
+                    named.filter_map(|(name, definition)| definition.filter(|_| !name.starts_with('_'))).collect();
+                facts.imports.push(Imported { path: path.span, alias, file: imports.files[index].span, exports });
+            }
             match (alias, module) {
                 (Some(alias), _) => {
                     self.check_type_name(alias, &mut aliases);
@@ -91,14 +103,9 @@ impl<'a> Checker<'a> {
     }
 
     fn module_lines(&mut self, lines: &'a [ast::Expr], span: Span) {
-        use ast::ExprKind::{Const, Error, Import, Test, Type};
-        let is_declaration = |line: &&ast::Expr| {
-            function_name(line).is_some()
-                || matches!(line.kind, Type(_) | Const { .. } | Import { .. } | Test { .. } | Error(_))
-        };
         lines
             .iter()
-            .filter(|line| !is_declaration(line))
+            .filter(|line| !line.is_declaration())
             .for_each(|line| self.report(line.span, TypeError::NotADeclaration));
         let frame = std::mem::replace(&mut self.frame, Frame::outside_functions());
         let first = self.slots.len();

@@ -86,6 +86,7 @@ impl<'a> Checker<'a> {
         resolve: impl FnOnce(&mut Self) -> T,
     ) -> T {
         let mut seen = HashMap::default();
+        self.frame.is_for_types = true;
         parameters.iter().for_each(|&name| self.check_type_name(name, &mut seen));
         // A lambda in a `typeof` may have an open type.
         self.optionally(|checker| {
@@ -211,7 +212,7 @@ fn made_up(declaration: Declaration, name: &str, arguments: Vec<Type>) -> Type {
     Type::Named(NamedTypes::default().declare(declaration, name, arguments, NamedKind::Variants))
 }
 
-fn parts_of(ty: &Type) -> Vec<Type> {
+pub(super) fn parts_of(ty: &Type) -> Vec<Type> {
     let mut parts = Vec::new();
     ty.each_part(&mut |part| parts.push(part.clone()));
     parts

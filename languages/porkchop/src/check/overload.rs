@@ -70,8 +70,12 @@ pub(super) struct Chosen<'a> {
 impl<'a> Checker<'a> {
     pub(super) fn outline(&mut self, candidate: Candidate<'a>, span: Span) -> Outline {
         let typed = |ty: Option<&Type>| ty.cloned().map_or(Outline::Unknown, Outline::Typed);
-        if let Meaning::Variable(index) = candidate.meaning {
-            return typed(self.names().variables.entries[index].meaning.ty.as_ref());
+        let of_variable =
+            |level: usize, index: usize| typed(self.levels[level].variables.entries[index].meaning.ty.as_ref());
+        match candidate.meaning {
+            Meaning::Variable(index) => return of_variable(self.level, index),
+            Meaning::Outside(level, index) => return of_variable(level, index),
+            _ => {}
         }
         let scheme = match self.item_of(candidate) {
             Some(Item::Callee(Callee::Builtin(builtin))) => return Outline::Typed(self.builtin_type(builtin)),
@@ -137,7 +141,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Whether the type asks something of a parameter that it does not have, as `elementof(S)` does of an `int`.
-    fn is_refused(&mut self, open: &Type, bindings: &Bindings, span: Span) -> bool {
+    pub(super) fn is_refused(&mut self, open: &Type, bindings: &Bindings, span: Span) -> bool {
         let mut is_refused =
             self.is_stand_in(open) && matches!(self.fill(open, bindings, span), Err(Gap::Unsuited(..)));
         open.each_part(&mut |part| is_refused = is_refused || self.is_refused(part, bindings, span));

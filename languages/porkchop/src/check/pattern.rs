@@ -92,7 +92,8 @@ impl<'a> Checker<'a> {
                 self.fit_pattern(&value.ty, subject?, span).and_then(|()| literal_pattern(&value))
             }
             PatternKind::Range(low, high) => {
-                let (low, high) = (self.range_end(low, subject), self.range_end(high, subject));
+                let low = self.range_end(low, subject);
+                let high = self.range_end(high, subject.filter(|_| low.is_some()));
                 Some(Pattern::Range(low?, high?))
             }
             PatternKind::Or(alternatives) => self.alternatives(alternatives, subject, bindings),
@@ -191,7 +192,7 @@ impl<'a> Checker<'a> {
             let may_count = match candidate.meaning {
                 Meaning::Item(item) => matches!(item, Item::Maker(..) | Item::Const(_)),
                 Meaning::Library(item) => item.kind() != DefinitionKind::Function,
-                Meaning::Variable(_) | Meaning::Later(..) => false,
+                Meaning::Variable(_) | Meaning::Outside(..) | Meaning::Later(..) => false,
             };
             match may_count.then(|| self.item_of(candidate)).flatten() {
                 Some(Item::Const(_)) if rank == 0 && !has_parts => return Some(candidate),

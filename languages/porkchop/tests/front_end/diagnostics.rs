@@ -1,5 +1,8 @@
 //! Whole reports, as a user sees them.
 
+use porkchop_ir::{Diagnostic, Source};
+use porkchop_syntax::{Environment, compile_in};
+
 use crate::report;
 
 fn with_input(text: &str) -> String {
@@ -44,9 +47,19 @@ fn a_habit_from_another_language_gets_one_error_with_advice() {
         ("x = 1; print(\"$x\"); x += 1", "`let x = …`"),
         ("int x = 1; x", "`let x = …`"),
         ("let mut x = 1; x", "remove `mut`"),
-        ("let t = 1; let f = $() = t + t * t; f()", "`$ t (…)`"),
+        ("let t = 1; fn f() = t + t * t; f()", "make it a `const`"),
         ("let a = 1，b = 2; a + b", "ASCII `,`"),
-        ("for i in 0..3 {}", "no ranges"),
+        ("for i in range(3) {}", "`0..n`"),
+        ("for i in 3 {}", "`0..n`"),
+        ("let p = (1, 2); p.x = 1", "declare a `struct`"),
+        ("let p = (1, 2); p[0] = 1", "use a struct"),
+        ("let a = null; 0", "`Option`"),
+        ("let a: Option<int> = 1; 0", "`Some(…)`"),
+        ("Some(1) + 1", "may hold nothing"),
+        ("let a: List<int> = [1]; 0", "`[T]`"),
+        ("struct P(x: int); let p = P { x: 1 }; 0", "`Point(x: 1, y: 2)`"),
+        ("match 1 { case 1 => 0 }", "without `case`"),
+        ("fn f(p: (int, int), g: ((int, int)): int) = g(p); f((1, 2), $(a, b) = a)", "`$((a, b))`"),
         ("for (i in [1]) {}", "no parentheses"),
         ("if true {} elif false {}", "`else if`"),
         ("if true print(\"\")", "in braces"),
@@ -93,7 +106,11 @@ fn other_encodings_are_named() {
 }
 
 #[test]
-fn an_empty_file_is_laid_out_like_a_blank_one() {
+fn an_empty_expression_is_laid_out_like_a_blank_one() {
+    let report = |text| {
+        let source = Source::new("test.pc", text);
+        Diagnostic::render_all(&compile_in(&source, &Environment::default()).unwrap_err(), &source, false)
+    };
     assert_eq!(report(""), report("\n"));
     assert!(report("").contains("\n --> test.pc:1:1\n  |\n1 |\n  | ^\n"));
 }
@@ -109,4 +126,32 @@ fn what_cannot_be_seen_is_escaped_and_columns_stay_true() {
         assert!(report.contains(words) && report.contains(&format!("test.pc:{place}\n")), "{report}");
         assert!(!report.contains(['\u{200D}', '\u{3164}', '\u{9B}', '\u{FEFF}']), "{report}");
     }
+}
+
+#[test]
+fn structs_and_patterns_say_what_is_missing() {
+    insta::assert_snapshot!(with_input(
+        r#"struct Order(dish: string, count: int)
+enum Payment { Cash, Card(string, Option<bool>) }
+let order = Order(dish: "chop", conut: 2)
+println("${Order("tea", 1).dihs} ${Order(dish: "tea")} ${Payment.Csah}")
+match Cash {
+    Cash => 1
+    Card(_, None | Some(true)) => 2
+    Card(name, _) if name == "" => 3
+}
+if Cash is Card(name, _) || true { println(name) }
+let nothing = None"#
+    ));
+}
+
+#[test]
+fn an_error_in_a_generic_function_shows_the_calls_that_led_there() {
+    insta::assert_snapshot!(with_input(
+        r#"fn double<T>(x: T) = x + x
+fn both<A, B>(pair: (A, B)) = (double(pair[0]), double(pair[1]))
+both((1, 2.5))
+both((1, true))
+both(("a", true))"#
+    ));
 }

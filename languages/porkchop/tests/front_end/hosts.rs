@@ -46,10 +46,10 @@ fn an_environment_supplies_names_and_the_result_type() {
 
 #[test]
 fn entries_are_incomplete_only_while_more_lines_can_help() {
-    for text in ["{", "f(1,\n", "[1, {", "\"\"\"a\n", "1 + \\", "1 + \\ # more\n", "\"a ${"] {
+    for text in ["{", "f(1,\n", "[1, {", "\"\"\"a\n", "1 +", "try {}", "1 + \\", "1 + \\ # more\n", "\"a ${"] {
         assert!(is_incomplete(text), "text: {text:?}");
     }
-    for text in ["", "1 +", "{}", "\"{", "'(' # {", "(]", "{ \"a", "1 \\\n+ 2", "1 \\\n\n"] {
+    for text in ["", "1++", "{}", "\"{", "'(' # {", "(]", "{ \"a", "1 \\\n+ 2", "1 \\\n\n"] {
         assert!(!is_incomplete(text), "text: {text:?}");
     }
 }

@@ -1,7 +1,9 @@
 //! The front end, through its public functions. The conformance cases are run by the commands' tests.
 
 mod diagnostics;
+mod extensions;
 mod hosts;
+mod imports;
 mod limits;
 mod meter;
 mod rules;

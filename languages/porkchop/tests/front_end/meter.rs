@@ -37,8 +37,17 @@ fn work_that_is_not_linear_in_the_source_is_charged() {
     let unknown: String = (0..100).map(|number| format!("unknown{number}\n")).collect();
     for (lines, least) in [
         (format!("{big_type}{}", "a == a\n".repeat(100)), 100 << 13),
-        (format!("{big_type}${}() = 1", "a ".repeat(100)), 100 << 13),
+        (format!("{big_type}${}() = 1", "a, ".repeat(100)), 100 << 13),
         (format!("{names}{unknown}"), 100 * 500),
+        (
+            format!(
+                "fn f<T>(x: T) = {{ {} }}\n{}",
+                "x\n".repeat(500),
+                "let a = 1\n".to_owned() + &"f(let a = [a])\n".repeat(100)
+            ),
+            100 * 500,
+        ),
+        (format!("{}{}", "fn f(x: int) = 1\n".repeat(500), "f('c')\n".repeat(100)), 100 * 500),
     ] {
         let spent = work(&format!("{{{lines}\n0}}"), usize::MAX).unwrap();
         assert!(spent > least, "{spent} units for …{}", &lines[lines.len() - 30..]);

@@ -48,6 +48,11 @@ fn accepted_texts_have_these_types() {
         ("fn f() = 1; $ f, print () = f()", "(): int"),
         ("let n = 1; fn f(a: typeof(n)) = a", "(int): int"),
         ("fn f(): none = { if eof() { return 1 }; 2 }", "(): none"),
+        ("fn f(a: int,) =\n    a\nf(1)", "int"),
+        ("let a = 1; $ a, () = a", "(): int"),
+        ("[1] == []", "bool"),
+        ("if true { [1] } else { [] }", "[int]"),
+        ("let a = 1; $() = $ a () = a", "(): (): int"),
         ("(fn f() = 1) as any as (): none", "(): none"),
     ] {
         assert_eq!(check(text).as_deref(), Ok(ty), "text: {text}");
@@ -66,12 +71,8 @@ fn rejected_texts_have_one_error() {
         ("0b12", "not a digit"),
         ("1e", "digits are missing"),
         ("\"$if\"", "keyword"),
-        ("fn f(a: int,) = a", "single item"),
-        ("let a = 1; $ a, () = a", "single item"),
         ("fn f(_: int) = 1", "`_` always"),
-        ("[1] == []", "nothing tells"),
         ("[[], [1]]", "nothing tells"),
-        ("if true { [1] } else { [] }", "nothing tells"),
         ("let a: [none] = [1]", "expected `[none]`"),
         ("let d = @[1: ()]; d += (1, 2)", "expected `(int, none)`"),
         ("() <= ()", "cannot take"),
@@ -100,7 +101,7 @@ fn rejected_texts_have_one_error() {
         ("fn f(): int; { fn f() = 1 }", "never defined"),
         ("fn f() = 1; fn f(): int", "never defined"),
         ("fn f(): int; fn f(): char; fn f() = 1", "differs"),
-        ("let a = 1; $() = $ a () = a", "without capturing"),
+        ("let a = 1; fn f() = $ a () = a", "outer variable"),
     ] {
         assert_one_error(text, words);
     }
@@ -118,7 +119,6 @@ fn one_slip_makes_one_error() {
         "fn f(a: int) { a }\nprintln(f(1))",
         "fn f(a: int) -> int { a }\nprintln(f(1))",
         "fn f(a: int)\n{\n  a\n}\nf(1)",
-        "fn f(a: int) =\n    a\nf(1)",
         "if true\n{\n  1\n}\n2",
         "var x = 1\nx + 1",
         "let x = 5 ? 1.0 : 2.0\nx + 1.0",

@@ -1,0 +1,122 @@
+//! The server's answers across files. In a sample, `‸` marks the cursor.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use lsp_server::Message;
+use porkchop_ide::serve_with_library;
+use porkchop_ir::with_compiler_stack;
+use serde_json::{Value, json};
+
+use crate::server::{apply, each, notification, position_after, request};
+
+const SHAPES: &str =
+    "\u{FEFF}# Its sides.\nstruct Box(wide: int)\nfn area(b: Box) = b.wide * b.wide\nfn _hidden() = 1\n";
+const OTHER: &str = "import \"../lib/shapes.pc\" as s\r\nprintln(\"${s.Box(wide: 1).wide}\")\r\n";
+
+struct Project {
+    root: PathBuf,
+    messages: Vec<Message>,
+}
+
+impl Project {
+    fn new(name: &str) -> Self {
+        let root = Path::new(env!("CARGO_TARGET_TMPDIR")).join("workspaces").join(name);
+        for (path, text) in [("lib/shapes.pc", SHAPES), ("tools/other.pc", OTHER)] {
+            fs::create_dir_all(root.join(path).parent().unwrap()).unwrap();
+            fs::write(root.join(path), text).unwrap();
+        }
+        let mut project = Self { root, messages: Vec::new() };
+        let introduction =
+            json!({ "capabilities": crate::protocol::modern_capabilities(), "rootUri": project.uri("") });
+        project.messages.push(request("initialize", introduction));
+        project
+    }
+
+    fn uri(&self, path: &str) -> String {
+        let plain = |byte: u8| byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte);
+        let path = self.root.join(path).to_string_lossy().replace('\\', "/");
+        let bytes = path.trim_start_matches('/').bytes();
+        let path: String =
+            bytes.map(|it| if plain(it) { char::from(it).into() } else { format!("%{it:02X}") }).collect();
+        format!("file:///{path}")
+    }
+
+    fn open(&mut self, path: &str, text: &str) {
+        let document = json!({ "uri": self.uri(path), "languageId": "porkchop", "version": 1, "text": text });
+        self.messages.push(notification("textDocument/didOpen", json!({ "textDocument": document })));
+    }
+
+    fn replies(&self) -> Vec<Value> {
+        let (mut input, mut output) = (Vec::new(), Vec::new());
+        self.messages.iter().for_each(|message| message.clone().write(&mut input).unwrap());
+        let library = || Some(Path::new(env!("CARGO_TARGET_TMPDIR")).join("library"));
+        with_compiler_stack(|| serve_with_library(input.as_slice(), &mut output, library)).unwrap();
+        let mut output = output.as_slice();
+        std::iter::from_fn(|| Message::read(&mut output).unwrap()).map(|message| json!(message)).collect()
+    }
+
+    /// Gives the result, or else the error's message.
+    fn ask(&mut self, method: &str, path: &str, sample: &str, name: &str) -> Value {
+        self.open(path, &sample.replace('‸', ""));
+        let position = position_after(sample.split('‸').next().unwrap());
+        let params = json!({ "textDocument": { "uri": self.uri(path) }, "position": position, "newName": name });
+        self.messages.push(request(&format!("textDocument/{method}"), params));
+        let response = self.replies().pop().unwrap();
+        response.get("result").unwrap_or(&response["error"]["message"]).clone()
+    }
+}
+
+#[test]
+fn definition_hover_and_completion_reach_into_an_import() {
+    let mut project = Project::new("reading");
+    let mut ask =
+        |method, sample: &str| project.ask(method, "main.pc", &format!("import \"lib/shapes.pc\"{sample}"), "");
+    let definition = ask("definition", "\nBox(1).‸wide");
+    assert!(definition["uri"].as_str().unwrap().ends_with("/reading/lib/shapes.pc"));
+    assert_eq!(definition["range"]["start"], json!({ "line": 1, "character": 11 }));
+    assert_eq!(ask("hover", "\n‸Box(1)")["contents"]["value"], "```porkchop\nstruct Box(wide: int)\n```\nIts sides.");
+    let fitting = ask("completion", "\nBox(1).‸");
+    assert!(["wide", "area"].iter().all(|name| each(&fitting, "label").any(|label| label == *name)), "{fitting}");
+    assert_eq!(each(&ask("completion", " as s\ns.‸"), "label").collect::<Vec<_>>(), ["Box", "area"]);
+    assert_eq!(ask("documentSymbol", "\n‸"), json!([]));
+}
+
+#[test]
+fn rename_changes_the_files_that_import_the_name() {
+    let (main, mut project) = ("import \"lib/shapes.pc\"\nprintln(\"${Box(2).‸wide}\")", Project::new("renaming"));
+    let changes = project.ask("rename", "main.pc", main, "side")["changes"].clone();
+    assert_eq!(changes.as_object().unwrap().len(), 3);
+    for (path, text) in [("main.pc", main), ("lib/shapes.pc", &SHAPES[3..]), ("tools/other.pc", OTHER)] {
+        assert_eq!(apply(text, &changes[project.uri(path)]), text.replace('‸', "").replace("wide", "side"));
+    }
+    let shapes = SHAPES.replace("fn area", "fn ‸area");
+    project.open("main.pc", "import \"lib/shapes.pc\"\nfn size(b: Box) = 0\narea(Box(1))");
+    assert_eq!(project.ask("references", "lib/shapes.pc", &shapes, "").as_array().unwrap().len(), 2);
+    assert!(project.ask("rename", "lib/shapes.pc", &shapes, "size").as_str().unwrap().contains("would change"));
+}
+
+#[test]
+fn an_importer_is_checked_against_the_text_in_the_editor() {
+    let mut project = Project::new("editing");
+    project.open("main.pc", "import \"lib/shapes.pc\"\narea(Box(1))");
+    project.open("lib/shapes.pc", &SHAPES.replace("area", "size"));
+    let closed = json!({ "textDocument": { "uri": project.uri("lib/shapes.pc") } });
+    project.messages.push(notification("textDocument/didClose", closed));
+    let of_main = project.replies().into_iter().filter(|reply| reply["params"]["uri"] == project.uri("main.pc"));
+    let counts: Vec<_> = of_main.map(|reply| reply["params"]["diagnostics"].as_array().unwrap().len()).collect();
+    assert_eq!(counts, [0, 1, 0]);
+}
+
+#[test]
+fn a_definition_in_the_library_opens_its_source() {
+    let mut project = Project::new("library");
+    let place = project.ask("definition", "main.pc", "‸fail(\"\")", "");
+    let name = place["uri"].as_str().unwrap().rsplit('/').next().unwrap();
+    let text = fs::read_to_string(Path::new(env!("CARGO_TARGET_TMPDIR")).join("library").join(name)).unwrap();
+    assert!(
+        text.lines().nth(place["range"]["start"]["line"].as_u64().unwrap() as usize).unwrap().starts_with("fn fail(")
+    );
+    project.open(name, &text);
+    assert_eq!(project.replies().pop().unwrap()["params"]["diagnostics"], json!([]));
+}
