@@ -43,7 +43,7 @@ pub(super) const COMMANDS: [Command; 8] = [
     command("/drop", Operand::Name, Action::Drop, "forget a variable or a function"),
     command("/type", Operand::Expression, Action::Type, "show an expression's type, without running it"),
     command("/rust", Operand::Expression, Action::Rust, "show the Rust that an expression becomes"),
-    command("/load", Operand::File, Action::Load, "run a file, and keep what its block defines"),
+    command("/load", Operand::File, Action::Load, "run a file, and keep what it defines"),
     command("/help", Operand::Nothing, Action::Help, "show this list"),
     command("/exit", Operand::Nothing, Action::Exit, "leave, as Ctrl-D does"),
 ];

@@ -18,4 +18,5 @@ mod shell;
 mod streams;
 #[cfg(unix)]
 mod terminal;
+mod testing;
 mod tooling;

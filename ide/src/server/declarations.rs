@@ -22,6 +22,8 @@ pub(super) enum Form {
         parameters: Vec<Span>,
         parameter_list: Span,
         has_body: bool,
+        /// Where the block starts that it is a line of.
+        block: Option<u32>,
     },
     Let,
     For,
@@ -38,11 +40,11 @@ pub(super) enum Form {
 /// A function comes before what is in it.
 pub(super) fn of<'a>(trees: impl Iterator<Item = &'a Expr>) -> Vec<Declaration> {
     let mut found = Vec::new();
-    trees.for_each(|tree| collect(tree, None, &mut found));
+    trees.for_each(|tree| collect(tree, None, None, &mut found));
     found
 }
 
-fn collect(expr: &Expr, mut parent: Option<usize>, found: &mut Vec<Declaration>) {
+fn collect(expr: &Expr, mut parent: Option<usize>, block: Option<u32>, found: &mut Vec<Declaration>) {
     let written = move |name, whole, form| Declaration { name, whole, form, is_annotated: true, parent };
     match &expr.kind {
         ExprKind::Let { pattern, .. } => each_binding(pattern, &mut |name, is_annotated| {
@@ -57,6 +59,7 @@ fn collect(expr: &Expr, mut parent: Option<usize>, found: &mut Vec<Declaration>)
                 type_parameters: function.type_parameters.clone(),
                 parameters: function.parameters.iter().map(|parameter| parameter.name()).collect(),
                 parameter_list: function.parameter_span,
+                block,
                 has_body: !matches!(function.body, Body::Absent),
             };
             found.push(Declaration { name, whole: expr.span, form, is_annotated: function.result.is_some(), parent });
@@ -85,7 +88,8 @@ fn collect(expr: &Expr, mut parent: Option<usize>, found: &mut Vec<Declaration>)
         }
         _ => {}
     }
-    each_child(expr, &mut |child| collect(child, parent, found));
+    let block = matches!(expr.kind, ExprKind::Block(_) | ExprKind::File(_)).then_some(expr.span.start);
+    each_child(expr, &mut |child| collect(child, parent, block, found));
 }
 
 fn each_binding(pattern: &Pattern, visit: &mut impl FnMut(Span, bool)) {
