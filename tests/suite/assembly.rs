@@ -11,7 +11,7 @@ const ECHO: &str = "{\n    print(\"${getargs()}\")\n    7\n}";
 #[test]
 fn every_case_runs_on_the_vm() {
     let sandbox = Sandbox::new();
-    assert_all(cases::runnable().iter().map(|case| {
+    assert_all(cases::runnable().iter().chain(&cases::extended()).map(|case| {
         let path = sandbox.write(&case.name, &case.bytes);
         case.verify(sandbox.command(PORK, &["run", "--vm"]).arg(path).env("RUSTC", "no-such-rustc"))
     }));
@@ -27,6 +27,34 @@ fn every_case_runs_through_text_and_binary_assembly() {
             let assembly = sandbox.path("case").with_extension(extension);
             case.without_marks().verify(sandbox.command(PORK, &["exec", flag]).arg(assembly))
         }));
+    }
+}
+
+#[test]
+fn what_assembly_cannot_hold_is_named_and_nothing_is_written() {
+    let sandbox = Sandbox::new();
+    for (program, named) in [
+        ("struct Point(x: int)\nPoint(1)", "the struct `Point`"),
+        ("println(\"${Some(1)}\")", "the enum `Option`"),
+        ("try { 1 } catch { 2 }", "`try`"),
+        ("assert(eof())", "`fail`"),
+        ("println(\"ab\"[1..])", "`slice_text`"),
+    ] {
+        sandbox.write("new.pc", program);
+        for flag in ["-t", "-b"] {
+            let report = sandbox.run(PORK, &["compile", "new.pc", flag]).failure(65);
+            assert!(report.contains(named) && report.contains("new.pc:"), "{report}");
+        }
+        assert!(!sandbox.path("new.text-asm").exists() && !sandbox.path("new.bin-asm").exists());
+    }
+}
+
+#[test]
+fn a_diagram_is_drawn_of_every_extended_case() {
+    let sandbox = Sandbox::new();
+    for case in cases::extended().iter().filter(|case| !case.bytes.windows(8).any(|bytes| bytes == b"import \"")) {
+        sandbox.write("case.pc", &case.bytes);
+        assert!(!sandbox.run(PORK, &["compile", "case.pc", "-m", "-o", "-"]).success().is_empty(), "{}", case.name);
     }
 }
 

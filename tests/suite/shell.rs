@@ -8,6 +8,7 @@ use crate::sandbox::{PORK, Run, Sandbox, finish};
 fn converse(input: impl AsRef<[u8]>) -> Run {
     let sandbox = Sandbox::new();
     sandbox.write("my lib.pc", "{\n    fn twice(n: int) = 2 * n\n    let base = 21\n    {}\n}\n");
+    sandbox.write("lines.pc", "struct Tag(name: string)\nfn last<T>(x: T) = x.name\n1\n");
     sandbox.write("bad.pc", "{\n    let half = 1\n    half / 0\n}\n");
     finish(&mut sandbox.command(PORK, &[]), input.as_ref())
 }
@@ -73,6 +74,25 @@ fn entries_give_these_outputs_and_errors() {
         ("/drop\n", "", "/drop NAME"),
         ("/let\n", "", "did you mean `/lets`"),
         ("/exit\n1\n", "", ""),
+        ("1 +\n2\ntry { fail(\"x\") }\ncatch e { e.message }\n", "3\nx", ""),
+        ("enum E { A, B(int) }\nlet e = B(1)\nmatch e { A => 0, B(n) => n }\ne == E.B(1)\n", "B(1)\n1\ntrue", ""),
+        (
+            "struct P(x: int)\nlet p = P(1)\nstruct P(y: string)\np.x += 1\n(p, P(\"a\"))\np == P(\"a\")\n",
+            "P(x: 1)\n2\n(P(x: 2), P(y: a))",
+            "cannot take",
+        ),
+        ("const K = 2\nfn f<T>(x: T) = (x, K)\nconst K = 'c'\n(f(1), K)\n", "((1, 2), c)", ""),
+        (
+            "fn g(n: int) = 1\nfn f<T>(x: T) = g(x)\nfn g(n: int) = 2\n(f(0), g(0))\nf('c')\n",
+            "<func 20>\n<func 21>\n(1, 2)",
+            "`f` cannot be used with `T = char`",
+        ),
+        ("fn f(n: int) = 1\nfn f(c: char) = 2\n(f(0), f('c'))\n/drop f\nf(0)\n", "<func 20>\n<func 21>\n(1, 2)", "`f`"),
+        ("let a = 1 as any\n{ struct P(x: [int]); a = P([1]) as any; 1 / 0 }\ngc()\na\n", "1\nP(x: [1])", "zero"),
+        ("struct P(x: int)\nlet P(n) = P(4)\nn\n/drop P\nP(1)\n", "P(x: 4)\n4", "`P`"),
+        ("let o = Some(1)\no is Some(n)\nn\n", "Some(1)\ntrue", "`n`"),
+        ("fn f(o: Option<int>) = o\neval(0 as any, \"f(None)\") as Option<int> == None\n", "<func 20>\ntrue", ""),
+        ("/load lines.pc\nlast(Tag(\"a\"))\n", "a", ""),
     ] {
         let run = converse(input);
         assert_eq!((run.status, without_prompts(&run.stdout).as_str()), (Some(0), output), "{input:?}");

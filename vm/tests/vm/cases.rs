@@ -25,17 +25,20 @@ fn words(line: &str) -> Vec<Vec<u8>> {
 fn faults(case: &Path) -> Vec<String> {
     let beside = |extension| std::fs::read(case.with_extension(extension)).unwrap_or_default();
     let source = read_source(case);
-    let assembly = assemble(&source, Dialect::Current).unwrap();
     let binary = |bytes: &[u8]| Assembly::from_binary("case", bytes).and_then(Executable::from_assembly);
-    let mut ways = vec![
-        ("source", Ok(compile(&source))),
-        ("metered source", Ok(compile(&source))),
-        ("text", load_text(&assembly.to_text())),
-        ("binary", binary(&assembly.to_binary().unwrap())),
-    ];
-    match assemble(&source, Dialect::Early) {
-        Ok(early) => ways.push(("early text", load_text(&early.to_text()))),
-        Err(error) => assert!(error.message().contains("`eval`"), "{error}"),
+    let mut ways = vec![("source", Ok(compile(&source))), ("metered source", Ok(compile(&source)))];
+    match assemble(&source, Dialect::Current) {
+        Ok(assembly) => {
+            ways.extend([("text", load_text(&assembly.to_text())), ("binary", binary(&assembly.to_binary().unwrap()))]);
+            match assemble(&source, Dialect::Early) {
+                Ok(early) => ways.push(("early text", load_text(&early.to_text()))),
+                Err(error) => assert!(error.message().contains("`eval`"), "{error}"),
+            }
+        }
+        Err(error) => {
+            let is_extended = case.iter().any(|part| part == "extended");
+            assert!(is_extended && error.message().contains("cannot hold"), "{error}");
+        }
     }
     if case.with_extension("bin-asm").exists() {
         ways.push(("recorded binary", binary(&beside("bin-asm"))));
@@ -69,7 +72,14 @@ fn faults(case: &Path) -> Vec<String> {
 fn every_case_gives_its_output_status_and_error_line() {
     // Some cases write files. No other test uses a relative path.
     std::env::set_current_dir(env!("CARGO_TARGET_TMPDIR")).unwrap();
-    let folders = ["conformance/run", "conformance/by-spec", "conformance/formats", "cases"];
+    let folders = [
+        "conformance/run",
+        "conformance/by-spec",
+        "conformance/formats",
+        "conformance/extended/types",
+        "cases/run",
+        "cases/extended",
+    ];
     let cases: Vec<_> = folders.iter().flat_map(|folder| files(folder, "pc")).collect();
     assert!(cases.len() > 150, "the cases are missing");
     // The large stack is the one that the commands give a program.

@@ -148,3 +148,56 @@ fn files_open_only_when_allowed() -> Result<()> {
     assert!(path.exists());
     Ok(())
 }
+
+#[test]
+fn a_struct_goes_out_and_comes_back_as_a_value() {
+    let source = "struct Tab(sum: int)\nfn open() = Tab(0)\nfn add(tab: Tab, n: int) = tab.sum += n";
+    let script = Engine::new().compile("tab.pc", source).unwrap();
+    let tab: porkchop::Value = script.call("open", ()).unwrap();
+    assert_eq!(script.call::<i64>("add", (tab.clone(), 5)).unwrap(), 5);
+    assert_eq!(tab.to_string(), "Tab(sum: 5)");
+    let stranger = Engine::new().compile("tab.pc", source).unwrap();
+    assert!(stranger.call::<i64>("add", (tab.clone(), 1)).is_err());
+    assert!(script.call::<i64>("add", (porkchop::Value::new(1), 1)).is_err());
+    drop(script);
+    assert_eq!(tab.to_string(), "Tab(sum: 5)");
+}
+
+#[test]
+fn try_catches_a_hosts_error_and_no_limit() {
+    let refuse = || -> Result<i64, String> { Err("no".to_owned()) };
+    let source = r#"
+        fn host() = try { "${refuse()}" } catch e { e.message }
+        fn spin() = while true { try { while true {} } catch {} }
+        fn grow() = while true { try { let s = "x"; while true { s += s } } catch {} }
+        fn sink(): int = try { sink() + 1 } catch { 0 }
+    "#;
+    let engine = Engine::new().register("refuse", refuse).max_steps(100_000).max_memory(1 << 20).max_call_depth(50);
+    let script = engine.compile("try.pc", source).unwrap();
+    for (name, kind) in
+        [("spin", ErrorKind::StepLimit), ("grow", ErrorKind::OutOfMemory), ("sink", ErrorKind::StackOverflow)]
+    {
+        assert_eq!(script.call::<()>(name, ()).unwrap_err().kind(), kind);
+    }
+    assert!(script.call::<String>("host", ()).unwrap().contains("no"));
+}
+
+#[test]
+fn an_import_is_read_only_if_the_host_allows_it() {
+    let folder = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("engine-imports");
+    std::fs::create_dir_all(&folder).unwrap();
+    std::fs::write(folder.join("rate.pc"), "const RATE = 1\nfn share(n: int) = RATE / n").unwrap();
+    let compile = |engine: Engine| {
+        engine.compile(folder.join("main.pc").to_str().unwrap(), "import \"rate.pc\"; fn f(n: int) = share(n)")
+    };
+    assert!(compile(Engine::new()).unwrap_err().to_string().contains("cannot read `rate.pc`"));
+    let script = compile(Engine::new().allow_files(true)).unwrap();
+    assert_eq!(script.call::<i64>("f", (1,)).unwrap(), 1);
+    assert!(script.call::<i64>("f", (0,)).unwrap_err().to_string().contains("rate.pc:2:"));
+    let resolving = |text| compile(Engine::new().allow_files(true).resolve_imports(move |_| Ok(text)));
+    assert_eq!(resolving("fn share(n: int) = 7").unwrap().call::<i64>("f", (1,)).unwrap(), 7);
+    assert!(resolving("\nfn share(n: int) = oops").unwrap_err().to_string().contains("rate.pc:2:"));
+    let evaluating =
+        Engine::new().allow_files(true).compile("e.pc", r#"eval(0 as any, "import \"Cargo.toml\"")"#).unwrap();
+    assert!(evaluating.run::<()>().unwrap_err().to_string().contains("cannot be read from here"));
+}
