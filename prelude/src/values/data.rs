@@ -219,19 +219,35 @@ pub(crate) const fn data_class<T: Data>(ty: &'static Type) -> Class {
                     contents::<T>(object).drop_in_place();
                 }
             },
-            ..Class::new(ty, |object| {
-                if !is_cleared::<T>(object) {
-                    contents::<T>(object).drop_in_place();
-                }
-                object.free(const { offset::<T>() + mem::size_of::<T>() });
-            })
+            ..Class::new(ty, release_object::<T>)
         }
     }
 }
 
+/// # Safety
+/// [`new_object`] made the object from a `T`, and its last reference has gone.
+#[inline]
+pub(crate) unsafe fn release_object<T: Data>(object: Object) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        if !is_cleared::<T>(object) {
+            contents::<T>(object).drop_in_place();
+        }
+        object.free(const { offset::<T>() + mem::size_of::<T>() });
+    }
+}
+
+/// The number of the value's variant, if that has no fields.
+#[inline(always)]
+pub(crate) fn bare_variant(value: &impl Data) -> Option<u32> {
+    let mut found = Numbered::default();
+    value.visit(&mut found);
+    (!found.has_fields).then_some(found.number)
+}
+
 #[inline]
 pub(crate) fn variant_number(value: &impl Data) -> u32 {
-    let mut found = Numbered { number: 0 };
+    let mut found = Numbered::default();
     value.visit(&mut found);
     found.number
 }
@@ -243,8 +259,10 @@ pub(crate) fn fingerprint_of(value: &impl Data) -> u64 {
     mixed.state
 }
 
+#[derive(Default)]
 struct Numbered {
     number: u32,
+    has_fields: bool,
 }
 
 // SAFETY: it calls nothing.
@@ -257,6 +275,7 @@ unsafe impl Visitor for Numbered {
 
     #[inline]
     fn field<T: Value>(&mut self, _: &T) -> &mut Self {
+        self.has_fields = true;
         self
     }
 }
