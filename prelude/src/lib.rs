@@ -67,7 +67,7 @@ exports! {
         meter: [*];
         platform: ;
         position: At SourceMap at at_site here;
-        program: outlined run run_script unseen;
+        program: Leave outlined run run_script unseen;
         stack: stack_guard stack_guard_at;
         unwind: ;
     }

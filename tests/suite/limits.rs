@@ -123,6 +123,33 @@ fn endless_recursion_through_eval_is_an_error() {
     }
 }
 
+/// Each of the three loops would take 5 GB if it kept what it makes.
+#[test]
+fn a_million_nodes_and_cycles_through_structs_and_caught_errors_are_freed() {
+    let sandbox = with_program(
+        r#"struct Link(next: Option<Link>, value: int)
+enum Chain { End, More(int, Chain) }
+struct Ring(load: string, next: Option<Ring>)
+struct Family(load: string, children: [Family])
+fn links() = { let first: Option<Link> = None; for _ in 0..1000000 { first = Some(Link(first, 7)) }; first }
+fn chain() = { let first = End; for _ in 0..1000000 { first = More(7, first) }; first }
+fn holding(load: string) yield { let ring = Ring(load, None); ring.next = Some(ring); yield return [load][1] }
+
+println("${links() == links()} ${sizeof "${links()}"} ${@@links() == @@links()}")
+println("${chain() == chain()} ${sizeof "${chain()}"} ${chain() in @[chain()]}")
+let heavy = ""
+while sizeof heavy < 100000 { heavy += "0123456789" }
+for i in 0..50000 { let ring = Ring(heavy + i, None); ring.next = Some(Ring("", Some(ring))) }
+for i in 0..50000 { let family = Family(heavy + i, []); family.children += family }
+for i in 0..50000 { try { let held = (heavy + i, holding(heavy + i)); >>held[1] } catch {} }
+println("freed")"#,
+    );
+    for back_end in BACK_ENDS {
+        let printed = capped(&sandbox, &format!("run {back_end} p.pc")).success();
+        assert_eq!(printed, "true 28000004 true\ntrue 9000003 true\nfreed\n", "{back_end}");
+    }
+}
+
 #[test]
 fn long_chains_and_many_cycles_are_freed() {
     let sandbox = with_program(

@@ -158,7 +158,7 @@ fn translate(
     let checked = &*porkchop_ir::reduce::storage(checked);
     let facts = Facts::of(checked, setting.exposed, shares_tuples);
     let mut program = checked.clone();
-    program.functions.iter_mut().for_each(|function| normalise(function, &facts));
+    program.functions.iter_mut().for_each(|function| normalise(function, &facts, setting.reader));
     if setting.passes.has(Pass::Idioms) {
         hoist_constants(&mut program, checked, &facts);
     }

@@ -134,6 +134,13 @@ fn finish(mut error: Error) -> ! {
     })
 }
 
+/// How a closure that holds part of a function tells it to go on. A loop goes by its number.
+pub enum Leave<R> {
+    Return(R),
+    Break(u32),
+    Continue(u32),
+}
+
 /// Runs part of a long body as a function of its own, which keeps rustc's time in proportion to the length.
 #[inline(never)]
 pub fn outlined<T>(part: impl FnOnce() -> T) -> T {

@@ -57,7 +57,7 @@ pub(super) fn ranges_touch(arms: &[MatchArm]) -> bool {
     ranges.iter().any(|(low, high)| low != high && ranges.iter().any(|(start, _)| start == high))
 }
 
-/// The number of a constant that Rust can have in a pattern.
+/// The number of a constant that Rust can have in a pattern. Those of floats are not in order.
 pub(crate) fn ordinal(value: Const) -> Option<i128> {
     match value {
         Const::Bool(value) => Some(value.into()),
@@ -65,6 +65,8 @@ pub(crate) fn ordinal(value: Const) -> Option<i128> {
         Const::Int(value) => Some(value.into()),
         Const::Int32(value) => Some(value.into()),
         Const::Char(value) => Some(u32::from(value).into()),
+        // Adding zero turns -0.0 into 0.0, which it equals.
+        Const::Float(value) if !value.is_nan() => Some((value + 0.0).to_bits().into()),
         Const::None | Const::Float(_) | Const::Float32(_) => None,
     }
 }

@@ -15,8 +15,8 @@ use crate::purity::{as_local, weight};
 /// The nodes in one part.
 const PART_WEIGHT: usize = 400;
 
-/// The ways out of some code, other than its end. A closure reports a `return` as `Err(result)`. If it has jumps too,
-/// that is `Err(Ok(result))`, and a jump is `Err(Err(its index))`.
+/// The ways out of some code, other than its end. A closure reports a `return` as `Err(result)`, or if it has jumps too,
+/// each of them as an `Err` of the prelude's `Leave`.
 #[derive(Default)]
 pub(super) struct Exits {
     returns: bool,
@@ -150,14 +150,20 @@ impl Emitter<'_> {
         if jumps.is_empty() {
             return returned.map(|(pattern, leave)| (result, vec![(quote!(Err(#pattern)), quote!({ #leave }))]));
         }
-        let mut arms = Vec::from_iter(returned.map(|(pattern, leave)| (quote!(Err(Ok(#pattern))), quote!({ #leave }))));
+        let way = self.item_name("Leave");
+        let returned = returned.map(|(pattern, leave)| (quote!(Err(#way::Return(#pattern))), quote!({ #leave })));
+        let mut arms = Vec::from_iter(returned);
         for (index, &(id, jump)) in jumps.iter().enumerate() {
-            let (number, jump) = (Literal::usize_unsuffixed(index), self.loop_jump(id, jump));
-            let pattern = if index + 1 < jumps.len() { quote!(Err(Err(#number))) } else { quote!(Err(_)) };
+            let pattern = if index + 1 < jumps.len() { self.reported_jump(id, jump) } else { quote!(Err(_)) };
+            let jump = self.loop_jump(id, jump);
             arms.push((pattern, quote!({ #jump })));
         }
-        let either = self.types.std_item("Result");
-        Some((quote!(#either<#result, usize>), arms))
+        Some((quote!(#way<#result>), arms))
+    }
+
+    fn reported_jump(&self, id: LoopId, jump: Jump) -> TokenStream {
+        let (way, id) = (self.item_name("Leave"), Literal::u32_unsuffixed(id.0));
+        if jump == Jump::Out { quote!(Err(#way::Break(#id))) } else { quote!(Err(#way::Continue(#id))) }
     }
 
     pub(super) fn leave_generator(&self) -> TokenStream {
@@ -173,14 +179,16 @@ impl Emitter<'_> {
         match &self.part_exits {
             None => quote!(return #result;),
             Some(exits) if exits.jumps.is_empty() => quote!(return Err(#result);),
-            Some(_) => quote!(return Err(Ok(#result));),
+            Some(_) => {
+                let way = self.item_name("Leave");
+                quote!(return Err(#way::Return(#result));)
+            }
         }
     }
 
     /// A jump that leaves the closure at hand, if it does.
     pub(super) fn jump_from_part(&self, id: LoopId, jump: Jump) -> Option<TokenStream> {
-        let index = self.part_exits.as_ref()?.jumps.iter().position(|&exit| exit == (id, jump))?;
-        let index = Literal::usize_unsuffixed(index);
-        Some(quote!(return Err(Err(#index));))
+        let report = self.part_exits.as_ref()?.jumps.contains(&(id, jump)).then(|| self.reported_jump(id, jump))?;
+        Some(quote!(return #report;))
     }
 }

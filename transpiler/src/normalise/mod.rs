@@ -22,6 +22,7 @@ mod tuples;
 use porkchop_ir::build::{self, take, unit};
 use porkchop_ir::{Body, Const, Expr, ExprKind, Function, Local, LocalId, Place, Span, Type, UnaryOp};
 
+use crate::Reader;
 use crate::analysis::Facts;
 use crate::purity::{Impact, impact, literal_chars, yields};
 pub(crate) use constants::{Hoister, prints};
@@ -31,10 +32,10 @@ pub(crate) use patterns::binds;
 /// Longer literals are built in steps, or from a table.
 pub(crate) const LONG_LITERAL: usize = 32;
 
-pub(crate) fn normalise(function: &mut Function, facts: &Facts) {
+pub(crate) fn normalise(function: &mut Function, facts: &Facts, reader: Reader) {
     let (is_generator, locals) = (matches!(function.body, Body::Generator(_)), &mut function.locals);
     let (Body::Plain(code) | Body::Generator(code)) = &mut function.body else { return };
-    Matcher { locals, facts, is_generator }.visit(code, false);
+    Matcher { locals, facts, is_generator, reader }.visit(code, false);
     let mut loop_count = 0;
     code.walk(&mut |expr| {
         if let ExprKind::While { id, .. } | ExprKind::For { id, .. } = expr.kind {

@@ -9,6 +9,7 @@ use porkchop_ir::reduce::patterns::{as_test, bindings, fits, no_arm_fits, spell_
 use porkchop_ir::{Arm, Const, Expr, ExprKind, Local, LocalId, LogicOp, MatchArm, Pattern, Place, Span, Type};
 
 use super::control::choice_of;
+use crate::Reader;
 use crate::analysis::{Facts, HUGE_CHOICE, Layout, is_exhaustive, ordinal, part_type};
 use crate::purity::{Impact, as_local, each_stored, impact, lines, mentions, stores_to, yields};
 
@@ -21,6 +22,7 @@ pub(super) struct Matcher<'a> {
     pub(super) locals: &'a mut Vec<Local>,
     pub(super) facts: &'a Facts,
     pub(super) is_generator: bool,
+    pub(super) reader: Reader,
 }
 
 /// One arm's pattern, taken apart.
@@ -145,6 +147,9 @@ impl Matcher<'_> {
         match pattern {
             Pattern::Ignore | Pattern::Const(Const::None) => return Pattern::Ignore,
             Pattern::Bind(_) if is_plain || !is_subject => return pattern.clone(),
+            // A host gets its floats as bits, which are no patterns.
+            Pattern::Const(Const::Float(_)) if self.reader == Reader::Host => {}
+            Pattern::Range(Const::Float(_), _) => {}
             Pattern::Const(value) if ordinal(*value).is_some() => return pattern.clone(),
             Pattern::Range(low, high) if ordinal(*low).is_some_and(|low| Some(low) <= ordinal(*high)) => {
                 return pattern.clone();

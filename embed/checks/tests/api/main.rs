@@ -8,4 +8,5 @@ mod functions;
 pub mod hosts;
 mod registering;
 mod syntax;
+mod types;
 mod values;
