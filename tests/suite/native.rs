@@ -153,7 +153,7 @@ fn a_wrong_result_is_noticed() {
 /// Builds all the cases as one executable, in which the variable `CASE` picks the one to run.
 fn run_batch(shape: Shape, passes: Passes, flags: &[&str]) {
     let options = Options { shape, name: ProgramName::Fixed, passes };
-    let cases: Vec<Case> = cases::runnable().into_iter().chain(cases::pine()).collect();
+    let cases: Vec<Case> = cases::runnable().into_iter().chain(cases::extended()).chain(cases::pine()).collect();
     let translate = |case: &Case| {
         let (program, source) = case.compile().unwrap_or_else(|report| panic!("{report}"));
         (shape == Shape::Linked || !uses_eval(&program)).then(|| transpile_module(&program, &source, &options))
