@@ -39,9 +39,8 @@ fn fmt_takes_files_as_people_save_them() {
     for bytes in texts.map(Vec::from).into_iter().chain([utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)]) {
         assert_eq!(finish(&mut sandbox.command(PORK, &["fmt", "-"]), &bytes).success(), TIDY);
     }
-    for bytes in [b"".as_slice(), b"\"caf\xe9\""] {
-        finish(&mut sandbox.command(PORK, &["fmt", "-"]), bytes).failure(65);
-    }
+    assert_eq!(finish(&mut sandbox.command(PORK, &["fmt", "-"]), b"").success(), "");
+    finish(&mut sandbox.command(PORK, &["fmt", "-"]), b"\"caf\xe9\"").failure(65);
 }
 
 #[test]
