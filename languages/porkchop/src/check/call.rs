@@ -178,7 +178,8 @@ impl<'a> Checker<'a> {
         if near.is_none() && (is_function || self.skipped_names.contains(name) || self.lacks_an_import()) {
             return false;
         }
-        let near = near.or_else(|| self.near_name(span));
+        let is_capital = |name: &str| name.starts_with(char::is_uppercase);
+        let near = near.or_else(|| self.near_name(span).filter(|near| is_capital(near) == is_capital(name)));
         self.report(span, TypeError::UnknownField { owner: owner.clone(), near, fields, defined_later: None });
         true
     }

@@ -275,7 +275,7 @@ impl TypeError {
             Self::CannotInfer { variable, result } => {
                 let diagnostic = error(&format!("nothing tells what {} is for this `{written}`", quoted(variable)));
                 match result {
-                    Some(result @ (Type::Named(_) | Type::List(_) | Type::Set(_) | Type::Dict(_))) if result.contains(&|part| part == variable) => {
+                    Some(result @ (Type::Named(_) | Type::List(_) | Type::Set(_) | Type::Dict(_))) if result != variable && result.contains(&|part| part == variable) => {
                         diagnostic.help(format!("write the type, as in `let x: {} = …`, with a type in place of {}", abridge(&type_name(result)), quoted(variable)))
                     }
                     _ => diagnostic.note("type arguments come from the arguments, and then from the type that is expected"),
