@@ -4,6 +4,7 @@ use porkchop_ir::{ArithOp, Declaration, Diagnostic, Span, Type};
 
 use super::error::{Role, Takes};
 use super::operator::is_order;
+use crate::TYPE_OPERATORS;
 use crate::ast::BinaryOp;
 use crate::spelling::{abridge, type_name};
 
@@ -19,7 +20,17 @@ pub(super) fn mismatch(span: Span, text: &str, expected: &Type, found: &Type, ro
         Role::Index => diagnostic.label("an index must be `int`"),
         Role::RangeEnd => diagnostic.label("a range's ends must be `int`"),
         Role::Argument(Some(name), index) => {
-            diagnostic.label(format!("argument {} of `{}`", index + 1, abridge(&text[name.range()])))
+            // The library has `push` and `size` for types of its own.
+            let is_habit = *index == 0
+                && matches!(expected, Type::Named(_))
+                && (found.element().is_some() || *found == Type::String);
+            let help =
+                foreign_name(&text[name.range()]).filter(|_| is_habit).map(String::from).or(diagnostic.help.clone());
+            Diagnostic { help, ..diagnostic }.label(format!(
+                "argument {} of `{}`",
+                index + 1,
+                abridge(&text[name.range()])
+            ))
         }
         Role::Argument(None, index) => diagnostic.label(format!("argument {}", index + 1)),
         Role::Written(pattern) => diagnostic.related(*pattern, "the type is written here"),
@@ -95,7 +106,7 @@ pub(super) fn unsuited(span: Span, operator: &str, takes: Takes, found: &Type) -
         Takes::Function => "a function",
     };
     let diagnostic = Diagnostic::new(format!("`{operator}` takes {wanted}, not {}", quoted(found)), span);
-    let is_static = operator.contains("of") && operator != "sizeof";
+    let is_static = TYPE_OPERATORS.iter().any(|name| operator.starts_with(name));
     let help = match (takes, found) {
         (Takes::Iterable, Type::Tuple(_)) if is_static => Some("choose a part: `elementof(T, 0)`"),
         _ if is_static => None,

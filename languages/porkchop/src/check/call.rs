@@ -11,7 +11,7 @@ use super::lookup::{Meaning, Mention};
 use super::overload::{Chosen, Outline};
 use super::scope::Item;
 use super::{Checker, after, all};
-use crate::{DefinitionKind, ast};
+use crate::ast;
 
 pub(super) enum Input<'a> {
     Waiting(&'a ast::Expr),
@@ -216,19 +216,19 @@ impl<'a> Checker<'a> {
     }
 
     fn call_with_labels(&mut self, mention: Mention, mut applied: Applied<'a>, hint: &Hint) -> Option<Expr> {
-        let candidates = self.candidates(mention);
-        let maker = candidates.iter().find(|candidate| match candidate.meaning {
+        let maker = self.candidates(mention).into_iter().find(|candidate| match candidate.meaning {
             Meaning::Item(Item::Maker(id, _)) => !self.is_enum(id),
-            Meaning::Library(item) => item.kind() == DefinitionKind::Struct,
+            Meaning::Library(item) => self.library_type_item(item.name()).is_some(),
             _ => false,
         });
-        let (Some(&candidate), Some(Item::Maker(id, _)), false) =
-            (maker, maker.and_then(|&it| self.item_of(it)), applied.binds())
-        else {
+        let (candidate, id, fields) = match maker.filter(|_| !applied.binds()).map(|it| (it, self.item_of(it))) {
+            Some((candidate, Some(Item::Maker(id, _)))) => (candidate, Some(id), self.written_field_names(id)),
+            // The library's function stands in for a struct with private fields.
+            Some((candidate, Some(Item::Template(id)))) => (candidate, None, self.template(id).parameter_names()),
             // Each label is then reported where it stands.
-            return self.apply_name(mention, applied, hint);
+            _ => return self.apply_name(mention, applied, hint),
         };
-        let (fields, damage) = (self.written_field_names(id), self.damage);
+        let (owner, damage) = (self.text(mention.span), self.damage);
         let mut given = vec![None; fields.len()];
         for (position, input) in &mut applied.inputs {
             let Input::Waiting(item) = *input else { continue };
@@ -240,12 +240,15 @@ impl<'a> Checker<'a> {
                 continue;
             };
             *input = Input::Waiting(value);
-            match self.field_number(id, *name).map(|number| (number, given[number].replace(*name))) {
+            let number = match id {
+                Some(id) => self.field_number(id, *name),
+                None => fields.iter().position(|&field| field == self.text(*name)),
+            };
+            match number.map(|number| (number, given[number].replace(*name))) {
                 Some((number, None)) => *position = number,
                 Some((_, Some(first))) => self.report(*name, TypeError::GivenTwice { first }),
                 None => {
-                    let (owner, near) =
-                        (self.types.name(id).to_owned(), self.near(self.text(*name), fields.iter().copied()));
+                    let (owner, near) = (owner.to_owned(), self.near(self.text(*name), fields.iter().copied()));
                     self.report(
                         *name,
                         TypeError::UnknownLabel { owner, near, fields: fields.iter().map(|&it| it.into()).collect() },
@@ -256,7 +259,7 @@ impl<'a> Checker<'a> {
         let missing: Vec<_> =
             fields.iter().zip(&given).filter(|(_, it)| it.is_none()).map(|(&name, _)| name.to_owned()).collect();
         if self.damage == damage && !missing.is_empty() {
-            self.report(applied.arguments, TypeError::MissingFields { owner: self.types.name(id).to_owned(), missing });
+            self.report(applied.arguments, TypeError::MissingFields { owner: owner.to_owned(), missing });
         }
         let outline = if self.damage == damage { self.outline(candidate, mention.span) } else { Outline::Unknown };
         self.apply_chosen(Chosen { candidate, outline, fits: true }, mention.span, applied, hint)

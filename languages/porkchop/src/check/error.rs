@@ -188,6 +188,12 @@ pub(super) enum TypeError {
         variable: Type,
         result: Option<Type>,
     },
+    /// With the called name.
+    UnsuitedArgument {
+        name: Span,
+        takes: Takes,
+        found: Type,
+    },
     GenericWithoutBody,
     PastLimit(Limit),
     /// An error in text that is not the program's, with the types that the use asked for.

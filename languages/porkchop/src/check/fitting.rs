@@ -21,7 +21,7 @@ pub fn library_functions_for(receiver: &Type) -> Vec<LibraryItem> {
         let scheme = checker.template_scheme(id, span)?;
         let mut bindings = Bindings::unknown(&scheme.variables);
         let fits = checker.learn(scheme.parameters.first()?, receiver, &mut bindings)
-            && !scheme.parameters.iter().chain(&scheme.result).any(|it| checker.is_refused(it, &bindings, span));
+            && !scheme.parameters.iter().chain(&scheme.result).any(|it| checker.refusal(it, &bindings, span).is_some());
         let has_body = !matches!(checker.template(id).function.body, ast::Body::Absent);
         if let Some(arguments) = bindings.complete().ok().filter(|it| fits && has_body && !it.is_empty()) {
             checker.function_instance(id, arguments, span);

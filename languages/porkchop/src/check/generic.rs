@@ -66,7 +66,11 @@ pub(super) struct Call<'a> {
     pub(super) bindings: Vec<(Type, Type)>,
 }
 
-impl Template<'_> {
+impl<'a> Template<'a> {
+    pub(super) fn parameter_names(&self) -> Vec<&'a str> {
+        self.function.parameters.iter().map(|parameter| &self.viewpoint.home.text[parameter.name().range()]).collect()
+    }
+
     pub(super) fn author(&self) -> Author {
         self.viewpoint.home.author
     }

@@ -63,10 +63,23 @@ impl<'a> Checker<'a> {
                 *input = Input::Checked(checker.operand(expr, &hint), expr.span);
             }
             match input {
-                Input::Checked(Some(value), _) if checker.learn(parameter, &value.ty, bindings) => {}
+                Input::Checked(Some(value), span) if checker.learn(parameter, &value.ty, bindings) => {
+                    let mut asked = scheme.parameters.iter().chain(&scheme.result);
+                    let refusal = asked.find_map(|ty| checker.refusal(ty, bindings, *span)).filter(|_| !is_spoilt);
+                    if let Some(TypeError::Unsuited { takes, found, .. }) = refusal {
+                        checker.report(*span, TypeError::UnsuitedArgument { name, takes, found });
+                        (*input, is_spoilt) = (Input::Checked(None, *span), true);
+                    }
+                }
                 Input::Checked(Some(value), span) if checker.is_open(parameter) => {
                     let (found, span) = (value.ty.clone(), *span);
-                    checker.mismatch::<()>(span, parameter, &found, Role::Argument(Some(name), *position));
+                    let shown = checker.fill(parameter, &bindings.or(&Bindings::unchanged(&scheme.variables)), span);
+                    checker.mismatch::<()>(
+                        span,
+                        shown.as_ref().unwrap_or(parameter),
+                        &found,
+                        Role::Argument(Some(name), *position),
+                    );
                     (*input, is_spoilt) = (Input::Checked(None, span), true);
                 }
                 Input::Checked(Some(_), _) => {}
@@ -89,7 +102,9 @@ impl<'a> Checker<'a> {
             });
             check(self, &mut bindings, &mut inputs[waiting.remove(ready.unwrap_or(0))]);
         }
-        self.type_arguments(scheme, &bindings.or(expected), name, is_spoilt)
+        let is_broken = inputs.iter().any(|(_, input)| matches!(input, Input::Checked(None, _)));
+        let arguments = self.type_arguments(scheme, &bindings.or(expected), name, is_spoilt)?;
+        (!is_broken || arguments.is_empty()).then_some(arguments)
     }
 
     fn hint_from(&mut self, parameter: &Type, bindings: &Bindings, span: Span) -> Hint {

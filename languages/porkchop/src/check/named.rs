@@ -81,10 +81,6 @@ impl Types<'_> {
     pub(super) fn parameter_count(&self, id: TypeId) -> usize {
         self.declared[id.0].syntax.type_parameters.len()
     }
-
-    pub(super) fn name(&self, id: TypeId) -> &str {
-        self.declared[id.0].name
-    }
 }
 
 impl<'a> Checker<'a> {

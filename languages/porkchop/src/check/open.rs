@@ -43,6 +43,11 @@ impl Bindings {
         variables.iter().map(|variable| (variable.clone(), None)).collect()
     }
 
+    /// Each parameter stands for itself.
+    pub(super) fn unchanged(variables: &[Type]) -> Self {
+        variables.iter().map(|variable| (variable.clone(), Some(variable.clone()))).collect()
+    }
+
     /// All the types, or the first parameter that has none.
     pub(super) fn complete(&self) -> Result<Vec<Type>, Type> {
         self.0.iter().map(|(variable, ty)| ty.clone().ok_or_else(|| variable.clone())).collect()

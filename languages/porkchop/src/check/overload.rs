@@ -8,6 +8,7 @@ use porkchop_ir::{Builtin, Callee, Const, Expr, Span, Type, meter};
 
 use super::Checker;
 use super::call::Input;
+use super::error::TypeError;
 use super::hint::Hint;
 use super::lambda::lacks_a_type;
 use super::lookup::{Candidate, Meaning, Mention};
@@ -132,7 +133,7 @@ impl<'a> Checker<'a> {
                 });
                 checker.learn(parameter, &value.ty, &mut bindings)
                     && (outline.variables().is_empty()
-                        || !others.any(|other| checker.is_refused(other, &bindings, *span)))
+                        || !others.any(|other| checker.refusal(other, &bindings, *span).is_some()))
             }
             (Some([parameter, ..]), Some(Input::Waiting(expr))) => checker.may_be(expr, parameter),
             _ => false,
@@ -140,12 +141,14 @@ impl<'a> Checker<'a> {
         self.choose(mention, takes, |outline| outline.parameters().is_some())
     }
 
-    /// Whether the type asks something of a parameter that it does not have, as `elementof(S)` does of an `int`.
-    pub(super) fn is_refused(&mut self, open: &Type, bindings: &Bindings, span: Span) -> bool {
-        let mut is_refused =
-            self.is_stand_in(open) && matches!(self.fill(open, bindings, span), Err(Gap::Unsuited(..)));
-        open.each_part(&mut |part| is_refused = is_refused || self.is_refused(part, bindings, span));
-        is_refused
+    /// The error if the type asks something of a parameter that it does not have, as `elementof(S)` does of an `int`.
+    pub(super) fn refusal(&mut self, open: &Type, bindings: &Bindings, span: Span) -> Option<TypeError> {
+        let mut refusal = match self.is_stand_in(open).then(|| self.fill(open, bindings, span)) {
+            Some(Err(Gap::Unsuited(derivation, found))) => Some(derivation.refusal(found)),
+            _ => None,
+        };
+        open.each_part(&mut |part| refusal = refusal.take().or_else(|| self.refusal(part, bindings, span)));
+        refusal
     }
 
     /// The value of a name.

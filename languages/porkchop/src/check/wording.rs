@@ -281,6 +281,7 @@ impl TypeError {
                     _ => diagnostic.note("type arguments come from the arguments, and then from the type that is expected"),
                 }
             }
+            Self::UnsuitedArgument { name, takes, found } => unsuited(span, &abridge(&text[name.range()]), *takes, found),
             Self::GenericWithoutBody => error("a generic function cannot be declared ahead of its body")
                 .help("remove this line: a function whose result type is written can be used above its definition"),
             Self::PastLimit(Limit::Depth) => error(&format!("generic instances nest deeper here than the limit of {MAX_INSTANCE_DEPTH}"))

@@ -101,6 +101,8 @@ fn rejected_texts_have_one_error() {
         ("fn f<T>(x: T): T", "ahead of its body"),
         ("fn f<T>(a: T, b: T) = a; f(1, 'c')", "expected `int`"),
         ("fn f<T>(a: [T]) = a; f(1)", "expected `[T]`"),
+        ("fn f<S>(s: S, g: (elementof(S)): int) = 1; f(5, $(x) = x)", "`f` takes a list"),
+        ("fn f<S>(s: S, g: (elementof(S)): bool) = 1; f([1], $(x) = x)", "expected `(int): bool`"),
         ("fn f<T>(a: T) = a; let g = f", "nothing tells"),
         ("fn f<T>(a: T) = a; f(missing)", "no variable"),
         ("fn f<T>(a: T) = late(); fn late() = 1; f(1)", "no variable"),
