@@ -38,16 +38,22 @@ pub(crate) fn runnable() -> Vec<Case> {
         "examples",
     ];
     let plain = folders.into_iter().flat_map(programs_in).map(|path| Case::load(&path, &path));
-    let workloads = children("benches/workloads").into_iter().filter(|folder| folder.is_dir());
-    let workloads = workloads.map(|folder| Case::load(&folder.join("main.pc"), &folder.join("small")));
-    plain.chain(workloads).chain(documented("porkchop")).collect()
+    plain.chain(workloads(false)).chain(documented("porkchop")).collect()
+}
+
+fn workloads(are_extended: bool) -> impl Iterator<Item = Case> {
+    let is_extended =
+        |folder: &Path| ["caught-errors", "enum-trees", "nbody-structs"].iter().any(|it| folder.ends_with(it));
+    let folders = children("benches/workloads").into_iter();
+    let folders = folders.filter(move |folder| folder.is_dir() && is_extended(folder) == are_extended);
+    folders.map(|folder| Case::load(&folder.join("main.pc"), &folder.join("small")))
 }
 
 /// The programs that need more than the original's assembly can hold.
 pub(crate) fn extended() -> Vec<Case> {
     let folders = ["tests/conformance/extended/types", "tests/cases/extended"];
     let plain = folders.into_iter().flat_map(programs_in).map(|path| Case::load(&path, &path));
-    plain.chain(documented("porkchop,extended")).collect()
+    plain.chain(workloads(true)).chain(documented("porkchop,extended")).collect()
 }
 
 /// Every Pine Script program that must run.

@@ -1,4 +1,4 @@
-//! Runs every case in `tests/conformance/run` through the macro's file form.
+//! Runs the cases that `build.rs` lists through the macro's file form.
 //!
 //! Each case gets a process of its own, which is this program started again with the case's path in a variable.
 #![forbid(unsafe_code)]
