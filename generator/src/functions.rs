@@ -60,6 +60,8 @@ impl Writer {
             variables.extend((!is_ignored).then(|| Variable { name, ty: ty.clone() }));
         }
         let item = result.element().filter(|_| matches!(result, Type::Iterator(_)) && !self.one_in(5));
+        // A generator's lines make values that may hold more generators, whatever is left of the budget.
+        let item = item.filter(|_| self.frames.len() < 8);
         self.frames.push(Frame::new(
             item.clone().map_or(Exit::Return(result.clone()), Exit::Yield),
             is_fuelled,

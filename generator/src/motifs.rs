@@ -117,7 +117,8 @@ impl Writer {
         let ([stop, i], value) = ([(); 2].map(|()| self.unique_name()), self.scoped(|it| it.expression(item, 1)));
         let (kept, declaration) = self.new_variable(item, value);
         let (lines, rarely) = (self.loop_lines(&[], depth), self.scoped(|it| it.rarely(0)));
-        let leave = if self.frames.len() == 1 && !self.features.eval && self.may_fail() {
+        // Only a program with failures is sure to end in a status.
+        let leave = if self.frames.len() == 1 && !self.features.eval && self.may_fail() && self.features.failures {
             "return 5".to_owned()
         } else {
             format!("{stop}({i})")
