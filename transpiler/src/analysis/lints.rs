@@ -4,7 +4,9 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use porkchop_ir::{CompareOp, Const, Expr, ExprKind, Function, FunctionId, LocalId, LoopId, Place, Type};
+use porkchop_ir::{
+    CompareOp, Const, Expr, ExprKind, Function, FunctionId, LocalId, LogicOp, LoopId, Place, Type, UnaryOp,
+};
 
 use super::calls::called_function;
 use super::coverage::{all_reachable, ranges_touch};
@@ -175,8 +177,7 @@ impl Flow {
             ExprKind::If { arms, otherwise } => {
                 let mut ends = Vec::new();
                 for arm in arms {
-                    self.visit(&arm.condition);
-                    let declined = self.frontier.clone();
+                    let declined = self.branch(&arm.condition);
                     self.visit(&arm.body);
                     ends.extend(std::mem::replace(&mut self.frontier, declined));
                 }
@@ -190,7 +191,7 @@ impl Flow {
                     self.frontier = untaken.clone();
                     arm.pattern.each_local(&mut |local| _ = self.add(Event::Write(local)));
                     // rustc knows that some later arms cannot follow a guard, so none is taken to.
-                    arm.guard.iter().for_each(|guard| self.visit(guard));
+                    arm.guard.iter().for_each(|guard| _ = self.branch(guard));
                     self.visit(&arm.body);
                     ends.append(&mut self.frontier);
                 }
@@ -205,18 +206,14 @@ impl Flow {
                 self.visit(handler);
                 self.frontier.extend(ends);
             }
-            ExprKind::Logic(_, operands) => {
-                let mut ends = Vec::new();
-                for operand in operands {
-                    self.visit(operand);
-                    ends.extend(&self.frontier);
-                }
-                self.frontier = ends;
+            ExprKind::Logic(..) => {
+                let declined = self.branch(expr);
+                self.frontier.extend(declined);
             }
             ExprKind::While { id, condition, body } => {
                 let head = self.add(if yields(body) { Event::Suspension } else { Event::Meeting });
-                self.visit(condition);
-                let exits = if is_true(condition) { Vec::new() } else { self.frontier.clone() };
+                let mut exits = self.branch(condition);
+                exits.retain(|_| !is_true(condition));
                 self.repeat(*id, (head, exits), body);
             }
             ExprKind::For { id, iterable, pattern, body } => {
@@ -232,6 +229,29 @@ impl Flow {
             ExprKind::Break(id) => self.loops.get_mut(id).into_iter().for_each(|it| it.1.append(&mut self.frontier)),
             ExprKind::Continue(id) => self.lead_to(self.loops[id].0),
             _ => self.operation(expr),
+        }
+    }
+
+    /// Goes on where the condition holds, and gives the ways on where it does not.
+    fn branch(&mut self, condition: &Expr) -> Vec<Node> {
+        match &condition.kind {
+            ExprKind::Logic(LogicOp::And, operands) => operands.iter().flat_map(|it| self.branch(it)).collect(),
+            ExprKind::Logic(LogicOp::Or, operands) => {
+                let mut taken = Vec::new();
+                for operand in operands {
+                    let declined = self.branch(operand);
+                    taken.extend(std::mem::replace(&mut self.frontier, declined));
+                }
+                std::mem::replace(&mut self.frontier, taken)
+            }
+            ExprKind::Unary(UnaryOp::Not, operand) => {
+                let declined = self.branch(operand);
+                std::mem::replace(&mut self.frontier, declined)
+            }
+            _ => {
+                self.visit(condition);
+                self.frontier.clone()
+            }
         }
     }
 

@@ -30,7 +30,7 @@ mod variables;
 use std::cell::Cell;
 use std::collections::{HashMap, HashSet};
 
-use porkchop_ir::{Function, FunctionId, LoopId, Program, Source, Type};
+use porkchop_ir::{Function, FunctionId, LoopId, Named, Program, Source, Type};
 use proc_macro2::{Ident, TokenStream};
 
 use crate::analysis::{Analysis, Plan, Setting};
@@ -82,6 +82,7 @@ pub(crate) fn items(context: &Context, checked: &Program) -> Vec<TokenStream> {
             is_copy_of_function: false,
             part_exits: None,
             open_templates: 0,
+            matched: Vec::new(),
             innermost_loop: None,
             labelled: HashSet::new(),
             generator: None,
@@ -117,6 +118,8 @@ struct Emitter<'a> {
     /// Inside a closure that holds part of a long block or the body of a `try`, the ways out of it.
     part_exits: Option<outline::Exits>,
     open_templates: usize,
+    /// The variants that the arms around have matched. rustc does not count making one of those again as a use.
+    matched: Vec<(Named, usize)>,
     /// The loop that a bare `break` would leave.
     innermost_loop: Option<LoopId>,
     labelled: HashSet<LoopId>,

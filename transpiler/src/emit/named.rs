@@ -23,7 +23,9 @@ impl Emitter<'_> {
     }
 
     pub(super) fn built(&self, named: &Named, variant: usize, fields: Vec<Code>) -> Code {
-        self.types.note_constructed(named, variant);
+        if !self.matched.iter().any(|(ty, matched)| (ty, *matched) == (named, variant)) {
+            self.types.note_constructed(named, variant);
+        }
         let path = self.types.variant(named, variant);
         if named.kind() == NamedKind::Variants {
             return self.held(named, Code::tight(if fields.is_empty() { path } else { quote!(#path(#(#fields),*)) }));

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use porkchop_ir::reduce::patterns::as_test;
-use porkchop_ir::{Expr, ExprKind, LocalId, LoopId, MatchArm, Pattern, Place, Type};
+use porkchop_ir::{Expr, ExprKind, LocalId, LoopId, MatchArm, Named, Pattern, Place, Type};
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};
 
@@ -173,12 +173,15 @@ impl<'e> Emitter<'e> {
             self.names.rename(local, &name);
             afterwards.push((local, slot, own_name));
         }
+        let outer = self.matched.len();
+        variants_in(&arm.pattern, ty, &mut self.matched);
         let guard = arm.guard.as_ref().map(|guard| self.value(guard, Typing::Known));
         for (local, slot, name) in afterwards {
             self.slots[local.index()] = slot;
             self.names.rename(local, &name);
         }
         lines.extend(write(self, &arm.body));
+        self.matched.truncate(outer);
         WrittenArm { pattern: self.written(&arm.pattern, ty, &bindings), guard, body: lines }
     }
 
@@ -227,6 +230,19 @@ impl<'e> Emitter<'e> {
             _ => quote!(_),
         }
     }
+}
+
+fn variants_in(pattern: &Pattern, ty: &Type, found: &mut Vec<(Named, usize)>) {
+    let (variant, parts) = match pattern {
+        Pattern::Or(alternatives) => return alternatives.iter().for_each(|it| variants_in(it, ty, found)),
+        Pattern::Variant(variant, parts) => (*variant, parts),
+        Pattern::Parts(parts) => (0, parts),
+        _ => return,
+    };
+    if let Type::Named(named) = ty {
+        found.push((named.clone(), variant));
+    }
+    parts.iter().enumerate().for_each(|(index, part)| variants_in(part, &part_type(ty, variant, index), found));
 }
 
 fn is_if_let(whole: &Expr) -> bool {
