@@ -14,7 +14,7 @@ use crate::runner::{Crate, PRELUDE, VM};
 /// The manifest's first line, by which a project is known again.
 const MARK: &str = "# Written by `pork2rs --crate`, which replaces this file, src/main.rs and runtime/ when run again.";
 
-pub(crate) fn write(folder: &Path, input: &Path, rust: &str, needs_vm: bool) -> Outcome<()> {
+pub(crate) fn write(folder: &Path, input: &Path, rust: &str, needs_vm: bool, unwinds: bool) -> Outcome<()> {
     let roots = if needs_vm { &[PRELUDE, VM][..] } else { &[PRELUDE] };
     if !folder.exists() {
         // A new project appears whole.
@@ -23,7 +23,7 @@ pub(crate) fn write(folder: &Path, input: &Path, rust: &str, needs_vm: bool) -> 
         platform::create_as_usual(builder.prefix(".pork-"), FileKind::Executable);
         let draft = fs::create_dir_all(parent).and_then(|()| builder.tempdir_in(parent).map_err(files::without_path));
         let draft = draft.map_err(Failure::unwritable(folder))?;
-        fill(draft.path(), rust, roots)?;
+        fill(draft.path(), rust, roots, unwinds)?;
         return fs::rename(draft.path(), folder).map_err(Failure::unwritable(folder));
     }
     let is_empty = fs::read_dir(folder).map_err(Failure::unwritable(folder))?.next().is_none();
@@ -31,17 +31,17 @@ pub(crate) fn write(folder: &Path, input: &Path, rust: &str, needs_vm: bool) -> 
         return Err(Failure::ForeignFolder(folder.to_owned()));
     }
     files::refuse_overwrite(&folder.join("src/main.rs"), input)?;
-    fill(folder, rust, roots)
+    fill(folder, rust, roots, unwinds)
 }
 
-fn fill(folder: &Path, rust: &str, roots: &[&str]) -> Outcome<()> {
+fn fill(folder: &Path, rust: &str, roots: &[&str], unwinds: bool) -> Outcome<()> {
     // An unchanged file keeps its time, so Cargo does not build the runtime again.
     let put = |name: &str, bytes: &[u8]| {
         let path = folder.join(name);
         fs::create_dir_all(files::folder_of(&path)).map_err(Failure::unwritable(&path))?;
         if fs::read(&path).is_ok_and(|old| old == bytes) { Ok(()) } else { files::write(&path, bytes, FileKind::Data) }
     };
-    put("Cargo.toml", program_manifest(roots).as_bytes())?;
+    put("Cargo.toml", program_manifest(roots, unwinds).as_bytes())?;
     for library in Crate::closure(roots) {
         put(&format!("runtime/{}/Cargo.toml", library.package), library_manifest(library).as_bytes())?;
         for (name, bytes) in library.files {
@@ -52,9 +52,8 @@ fn fill(folder: &Path, rust: &str, roots: &[&str]) -> Outcome<()> {
 }
 
 /// The package's name is fixed, since a script's name is often no crate name.
-fn program_manifest(roots: &[&str]) -> String {
-    // `eval` catches errors, so it needs unwinding.
-    let panic = if roots.contains(&VM) { "unwind" } else { "abort" };
+fn program_manifest(roots: &[&str], unwinds: bool) -> String {
+    let panic = if unwinds { "unwind" } else { "abort" };
     format!(
         "{MARK}\n[package]\nname = \"program\"\nversion = \"0.1.0\"\nedition = \"2021\"\npublish = false\n\n\
          [dependencies]\n{}\n[profile.release]\ncodegen-units = 1\npanic = \"{panic}\"\nstrip = true\n\n\

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use clap::{Args, Parser};
 use porkchop_ir::{Builtin, Callee, Diagnostic, ExprKind, Program, Span};
-use porkchop_transpiler::{Options, Passes, ProgramName, Shape, transpile, uses_eval};
+use porkchop_transpiler::{Options, Passes, ProgramName, Shape, needs_unwinding, transpile, uses_eval};
 
 use crate::failure::Outcome;
 use crate::files::{self, FileKind};
@@ -53,18 +53,18 @@ impl Arguments {
         files::refuse_overwrite(&output, &self.file)?;
         let is_linked = self.link || self.project.is_some();
         let mut others = script.loader();
-        let (rust, needs_vm) = script.compile_with(&mut others, |program, source| {
+        let (rust, needs_vm, unwinds) = script.compile_with(&mut others, |program, source| {
             let needs_vm = uses_eval(program);
             if needs_vm && !is_linked {
                 return Err(reject(&[needs_linking(program, &script)], source));
             }
             let shape = if is_linked { Shape::Linked } else { Shape::Standalone };
             let options = Options { shape, name: ProgramName::Fixed, passes: self.optimisation.passes() };
-            Ok((transpile(program, source, &options), needs_vm))
+            Ok((transpile(program, source, &options), needs_vm, needs_unwinding(program)))
         })?;
         files::refuse_overwrite_of_any(&output, &others)?;
         match self.project {
-            Some(folder) => project::write(&folder, &script.path, &rust, needs_vm)?,
+            Some(folder) => project::write(&folder, &script.path, &rust, needs_vm, unwinds)?,
             None => files::write(&output, rust.as_bytes(), FileKind::Data)?,
         }
         Ok(ExitCode::SUCCESS)

@@ -160,6 +160,16 @@ fn eval_is_refused_standalone_and_works_linked() {
 }
 
 #[test]
+fn a_project_unwinds_only_if_its_program_catches() {
+    let sandbox = Sandbox::new();
+    for (text, panic) in [("1 / 0", "abort"), ("try { 1 / 0 } catch { 0 }", "unwind"), (EVAL, "unwind")] {
+        sandbox.write("0.pc", text);
+        sandbox.run(PORK2RS, &["--crate", "project", "0.pc"]).success();
+        assert!(sandbox.read("project/Cargo.toml").contains(&format!("panic = \"{panic}\"")), "{text}");
+    }
+}
+
+#[test]
 fn a_project_builds_offline_inside_another_workspace() {
     let sandbox = Sandbox::new();
     sandbox.write("Cargo.toml", "[workspace]\n");
