@@ -114,7 +114,9 @@ pub fn call(callee: Callee, signature: Signature, arguments: Vec<Expr>, span: Sp
 }
 
 pub fn primitive(primitive: Primitive, arguments: impl Into<Vec<Expr>>, span: Span) -> Expr {
-    Expr::new(ExprKind::Primitive(primitive, arguments.into()), primitive.signature().result, span)
+    let arguments = arguments.into();
+    let result = primitive.signature_given(arguments.first().map(|first| &first.ty)).result;
+    Expr::new(ExprKind::Primitive(primitive, arguments), result, span)
 }
 
 /// Takes an expression out of its tree, to put something built from it in its place.

@@ -6,7 +6,8 @@ use crate::{Signature, Type};
 ///
 /// A row has the variant, its [`Effect`], and the prelude's function with its types. That takes a scalar by value and
 /// anything else by reference, and then the call's position if the effect has one. Rows have wide numbers only, so that
-/// a back end without narrow ones can supply them all.
+/// a back end without narrow ones can supply them all. In a generic row, `C` is the type of the first argument, which
+/// is a container, and `T` that of its items.
 #[macro_export]
 macro_rules! with_primitives {
     ($consumer:ident) => {
@@ -38,6 +39,68 @@ macro_rules! with_primitives {
             RoundToFloat32: Pure round_to_float32(float) -> float;
             /// Truncates, and saturates at 32 bits.
             TruncateToInt32: Pure truncate_to_int32(float) -> int;
+
+            // The standard library declares the rest, each by the name of its function.
+            FloatAbs: Pure float_abs(float) -> float;
+            FloatPow: Pure float_pow(float, float) -> float;
+            Sqrt: Pure sqrt(float) -> float;
+            Exp: Pure exp(float) -> float;
+            Ln: Pure ln(float) -> float;
+            Log2: Pure log2(float) -> float;
+            Log10: Pure log10(float) -> float;
+            Sin: Pure sin(float) -> float;
+            Cos: Pure cos(float) -> float;
+            Tan: Pure tan(float) -> float;
+            Asin: Pure asin(float) -> float;
+            Acos: Pure acos(float) -> float;
+            Atan: Pure atan(float) -> float;
+            Atan2: Pure atan2(float, float) -> float;
+            Hypot: Pure hypot(float, float) -> float;
+            Floor: Pure floor(float) -> float;
+            Ceil: Pure ceil(float) -> float;
+            Round: Pure round(float) -> float;
+            Fixed: Pure fixed(float, int) -> string;
+            Exact: Pure exact(float) -> string;
+            WholeIntOr: Pure whole_int_or(string, int) -> int;
+            WholeFloatOr: Pure whole_float_or(string, float) -> float;
+            NearestFloat: Pure nearest_float(string, int, int) -> float;
+            IsLetter: Pure is_letter(char) -> bool;
+            IsSpace: Pure is_space(char) -> bool;
+            IsUpper: Pure is_upper(char) -> bool;
+            IsLower: Pure is_lower(char) -> bool;
+            Upper: Pure upper(string) -> string;
+            Lower: Pure lower(string) -> string;
+            Trim: Pure trim(string) -> string;
+            Words: Pure words(string) -> [string];
+            CountChars: Pure count_chars(string) -> int;
+            FirstStrayByte: Pure first_stray_byte(string) -> int;
+            ByteAt: Pure byte_at(string, int) -> char;
+            BytesBetween: Pure bytes_between(string, int, int) -> string;
+            HasAt: Pure has_at(string, string, int) -> bool;
+            PlainEnd: Pure plain_end(string, int, char, char) -> int;
+            FirstMatch: Pure first_match(string, string) -> int;
+            Split: Fails split(string, string) -> [string];
+            SplitLines: Pure split_lines(string) -> [string];
+            Replace: Fails replace(string, string, string) -> string;
+            Repeated: Pure repeated(string, int) -> string;
+            DecodedText: Fails decoded_text(string) -> string;
+            CheckInputLine: Fails check_input_line(string, int) -> none;
+            PopLast: Changes pop_last([T]) -> T;
+            MoveItem: Changes move_item([T], int, int) -> none;
+            MoveHalf: Changes move_half([T], [T]) -> none;
+            Reverse: Changes reverse([T]) -> none;
+            ClearContainer: Changes clear_container(C) -> none;
+            SortList: Changes sort_list([T]) -> none;
+            SortedIndices: Fails sorted_indices([T]) -> [int];
+            SiftLast: Changes sift_last([T]) -> none;
+            PopLeast: Changes pop_least([T]) -> T;
+            ReadAll: Io read_all() -> string;
+            Eprintln: Io eprintln(string) -> none;
+            EnvironmentValues: Acts environment_values(string) -> [string];
+            ReadFile: Acts read_file(string) -> string;
+            WriteFile: Io write_file(string, string) -> none;
+            FileExists: Acts file_exists(string) -> bool;
+            FolderNames: Acts folder_names(string) -> [string];
         }
     };
 }
@@ -53,6 +116,8 @@ pub enum Effect {
     Fails,
     /// Has to run in its place, but changes no container.
     Acts,
+    /// May change the containers that it is given, and no others.
+    Changes,
     /// Uses the program's streams, where a host's code may run and change any container.
     Io,
 }
@@ -66,16 +131,18 @@ impl Effect {
 
 #[rustfmt::skip]
 macro_rules! checked_type {
-    (none) => { Type::None };
-    (never) => { Type::Never };
-    (bool) => { Type::Bool };
-    (byte) => { Type::Byte };
-    (int) => { Type::Int };
-    (float) => { Type::Float };
-    (char) => { Type::Char };
-    (string) => { Type::String };
-    (any) => { Type::Any };
-    ([$element:tt]) => { Type::list(checked_type!($element)) };
+    (none, $first:ident) => { Type::None };
+    (never, $first:ident) => { Type::Never };
+    (bool, $first:ident) => { Type::Bool };
+    (byte, $first:ident) => { Type::Byte };
+    (int, $first:ident) => { Type::Int };
+    (float, $first:ident) => { Type::Float };
+    (char, $first:ident) => { Type::Char };
+    (string, $first:ident) => { Type::String };
+    (any, $first:ident) => { Type::Any };
+    (C, $first:ident) => { $first.cloned().unwrap_or(Type::None) };
+    (T, $first:ident) => { $first.and_then(Type::element).unwrap_or(Type::None) };
+    ([$element:tt], $first:ident) => { Type::list(checked_type!($element, $first)) };
 }
 
 macro_rules! declare {
@@ -101,10 +168,17 @@ macro_rules! declare {
                 }
             }
 
+            /// Of a primitive that is not generic.
             pub fn signature(self) -> Signature {
+                self.signature_given(None)
+            }
+
+            /// When its first argument has this type.
+            pub fn signature_given(self, first: Option<&Type>) -> Signature {
                 match self {
                     $(Self::$variant => {
-                        Signature { parameters: vec![$(checked_type!($parameter)),*], result: checked_type!($result) }
+                        let parameters = vec![$(checked_type!($parameter, first)),*];
+                        Signature { parameters, result: checked_type!($result, first) }
                     })*
                 }
             }

@@ -6,13 +6,33 @@
 
 pub struct File {
     pub name: &'static str,
+    /// Its heading in the manual.
+    pub title: &'static str,
     pub text: &'static str,
 }
 
 macro_rules! files {
-    ($($name:literal)*) => {
-        pub const FILES: &[File] = &[$(File { name: $name, text: include_str!($name) },)*];
+    ($($name:literal $title:literal,)*) => {
+        pub const FILES: &[File] = &[$(File { name: $name, title: $title, text: include_str!($name) },)*];
     };
 }
 
-files!("option.pc" "errors.pc" "support.pc");
+files! {
+    "option.pc" "Option",
+    "errors.pc" "Errors",
+    "numbers.pc" "Numbers",
+    "floats.pc" "Floats",
+    "chars.pc" "Characters",
+    "strings.pc" "Strings",
+    "lists.pc" "Lists",
+    "containers.pc" "Containers",
+    "lazy.pc" "Lazy functions",
+    "consuming.pc" "Consuming functions",
+    "heap.pc" "Heap",
+    "deque.pc" "Deque",
+    "random.pc" "Random numbers",
+    "system.pc" "System",
+    "json.pc" "JSON",
+    "csv.pc" "CSV",
+    "support.pc" "Support for the compiler",
+}

@@ -12,12 +12,13 @@ mod macros;
 mod containers;
 mod edge;
 pub mod io;
+mod library;
 mod memory;
 mod text;
 mod values;
 
 // The folders are for readers of this crate. Its users name a module without one.
-pub use self::{containers::*, edge::*, memory::*, text::*, values::*};
+pub use self::{containers::*, edge::*, library::*, memory::*, text::*, values::*};
 #[cfg(feature = "generators")]
 pub use {containers::generator::generator, genawaiter::rc::Co};
 
@@ -80,6 +81,15 @@ exports! {
         output: flush flush_at print print_at println println_at;
         scan: [*];
         streams: ;
+    }
+    library {
+        arrange: [*];
+        floats: [*];
+        letters: [*];
+        order: [*];
+        saved: [*];
+        search: [*];
+        system: [*];
     }
     memory {
         allocator: Allocator;

@@ -12,7 +12,7 @@ pub struct Module {
 impl Module {
     /// Whether generated code finds this name here.
     pub fn provides(&self, name: &str) -> bool {
-        let is_defined = || self.file.contains(&format!("pub fn {name}("));
+        let is_defined = || ['(', '<'].iter().any(|next| self.file.contains(&format!("pub fn {name}{next}")));
         self.exports.contains(&name) || self.exports.contains(&"*") && is_defined()
     }
 

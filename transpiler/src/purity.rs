@@ -77,7 +77,7 @@ fn own_impact(expr: &Expr) -> Impact {
             Effect::Pure => Impact::Inert,
             Effect::Reads => Impact::Reads,
             Effect::Fails => Impact::Fails,
-            Effect::Acts | Effect::Io => Impact::Acts,
+            Effect::Acts | Effect::Changes | Effect::Io => Impact::Acts,
         },
         FromAny(_) | Index { .. } | Current(_) | Payload { .. } => Impact::Fails,
         Call { .. } if literal_chars(expr).is_some() => Impact::Inert,

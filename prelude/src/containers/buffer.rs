@@ -80,6 +80,7 @@ impl<T> Buffer<T> {
         }
     }
 
+    #[inline]
     pub fn pop(&mut self) -> Option<T> {
         self.len = self.len.checked_sub(1)?;
         // SAFETY: the element was the last, and is no longer counted.

@@ -137,6 +137,15 @@ impl<T: Value> List<T> {
         unsafe { &mut *self.body().buffer.get() }.fill_to(size, element);
     }
 
+    /// # Safety
+    /// `change` runs no foreign code and drops no element. It does not reach this list, nor start the collector.
+    #[inline(always)]
+    pub(crate) unsafe fn rearrange<R>(&self, change: impl FnOnce(&mut Buffer<T>) -> R) -> R {
+        self.body().check_unlocked();
+        // SAFETY: there is no view, and the caller's promise rules out any other borrow.
+        change(unsafe { &mut *self.body().buffer.get() })
+    }
+
     /// Takes out the first equal element, if there is one.
     pub fn remove(&self, element: &T) {
         if let Some(index) = self.body().read().iter().position(|other| other == element) {

@@ -32,14 +32,20 @@ pub fn output_at(name: &Str, at: At) {
 twin!(output_at: pub fn output(name: &Str));
 
 fn open(name: &Str, purpose: &str, at: At, open: fn(PathBuf) -> io::Result<File>) -> File {
-    let file = if with_streams(|streams| streams.files_denied) {
-        Err("file access is switched off".to_owned())
-    } else if std::env::var_os("PORKCHOP_IO_DISABLE").is_some() {
-        Err("PORKCHOP_IO_DISABLE is set".to_owned())
-    } else if name.as_bytes().len() > LONGEST_NAME {
-        Err("the name is too long".to_owned())
-    } else {
-        open(platform::path_from_bytes(name.as_bytes())).map_err(|cause| cause.to_string())
+    let file = match refusal(name) {
+        Some(reason) => Err(reason.to_owned()),
+        None => open(platform::path_from_bytes(name.as_bytes())).map_err(|cause| cause.to_string()),
     };
     file.unwrap_or_else(|cause| fail(format!("cannot open {} for {}: {}", name.quoted(), purpose, cause), at))
+}
+
+/// Why the system may not be asked about this file or variable.
+pub(crate) fn refusal(name: &Str) -> Option<&'static str> {
+    if with_streams(|streams| streams.files_denied) {
+        Some("file access is switched off")
+    } else if std::env::var_os("PORKCHOP_IO_DISABLE").is_some() {
+        Some("PORKCHOP_IO_DISABLE is set")
+    } else {
+        (name.as_bytes().len() > LONGEST_NAME).then_some("the name is too long")
+    }
 }

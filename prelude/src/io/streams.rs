@@ -13,7 +13,7 @@ pub struct Streams {
     pub output: Option<Box<dyn Write>>,
     /// Without one, the process's standard input, whose buffer is shared with the rest of the process.
     pub input: Option<Box<dyn BufRead>>,
-    /// Makes `input` and `output` fail.
+    /// Makes whatever uses a file or the environment fail.
     pub files_denied: bool,
     pub arguments: Vec<Vec<u8>>,
     /// What `getargs` gives, once it has been called.

@@ -89,6 +89,9 @@ impl<'a> Mutations<'a> {
                 Some(Callee::Builtin(builtin)) => disturbed.everything |= may_run_host && uses_streams(builtin),
                 None => disturbed.indirect = true,
             },
+            ExprKind::Primitive(primitive, arguments) if primitive.effect() == Effect::Changes => {
+                disturbed.lists.extend(arguments.iter().map(|argument| &argument.ty));
+            }
             ExprKind::Primitive(primitive, _) => {
                 disturbed.everything |= may_run_host && primitive.effect() == Effect::Io
             }

@@ -95,7 +95,7 @@ fn may_drop_elements(step: &Step, vars: &[VarInfo]) -> bool {
         Op::Put(Type::List(element)) | Op::Remove(Type::List(element)) => !element.is_scalar(),
         Op::PutField(_) => step.operands[1].var().is_some_and(|value| vars[value.index()].kind != Kind::Scalar),
         Op::Vacate(_) | Op::VacateField(_) => true,
-        Op::Primitive(primitive) => primitive.effect() >= Effect::Io,
+        Op::Primitive(primitive, _) => primitive.effect() >= Effect::Changes,
         _ => false,
     }
 }

@@ -203,7 +203,8 @@ pub(crate) enum Op {
     Call(Callee),
     /// Calls the first operand.
     CallValue,
-    Primitive(Primitive),
+    /// With the type of its first operand, if it has one.
+    Primitive(Primitive, Option<Type>),
 
     Tuple(Type),
     Field(usize),
@@ -315,7 +316,7 @@ impl Step {
             Int(ArithOp::Divide | ArithOp::Remainder) => matches!(self.operands[1], Operand::Const(1..)),
             Compare(domain, _) => !matches!(domain, Domain::Structure | Domain::AnyIdentity),
             Join(pieces) => !pieces.contains(&Piece::Object),
-            Primitive(primitive) => primitive.effect() <= Effect::Reads,
+            Primitive(primitive, _) => primitive.effect() <= Effect::Reads,
             Literal(ty) => matches!(ty, Type::List(_)),
             Copy | Int(_) | Float(_) | FloatNegate | Not | IntToFloat | FloatToInt | String(_) | Function(..) => true,
             Bind(_) | Tuple(_) | Field(_) | Size(_) | Iterate(_) | Box(_) | Is(_) => true,
@@ -327,7 +328,7 @@ impl Step {
     /// Whether the step may end in an error that a `try` catches.
     pub(crate) fn may_fail(&self) -> bool {
         use Op::*;
-        let is_risky = matches!(self.op, Int(_) | IntToChar | Call(_) | CallValue | Primitive(_) | Cast(_))
+        let is_risky = matches!(self.op, Int(_) | IntToChar | Call(_) | CallValue | Primitive(..) | Cast(_))
             || matches!(self.op, Get(_) | Put(Type::List(_)) | Advance | Current | Payload(..));
         is_risky && !self.is_pure()
     }

@@ -129,7 +129,7 @@ impl Checker<'_> {
             Op::Bind(ty) => self.bound(function(first()?)?, &operands[1..]).filter(|bound| bound == ty),
             Op::Call(callee) => self.called(&*self.signature_of(*callee)?, operands),
             Op::CallValue => self.called(function(first()?)?, &operands[1..]),
-            Op::Primitive(primitive) => self.called(&primitive.signature(), operands),
+            Op::Primitive(primitive, first) => self.called(&primitive.signature_given(first.as_ref()), operands),
 
             Op::Tuple(ty @ Tuple(parts)) => self.all_fit(operands, parts.iter()).map(|()| ty.clone()),
             Op::Field(index) => match first()? {

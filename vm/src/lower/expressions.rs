@@ -67,7 +67,9 @@ impl Lowering<'_> {
                 };
                 self.produce(op, operands, ty)
             }
-            Primitive(primitive, _) => self.over_operands(Op::Primitive(*primitive), expr),
+            Primitive(primitive, arguments) => {
+                self.over_operands(Op::Primitive(*primitive, arguments.first().map(|first| first.ty.clone())), expr)
+            }
 
             Let { value, pattern: place } | Assign { value, place } => self.assign(value, place, ty, usage),
             Update { place, op, value } => self.update(place, *op, value, ty),

@@ -86,9 +86,10 @@ impl Encoder<'_> {
                 self.plain(if step.operands.len() == 2 { Op::call_value1 } else { Op::call_value }, step, operands);
             }
 
-            Action::Primitive(primitive) => {
+            Action::Primitive(primitive, first) => {
                 let registers = step.operands.iter().map(|&operand| self.register(operand)).collect();
-                let call = self.keep(PrimitiveCall { routine: primitives::routine(*primitive), registers });
+                let call =
+                    self.keep(PrimitiveCall { routine: primitives::routine(*primitive, first.as_ref()), registers });
                 self.plain(Op::primitive, step, call);
             }
 

@@ -1,0 +1,9 @@
+//! The primitives under the standard library: what only Rust can do well.
+
+pub mod arrange;
+pub mod floats;
+pub mod letters;
+pub mod order;
+pub mod saved;
+pub mod search;
+pub mod system;
