@@ -6,6 +6,7 @@ mod cases;
 mod commands;
 mod front_end;
 mod installing;
+mod library;
 #[cfg(unix)]
 mod limits;
 mod native;

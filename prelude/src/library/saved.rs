@@ -40,6 +40,9 @@ pub(crate) fn decode(text: &Str) -> Result<Str, String> {
 
 pub(crate) fn check(bytes: &[u8], first_line: i64) -> Result<(), String> {
     meter::visit_text(bytes);
+    if first_line == 1 && lacks_utf16_mark(bytes) {
+        return Err("seems to be UTF-16 without a byte-order mark".to_owned());
+    }
     let Err(error) = str::from_utf8(bytes) else { return Ok(()) };
     let (good, bad) = bytes.split_at(error.valid_up_to());
     let line = first_line + good.iter().filter(|&&byte| byte == b'\n').count() as i64;
@@ -51,11 +54,11 @@ pub(crate) fn check(bytes: &[u8], first_line: i64) -> Result<(), String> {
     Err(format!("is not UTF-8: the byte 0x{:02X} on line {} starts no character, so {}", bad[0], line, guess))
 }
 
-/// Whether a file starts as Latin text in UTF-16 does. Such a file may also be valid UTF-8.
-pub(crate) fn lacks_utf16_mark(bytes: &[u8]) -> bool {
+/// Whether the text starts as ASCII in UTF-16 does. Such text may also be valid UTF-8.
+fn lacks_utf16_mark(bytes: &[u8]) -> bool {
     let is_text = |byte: u8| matches!(byte, b' '..=b'~' | b'\t' | b'\n' | b'\r');
     let starts_so = |text: usize| bytes.chunks_exact(2).take(8).all(|pair| is_text(pair[text]) && pair[1 - text] == 0);
-    bytes.len() >= 8 && bytes.len() & 1 == 0 && (starts_so(0) || starts_so(1))
+    bytes.len() >= 8 && (starts_so(0) || starts_so(1))
 }
 
 fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<Str, String> {

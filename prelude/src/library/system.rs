@@ -17,7 +17,7 @@ use crate::edge::platform::{Standard, path_from_bytes};
 use crate::io::files::refusal;
 use crate::io::input::Input;
 use crate::io::output::{Patient, flush_at, write_error};
-use crate::library::saved::{check, decode, lacks_utf16_mark, refuse};
+use crate::library::saved::{check, decode, refuse};
 use crate::text::string::Str;
 
 /// A file is read in pieces, so that one without an end meets the limits.
@@ -70,9 +70,6 @@ pub fn read_file(path: &Str, at: At) -> Str {
             meter::heed();
         }
     });
-    if lacks_utf16_mark(saved.as_bytes()) {
-        refuse(&path.quoted(), "seems to be UTF-16 without a byte-order mark", at)
-    }
     decode(&saved).unwrap_or_else(|fault| refuse(&path.quoted(), &fault, at))
 }
 

@@ -1,6 +1,7 @@
 //! The prelude by itself, against simple models and the C library's documented results.
 
 mod input;
+mod library;
 mod memory;
 mod tables;
 mod text;
