@@ -57,6 +57,11 @@ pub struct Function {
 }
 
 impl Function {
+    /// Whether an error in it is reported where it was called. A generator has outlived its call, and keeps its spans.
+    pub fn blames_caller(&self) -> bool {
+        self.origin == Origin::Library && matches!(self.body, Body::Plain(_))
+    }
+
     pub fn parameters(&self) -> &[Local] {
         &self.locals[..self.parameter_count]
     }

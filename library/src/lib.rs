@@ -2,7 +2,8 @@
 //!
 //! Invariants: a file holds only declarations. Each starts in the first column, and each variant has a line of its own,
 //! so that the front end finds a name without parsing. A name that starts with `_` is for the compiler alone, and a
-//! function without a body is one that the compiler supplies.
+//! function without a body is one that the compiler supplies. A function that takes an iterator has no `return`, and a
+//! generator has one `yield return` and no `yield break`, so that `ir::reduce::inline_library` can join them.
 
 pub struct File {
     pub name: &'static str,

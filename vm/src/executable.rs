@@ -1,10 +1,12 @@
 //! A program that has been verified, and can be sent to the thread that is to run it.
 
+use std::borrow::Cow;
 use std::ffi::OsString;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use porkchop_ir::limits::COMPILER_STACK_BYTES;
+use porkchop_ir::reduce::{self, Inlining};
 use porkchop_ir::{Diagnostic, FunctionId, NamedTypes, Program, Source, Span, Type, with_compiler_stack};
 use porkchop_prelude::{Any, At, program, stack};
 
@@ -29,7 +31,9 @@ impl Executable {
     /// Compiles a checked program of any language, whose entry has no parameters. Like everything that walks the tree,
     /// it belongs inside [`with_compiler_stack`]. It only fails on a fault in a compiler.
     pub fn from_program(program: &Program, source: &Source) -> Result<Self, Vec<Diagnostic>> {
-        let verified = lower(&porkchop_ir::reduce::everything(program), Arc::new(source.clone()));
+        let mut program = Cow::Borrowed(program);
+        reduce::inline_library(&mut program, Inlining::AllSmall);
+        let verified = lower(&reduce::everything(&program), Arc::new(source.clone()));
         verified.map(|verified| Self { verified }).map_err(|Fault { message, offset }| {
             let note = "this is a bug in the compiler, not in the program";
             vec![

@@ -1,15 +1,18 @@
 //! Rewrites some features of the tree in terms of the others, so that a back end need not know them all.
 
 mod globals;
+mod inline;
 mod narrow;
 pub mod patterns;
 mod ranges;
 mod references;
 mod steps;
+mod transplant;
 
 use std::borrow::Cow;
 
 pub use self::patterns::fits;
+pub use self::inline::{Inlining, inline_library};
 pub use self::steps::{code_may_escape, count_steps};
 use crate::{Body, Expr, ExprKind, Function, Local, Place, Program, Signature, Type};
 

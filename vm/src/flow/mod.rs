@@ -48,6 +48,7 @@ pub(crate) struct Declared {
     pub(crate) name: Option<String>,
     pub(crate) signature: Arc<Signature>,
     pub(crate) offset: u32,
+    pub(crate) blames_caller: bool,
 }
 
 /// What holds for a whole program.

@@ -27,6 +27,7 @@ pub(crate) fn lower(program: &Program, source: Arc<Source>) -> Result<Verified, 
         name: function.name.clone(),
         signature: Arc::new(function.signature()),
         offset: function.span.start,
+        blames_caller: function.blames_caller(),
     };
     let functions: Vec<_> = program.functions.iter().map(declared).collect();
     let (mut shared, mut graphs) = (Shared::default(), Vec::new());

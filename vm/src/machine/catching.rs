@@ -2,7 +2,6 @@
 
 use std::collections::{HashMap, HashSet};
 
-use porkchop_prelude::bound::REBOUND;
 use porkchop_prelude::error::Error;
 use porkchop_prelude::value::{Value, Word};
 use porkchop_prelude::{Any, Str, at};
@@ -68,7 +67,7 @@ unsafe fn as_caught(error: &Error, passed: impl Iterator<Item = Link>, stops: &S
         // SAFETY: the code has a frame, so it and its module are alive.
         let (code, origin) = unsafe { (&*stops[&link.caller].code, &(*(*stops[&link.caller].code).module).origin) };
         let is_placed = error.at != HERE;
-        if code.id == REBOUND || (is_placed && error.file.as_deref() != Some(eval::FILE)) {
+        if code.blames_caller || (is_placed && error.file.as_deref() != Some(eval::FILE)) {
             continue;
         }
         let offset = code.site(link.caller).offset;

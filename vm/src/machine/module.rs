@@ -37,6 +37,8 @@ pub(super) struct Code {
     pub(super) id: u64,
     pub(super) module: *const Module,
     pub(super) name: Box<str>,
+    /// It is the library's, or a conversion's wrapper. The program did not write it, so errors leave its frames out.
+    pub(super) blames_caller: bool,
     /// For each instruction.
     pub(super) sites: Box<[Site]>,
     pub(super) holdings: Box<[Holding]>,
@@ -113,6 +115,7 @@ impl Module {
             code.holdings = encoded.holdings.into();
             code.handlers = encoded.handlers.into();
             code.register_count = encoded.register_count;
+            code.blames_caller = verified.functions[index].blames_caller;
         }
         module.constants.set(Some(constants));
         heap::charge(size);
@@ -151,6 +154,7 @@ impl Code {
             id,
             module,
             name: name.into(),
+            blames_caller: false,
             sites: Box::default(),
             holdings: Box::default(),
             handlers: Box::default(),

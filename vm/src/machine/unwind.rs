@@ -2,7 +2,6 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use porkchop_prelude::bound::REBOUND;
 use porkchop_prelude::error::{Error, ErrorKind, raise, visible};
 use porkchop_prelude::value::Word;
 use porkchop_prelude::{At, at};
@@ -63,8 +62,7 @@ pub(super) unsafe fn abandon(machine: &Machine, entry: *mut Word, error: Option<
     // that may free code; and then the innermost goes first, so that its caller still keeps a generator alive.
     unsafe {
         for link in links(machine.position.get(), entry) {
-            // A conversion's wrapper is no call that the program wrote, so its caller takes the blame.
-            if (*stops.entry(link.caller).or_insert_with(|| Stop::at(link.caller)).code).id == REBOUND {
+            if (*stops.entry(link.caller).or_insert_with(|| Stop::at(link.caller)).code).blames_caller {
                 continue;
             }
             depth += 1;

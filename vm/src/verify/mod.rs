@@ -26,7 +26,8 @@ pub(crate) fn verify(assembly: Assembly) -> Result<Verified, AssemblyError> {
         identity_matters |= compares_identity;
     }
     let Assembly { origin, strings, functions, .. } = assembly;
-    let declared = |Function { signature, offset, .. }| Declared { name: None, signature, offset };
+    let declared =
+        |Function { signature, offset, .. }| Declared { name: None, signature, offset, blames_caller: false };
     Ok(Verified {
         origin,
         strings,

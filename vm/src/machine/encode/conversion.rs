@@ -73,6 +73,7 @@ impl Encoder<'_> {
                 sites: vec![Site { step: 0, offset: self.site.offset }; instructions.len()].into(),
                 instructions,
                 register_count: register_count as usize,
+                blames_caller: true,
                 ..Code::empty(REBOUND, "<conversion>".to_owned(), parameters, Rc::as_ptr(self.module))
             }
         })
