@@ -31,6 +31,8 @@ const COLUMNS: [(&str, Runner, Runner); 6] = [
     ("macro / native", Runner::Macro, Runner::Native),
 ];
 
+const BESIDE_RUST: [(&str, Runner, Runner); 2] = [COLUMNS[0], ("VM / Rust", Runner::Vm, Runner::Rust)];
+
 pub(crate) struct Timing {
     pub(crate) name: String,
     results: BTreeMap<Runner, Measured>,
@@ -46,6 +48,9 @@ pub(crate) fn run(bench: &Bench, names: &[String]) {
     let (porkchop, pine) = (workloads("workloads", names), workloads("pine", names));
     build_macro_crate(bench, &porkchop);
     let timings = print_table(porkchop.iter().map(|folder| time_porkchop(bench, folder)), &COLUMNS);
+    for group in ["applications", "library"] {
+        print_table(workloads(group, names).iter().map(|folder| time_beside_rust(bench, folder)), &BESIDE_RUST);
+    }
     print_table(pine.iter().map(|folder| time_pine(bench, folder)), &COLUMNS[..1]);
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("speed.svg");
     fs::write(&path, chart::draw(&timings)).unwrap();
@@ -99,6 +104,14 @@ fn time_porkchop(bench: &Bench, folder: &Path) -> Timing {
     {
         jobs.extend(is_installed(program).then(|| (runner, job(program).with([folder.join(file)]))));
     }
+    let arguments = fs::read_to_string(folder.join("bench.args")).unwrap();
+    time(bench, folder, jobs, |job| job.with(arguments.split_whitespace()))
+}
+
+fn time_beside_rust(bench: &Bench, folder: &Path) -> Timing {
+    let source = folder.join("main.pc");
+    let mut jobs = native_and_rust(bench, &source);
+    jobs.push((Runner::Vm, job(PORK).with(["run", "--vm"]).with([&source])));
     let arguments = fs::read_to_string(folder.join("bench.args")).unwrap();
     time(bench, folder, jobs, |job| job.with(arguments.split_whitespace()))
 }
