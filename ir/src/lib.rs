@@ -18,6 +18,7 @@ mod program;
 mod reach;
 pub mod reduce;
 mod render;
+pub mod rewrite;
 mod source;
 mod stack;
 mod tree;

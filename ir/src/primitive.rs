@@ -89,7 +89,8 @@ macro_rules! with_primitives {
             MoveItem: Changes move_item([T], int, int) -> none;
             MoveHalf: Changes move_half([T], [T]) -> none;
             Reverse: Changes reverse([T]) -> none;
-            ClearContainer: Changes clear_container(C) -> none;
+            ClearList: Changes clear_list([T]) -> none;
+            ClearTable: Changes clear_table(C) -> none;
             SortList: Changes sort_list([T]) -> none;
             SortedIndices: Fails sorted_indices([T]) -> [int];
             SiftLast: Changes sift_last([T]) -> none;

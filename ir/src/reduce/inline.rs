@@ -6,8 +6,8 @@
 use std::borrow::Cow;
 use std::mem;
 
-use super::transplant::{Shift, each_span_mut, transplant};
 use crate::build::{block, declare, new_local, only_if, read, statements, take};
+use crate::rewrite::{each_node, relocate, renumber_locals};
 use crate::{
     Body, Callee, Const, Expr, ExprKind, Function, FunctionId, Local, LocalId, LoopId, Origin, Place, Program, Type,
 };
@@ -106,7 +106,7 @@ impl<'a> Inliner<'a> {
         let (id, mut body, pattern) = (*id, take(body), mem::replace(pattern, Place::Ignore));
         let (exit, next_turn) = (last_loop(&code).unwrap_or(id), loop_that_yields_last(&code));
         let mut continues = false;
-        each_mut(&mut body, &mut |expr| match &mut expr.kind {
+        each_node(&mut body, &mut |expr| match &mut expr.kind {
             ExprKind::Break(target) if *target == id => *target = exit,
             ExprKind::Continue(target) if *target == id => {
                 expr.kind = next_turn.map_or(ExprKind::Break(id), ExprKind::Continue);
@@ -149,8 +149,9 @@ impl<'a> Inliner<'a> {
         take_arguments(&mut call, &mut arguments);
         let first = self.locals.len() as u32;
         self.locals.extend_from_slice(&function.locals);
-        transplant(&mut code, Shift { locals: first, loops: self.loops });
-        each_span_mut(&mut code, &mut |old| *old = span);
+        renumber_locals(&mut code, &|local| LocalId(first + local.0));
+        renumber_loops(&mut code, self.loops);
+        relocate(&mut code, span);
         self.note(&code);
         for (parameter, argument) in (first..).map(LocalId).zip(arguments) {
             let (uses, calls) = uses_of(parameter, &code);
@@ -172,14 +173,13 @@ impl<'a> Inliner<'a> {
             let result = lines.pop().expect("a function that gives an iterator has a line");
             return self.movable(result, lines);
         }
+        let starts_generator = called(&value).is_some_and(|id| self.is_generator[id.index()]);
         match &mut value.kind {
             ExprKind::Function(_) => {}
             ExprKind::Bind { arguments, callee } if matches!(callee.kind, ExprKind::Function(_)) => {
                 arguments.iter_mut().for_each(|argument| *argument = self.saved(take(argument), lines));
             }
-            _ if called(&value).is_some_and(|id| self.is_generator[id.index()]) => {
-                self.fix_arguments(&mut value, lines)
-            }
+            _ if starts_generator => self.fix_arguments(&mut value, lines),
             _ => return self.saved(value, lines),
         }
         value
@@ -261,16 +261,20 @@ fn uses_of(local: LocalId, expr: &Expr) -> (usize, usize) {
 }
 
 fn substitute(code: &mut Expr, local: LocalId, value: &Expr) {
-    each_mut(code, &mut |expr| {
+    each_node(code, &mut |expr| {
         if matches!(expr.kind, ExprKind::Local(read) if read == local) {
             *expr = value.clone();
         }
     });
 }
 
-fn each_mut(expr: &mut Expr, change: &mut dyn FnMut(&mut Expr)) {
-    expr.each_operand_mut(&mut |operand| each_mut(operand, change));
-    change(expr);
+fn renumber_loops(code: &mut Expr, first: u32) {
+    use ExprKind::{Break, Continue, For, While};
+    each_node(code, &mut |expr| {
+        if let While { id, .. } | For { id, .. } | Break(id) | Continue(id) = &mut expr.kind {
+            id.0 += first;
+        }
+    });
 }
 
 fn append(lines: &mut Vec<Expr>, code: Expr) {

@@ -7,12 +7,11 @@ pub mod patterns;
 mod ranges;
 mod references;
 mod steps;
-mod transplant;
 
 use std::borrow::Cow;
 
-pub use self::patterns::fits;
 pub use self::inline::{Inlining, inline_library};
+pub use self::patterns::fits;
 pub use self::steps::{code_may_escape, count_steps};
 use crate::{Body, Expr, ExprKind, Function, Local, Place, Program, Signature, Type};
 
@@ -70,7 +69,7 @@ fn rewrite(function: &mut Function, change: &mut dyn FnMut(&mut Expr, &mut Vec<L
 }
 
 /// Calls `change` on each place that this expression itself stores or refers to, tuples apart.
-fn each_place(expr: &mut Expr, change: &mut dyn FnMut(&mut Place)) {
+pub(crate) fn each_place(expr: &mut Expr, change: &mut dyn FnMut(&mut Place)) {
     fn visit(place: &mut Place, change: &mut dyn FnMut(&mut Place)) {
         match place {
             Place::Tuple(parts) => parts.iter_mut().for_each(|part| visit(part, change)),

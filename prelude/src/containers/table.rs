@@ -9,7 +9,7 @@ use crate::containers::buffer::Buffer;
 use crate::containers::index::{self, Found, Index};
 use crate::edge::meter;
 use crate::memory::cycles::{Slot, Tracer};
-use crate::memory::object::{Body, Class, Comparable, Handle, Mutable};
+use crate::memory::object::{Body, Class, Comparable, Handle, Mutable, Object};
 use crate::memory::scarcity::scratch;
 use crate::values::any::{Any, stored_to_any};
 use crate::values::descent::descend;
@@ -35,7 +35,9 @@ pub struct Contents<K, V> {
 impl<K: Value<Stored = K>, V: Value> Table<K, V> {
     /// The class of sets or dicts of type `ty` that are stored as `K` and `V`.
     pub const fn class(ty: &'static Type) -> Class {
-        Class::of_comparable::<Self>(ty).mutable::<Self>()
+        // SAFETY: the class is given live tables of this layout.
+        let clear = |table: Object| unsafe { table.body::<Self>() }.clear();
+        Class { clear, ..Class::of_comparable::<Self>(ty).mutable::<Self>() }
     }
 
     /// # Safety

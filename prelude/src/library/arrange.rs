@@ -3,6 +3,7 @@
 use crate::containers::list::List;
 use crate::edge::error::{At, fail};
 use crate::edge::meter;
+use crate::memory::object::Mutable;
 use crate::values::any::Any;
 use crate::values::types::Type;
 use crate::values::value::Value;
@@ -60,11 +61,15 @@ pub fn move_half<T: Value>(full: &List<T>, other: &List<T>, _: At) {
     }
 }
 
-/// Does nothing to a value that is not a list, a set or a dict.
-pub fn clear_container<C: Value>(container: &C, _: At) {
-    let container = Any::new(container.clone());
-    if let (Some(handle), Type::List(_) | Type::Set(_) | Type::Dict(..)) = (container.handle(), container.ty()) {
-        // SAFETY: the handle keeps the container alive, and an empty one is as valid as any.
+pub fn clear_list<T: Value>(items: &List<T>, _: At) {
+    items.body().clear();
+}
+
+/// Does nothing to a value that is not a set or a dict.
+pub fn clear_table<C: Value>(table: &C, _: At) {
+    let table = Any::new(table.clone());
+    if let (Some(handle), Type::Set(_) | Type::Dict(..)) = (table.handle(), table.ty()) {
+        // SAFETY: the handle keeps the table alive, and an empty one is as valid as any.
         unsafe { (handle.header().class.clear)(handle.object()) }
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::edge::error::{At, fail};
 use crate::edge::meter::visit_text;
+use crate::library::search::position;
 use crate::text::string::Str;
 
 #[inline]
@@ -72,20 +73,11 @@ pub fn char_in_text(character: char, text: &Str) -> bool {
     if character.is_ascii() {
         return text.as_bytes().contains(&(character as u8));
     }
-    holds(text.as_bytes(), character.encode_utf8(&mut [0; 4]).as_bytes())
+    position(text.as_bytes(), character.encode_utf8(&mut [0; 4]).as_bytes()).is_some()
 }
 
 #[inline(never)]
 pub fn text_in_text(part: &Str, text: &Str) -> bool {
     visit_text(text.as_bytes());
-    holds(text.as_bytes(), part.as_bytes())
-}
-
-/// Takes linear time. `std` searches only UTF-8, so other bytes are first read as Latin-1.
-fn holds(text: &[u8], part: &[u8]) -> bool {
-    let widened = |bytes: &[u8]| bytes.iter().map(|&byte| char::from(byte)).collect::<String>();
-    match (std::str::from_utf8(text), std::str::from_utf8(part)) {
-        (Ok(text), Ok(part)) => text.contains(part),
-        _ => part.len() <= text.len() && widened(text).contains(&widened(part)),
-    }
+    position(text.as_bytes(), part.as_bytes()).is_some()
 }

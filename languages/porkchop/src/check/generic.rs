@@ -12,6 +12,7 @@ use super::open::Bindings;
 use super::overload::Scheme;
 use super::scope::{Author, Item, Viewpoint};
 use super::{Checker, all};
+use crate::ast::{TypeExpr, TypeKind};
 use crate::spelling::comment_in;
 use crate::{DefinitionKind, ast};
 
@@ -45,7 +46,8 @@ pub(super) struct Template<'a> {
     viewpoint: Viewpoint<'a>,
     /// The outer `None` stands until the head is resolved, and the inner after an error.
     scheme: Option<Option<Rc<Scheme>>>,
-    instances: HashMap<Vec<Type>, FunctionId>,
+    /// By their types and, for a lazy function of the library, by the use whose place its errors name.
+    instances: HashMap<Vec<Type>, HashMap<Option<Span>, FunctionId>>,
     /// Instances that were asked for above its line. Their bodies wait until all that they may name is declared.
     early: Option<Vec<Request<'a>>>,
 }
@@ -73,6 +75,13 @@ impl<'a> Template<'a> {
 
     pub(super) fn author(&self) -> Author {
         self.viewpoint.home.author
+    }
+
+    /// Whether it is the library's, and may fail after its call has ended. A range never does.
+    fn is_lazy(&self) -> bool {
+        let is_range = self.name.starts_with('_') && self.function.type_parameters.is_empty();
+        let gives_iterator = matches!(self.function.result, Some(TypeExpr { kind: TypeKind::Iterator(_), .. }));
+        self.author() == Author::Library && gives_iterator && !is_range
     }
 }
 
@@ -151,12 +160,18 @@ impl<'a> Checker<'a> {
     /// The slot has its type when this returns, unless there is an error or its own body is asking.
     pub(super) fn function_instance(&mut self, id: TemplateId, arguments: Vec<Type>, span: Span) -> Option<FunctionId> {
         let template = &self.templates[id.0];
-        if let Some(&known) = template.instances.get(&arguments) {
+        let program_use = if self.home.author == Author::Program { span } else { self.foreign_use };
+        let own_use = template.is_lazy().then_some(program_use);
+        let alike = template.instances.get(&arguments);
+        if let Some(&known) = alike.and_then(|alike| alike.get(&own_use)) {
             return Some(known);
         }
         let (function, name, name_span) = (template.function, template.name, template.name_span);
-        self.instance_bytes += template.span.range().len() + BYTES_PER_INSTANCE;
-        self.instance_bytes += arguments.iter().map(super::types::size).sum::<usize>();
+        // Each further use has been paid for by its own text.
+        if alike.is_none() {
+            self.instance_bytes += template.span.range().len() + BYTES_PER_INSTANCE;
+            self.instance_bytes += arguments.iter().map(super::types::size).sum::<usize>();
+        }
         let excess = [
             (self.calls.len() >= MAX_INSTANCE_DEPTH, Limit::Depth),
             (self.expression_depth > MAX_EXPRESSION_DEPTH, Limit::Expressions),
@@ -182,7 +197,7 @@ impl<'a> Checker<'a> {
             return None;
         }
         self.slots.push(Slot { is_optional: true, ..new });
-        self.templates[id.0].instances.insert(arguments.clone(), slot);
+        self.templates[id.0].instances.entry(arguments.clone()).or_default().insert(own_use, slot);
 
         let mut calls = self.calls.clone();
         calls.push(Call { name, span: self.shown(span), bindings: pairs });

@@ -147,5 +147,5 @@ pub(super) fn put_captures_first(captures: &[Capture], locals: &mut Vec<Local>, 
     let mut numbers = vec![LocalId(0); order.len()];
     (0..).zip(&order).for_each(|(new, &old)| numbers[old] = LocalId(new));
     *locals = order.iter().map(|&old| locals[old].clone()).collect();
-    rewrite::renumber_locals(code, &numbers);
+    rewrite::renumber_locals(code, &|local| numbers[local.index()]);
 }
