@@ -57,6 +57,19 @@ pub struct Function {
 }
 
 impl Function {
+    const GAP: &str = "gap";
+
+    pub(crate) fn gap(span: Span) -> Self {
+        let (name, body) = (Some(Self::GAP.to_owned()), Body::Plain(crate::build::unit(span)));
+        let (origin, locals) = (Origin::Library, Vec::new());
+        Self { name, doc: None, origin, span, locals, parameter_count: 0, result: Type::None, body }
+    }
+
+    /// Whether it only keeps the number of a function that nothing calls any more.
+    pub fn is_gap(&self) -> bool {
+        self.origin == Origin::Library && self.name.as_deref() == Some(Self::GAP)
+    }
+
     /// Whether an error in it is reported where it was called. A generator has outlived its call, and keeps its spans.
     pub fn blames_caller(&self) -> bool {
         self.origin == Origin::Library && matches!(self.body, Body::Plain(_))

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::collections::{BTreeSet, HashMap, HashSet};
 
+use porkchop_ir::reduce::{self, Inlining};
 use porkchop_ir::{Body, Callee, FunctionId, Program, Source, Type};
 use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
@@ -155,7 +156,11 @@ fn translate(
     alphabet: Alphabet,
     shares_tuples: bool,
 ) -> Translation {
-    let checked = &*porkchop_ir::reduce::storage(checked);
+    let mut checked = reduce::storage(checked);
+    if setting.passes.has(Pass::Fuse) {
+        reduce::inline_library(&mut checked, Inlining::Loops);
+    }
+    let checked = &*checked;
     let facts = Facts::of(checked, setting.exposed, shares_tuples);
     let mut program = checked.clone();
     program.functions.iter_mut().for_each(|function| normalise(function, &facts, setting.reader));

@@ -11,7 +11,7 @@ pub enum Pass {
     /// Reads a list's address and size once, before a loop that cannot resize it.
     View,
     /// Keeps a generator that has one owner as a plain value, so that it merges with the loop that drives it, and
-    /// makes a state machine of one that values pass through.
+    /// makes a state machine of one that values pass through. Joins a chain of the library's lazy functions into one loop.
     Fuse,
     /// Specialises a function for the known functions that are passed to it.
     Specialise,

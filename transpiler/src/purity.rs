@@ -38,7 +38,7 @@ pub(crate) fn impact(expr: &Expr) -> Impact {
     level
 }
 
-fn own_impact(expr: &Expr) -> Impact {
+pub(crate) fn own_impact(expr: &Expr) -> Impact {
     use ExprKind::*;
     match &expr.kind {
         Const(_)

@@ -1,7 +1,7 @@
 //! Puts the library's code in place of its calls, so that a chain of lazy functions and their consumer are one loop.
 //!
 //! Invariants: operands still run once each and in their order, and copied code has the span of the call. Functions keep
-//! their numbers, so one that is no longer called stays in the program.
+//! their numbers, so one that is no longer called leaves a [gap](Function::is_gap).
 
 use std::borrow::Cow;
 use std::mem;
@@ -32,13 +32,32 @@ pub fn inline_library(program: &mut Cow<'_, Program>, inlining: Inlining) {
     let functions = &mut program.to_mut().functions;
     let is_generator: Vec<bool> = functions.iter().map(|it| matches!(it.body, Body::Generator(_))).collect();
     let copyable: Vec<_> = functions.iter().map(|it| is_copyable(it, inlining).then(|| it.clone())).collect();
-    for function in functions {
+    for function in functions.iter_mut() {
         let (Body::Plain(code) | Body::Generator(code)) = &mut function.body else { continue };
         let (first_copied, locals) = (function.locals.len(), &mut function.locals);
         let (copyable, is_generator) = (&copyable[..], &is_generator[..]);
         let mut inliner = Inliner { copyable, is_generator, locals, first_copied, is_assigned: Vec::new(), loops: 0 };
         inliner.note(code);
         inliner.visit(code, 0);
+    }
+    empty_uncalled(functions);
+}
+
+fn empty_uncalled(functions: &mut [Function]) {
+    let mut is_wanted: Vec<bool> = functions.iter().map(|function| function.origin == Origin::Program).collect();
+    let mut unvisited: Vec<usize> = (0..functions.len()).filter(|&index| is_wanted[index]).collect();
+    while let Some(index) = unvisited.pop() {
+        let Some(code) = functions[index].code() else { continue };
+        code.walk(&mut |expr| {
+            if let ExprKind::Function(Callee::Defined(id)) = expr.kind
+                && !mem::replace(&mut is_wanted[id.index()], true)
+            {
+                unvisited.push(id.index());
+            }
+        });
+    }
+    for (function, _) in functions.iter_mut().zip(is_wanted).filter(|(_, is_wanted)| !is_wanted) {
+        *function = Function::gap(function.span);
     }
 }
 

@@ -1,5 +1,6 @@
 //! Decides how each function and variable is represented in Rust. The tree is in normal form, and is not changed.
 
+mod blame;
 mod buffers;
 mod calls;
 mod coverage;
@@ -77,6 +78,8 @@ pub(crate) struct Plan {
     pub(crate) is_long: bool,
     /// For a fused generator, how many state machines its own holds.
     pub(crate) machines: usize,
+    /// Whether it is the library's, and is given the position of its call after its own arguments.
+    pub(crate) takes_position: bool,
 }
 
 impl Plan {
@@ -146,9 +149,11 @@ pub(crate) fn analyse(program: &Program, facts: Facts, setting: &Setting) -> Ana
         let is_long = function.code().is_some_and(|code| code.contains(&is_cut));
         let last_uses = if passes.has(Pass::Move) && !is_long { LastUses::of(function) } else { LastUses::default() };
         let variables = scopes::variables(function, form.is_machine());
-        Plan { form, variables, last_uses, views: HashMap::new(), is_long, machines: machines.unwrap_or(0) }
+        let machines = machines.unwrap_or(0);
+        Plan { form, variables, last_uses, views: HashMap::new(), is_long, machines, takes_position: false }
     };
     let mut plans: Vec<Plan> = program.function_ids().zip(fused).map(plan).collect();
+    blame::choose(program, &mut plans, &calls);
     streams::choose(program, &mut plans);
     parameters::choose(program, &mut plans, &calls, &facts, setting);
     if passes.has(Pass::Buffer) {

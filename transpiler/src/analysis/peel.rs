@@ -16,7 +16,7 @@ pub(crate) fn base_case<'a>(
     plan: &Plan,
     calls: &CallGraph,
 ) -> Option<(&'a Expr, Option<&'a Expr>)> {
-    let code = function.code().filter(|_| plan.form == Form::Plain)?;
+    let code = function.code().filter(|_| plan.form == Form::Plain && !plan.takes_position)?;
     let mut recursive_calls = 0;
     code.walk(&mut |it| {
         recursive_calls += usize::from(called_function(it).is_some_and(|to| calls.can_reach_each_other(id, to)))

@@ -162,7 +162,7 @@ impl Emitter<'_> {
             Callee::Builtin(builtin) => self.runtime(prelude_name(builtin)),
             Callee::Defined(id) => {
                 let name = self.context.shared.names.function(id);
-                if takes_position { quote!(Host::#name) } else { quote!(#name) }
+                if self.is_external(id) { quote!(Host::#name) } else { quote!(#name) }
             }
         };
         arguments.extend(takes_position.then(|| Code::tight(self.at(blame))));
@@ -180,8 +180,12 @@ impl Emitter<'_> {
                     Print | Println | ReadLine | ParseInt | ParseFloat | Output | Input | Flush | ToChars | Eval
                 )
             }
-            Callee::Defined(id) => matches!(self.context.program.function(id).body, Body::External),
+            Callee::Defined(id) => self.is_external(id) || self.context.analysis.plans[id.index()].takes_position,
         }
+    }
+
+    fn is_external(&self, function: FunctionId) -> bool {
+        matches!(self.context.program.function(function).body, Body::External)
     }
 }
 

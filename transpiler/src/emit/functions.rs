@@ -13,7 +13,11 @@ impl Emitter<'_> {
     pub(super) fn item(mut self, code: &Expr) -> TokenStream {
         let name = self.context.shared.names.function(self.id);
         let visibility = self.context.setting.exposed.contains(&self.id).then(|| quote!(pub));
-        let (parameters, result) = (self.parameter_list(None), self.result());
+        let own_parameters: Vec<_> = self.parameters().map(|local| self.parameter(local)).collect();
+        let result = self.result();
+        if self.plan.takes_position {
+            self.blame_caller();
+        }
         let ends_chain = self.context.analysis.calls.ends_chain(self.id);
         let body = match self.plan.form {
             Form::Plain if ends_chain => {
@@ -31,6 +35,7 @@ impl Emitter<'_> {
             }
             Form::Machine | Form::TracedMachine | Form::Fused => self.machine_body(code),
         };
+        let parameters = self.listed(own_parameters.into_iter().chain(self.caller_parameter()));
         let attribute = ends_chain.then(|| quote!(#[inline(never)]));
         let comment = self.function.doc.as_deref().filter(|_| self.is_for_people()).map(documentation);
         let allowances = self.allowances();
@@ -47,7 +52,11 @@ impl Emitter<'_> {
 
     /// `last` is the name and the type of one more parameter.
     pub(super) fn parameter_list(&self, last: Option<(TokenStream, TokenStream)>) -> TokenStream {
-        let (names, types) = self.parameters().map(|local| self.parameter(local)).chain(last).unzip();
+        self.listed(self.parameters().map(|local| self.parameter(local)).chain(last))
+    }
+
+    fn listed(&self, parameters: impl Iterator<Item = (TokenStream, TokenStream)>) -> TokenStream {
+        let (names, types) = parameters.unzip();
         let (names, types) = (self.packed(names), self.packed(types));
         quote!(#(#names: #types),*)
     }

@@ -79,6 +79,7 @@ pub(crate) fn items(context: &Context, checked: &Program) -> Vec<TokenStream> {
             plan,
             names: context.shared.names.locals(function, plan, checked.function(id).locals.len()),
             slots: variables::slots(function, plan),
+            caller: None,
             is_copy_of_function: false,
             part_exits: None,
             open_templates: 0,
@@ -91,7 +92,8 @@ pub(crate) fn items(context: &Context, checked: &Program) -> Vec<TokenStream> {
             machine_needs: Cell::default(),
         }
     };
-    let (helpers, ids) = (context.helpers, || context.program.function_ids());
+    let is_written = |id: &FunctionId| !context.program.function(*id).is_gap();
+    let (helpers, ids) = (context.helpers, || context.program.function_ids().filter(is_written));
     let mut items: Vec<_> =
         ids().filter_map(|id| Some(emitter(id).item(context.program.function(id).code()?))).collect();
     // Each kind of helper may ask for those that come after it.
@@ -113,6 +115,8 @@ struct Emitter<'a> {
     names: LocalNames<'a>,
     /// How each variable is held at this point.
     slots: Vec<Slot>,
+    /// In a function of the library, the parameter that has the position of its call.
+    caller: Option<positions::Caller>,
     /// Whether this is the copy that the function itself inlines.
     is_copy_of_function: bool,
     /// Inside a closure that holds part of a long block or the body of a `try`, the ways out of it.

@@ -2,7 +2,9 @@
 //!
 //! The prelude has each such operation twice: `get_at(index, at)` is told, and `get(index)` blames the Rust line that
 //! calls it. A file uses the second, with a [mark](crate::print) for its source map. In a macro's expansion every call
-//! has the same Rust line, so that uses the first.
+//! has the same Rust line, so that uses the first. So does a function of the library, which is told where it was called.
+
+use std::cell::Cell;
 
 use porkchop_ir::Span;
 use proc_macro2::{Ident, Literal, TokenStream};
@@ -30,10 +32,31 @@ impl From<Span> for Blame<'_> {
     }
 }
 
+pub(super) struct Caller {
+    name: Ident,
+    is_read: Cell<bool>,
+}
+
 impl Emitter<'_> {
+    /// Makes everything that fails from now on blame a new parameter.
+    pub(super) fn blame_caller(&mut self) {
+        self.caller = Some(Caller { name: self.names.fresh("caller"), is_read: Cell::new(false) });
+    }
+
+    /// Its name and its type, once the body has been written.
+    pub(super) fn caller_parameter(&self) -> Option<(TokenStream, TokenStream)> {
+        let Caller { name, is_read } = self.caller.as_ref()?;
+        Some((if is_read.get() { quote!(#name) } else { quote!(_) }, self.item_name("At")))
+    }
+
     /// A position as a value.
     pub(super) fn at<'b>(&self, blame: impl Into<Blame<'b>>) -> TokenStream {
-        match blame.into() {
+        let blame = blame.into();
+        if let (Some(Caller { name, is_read }), Blame::Source(_) | Blame::Sources(..)) = (&self.caller, blame) {
+            is_read.set(true);
+            return if matches!(blame, Blame::Sources(..)) { quote!(#name, #name) } else { quote!(#name) };
+        }
+        match blame {
             Blame::Variable(variable) => quote!(#variable),
             Blame::Source(span) if !self.is_for_people() => self.written_position(span),
             Blame::Sources(first, second) if !self.is_for_people() => {
@@ -68,6 +91,7 @@ impl Emitter<'_> {
     pub(super) fn mark(&self, blame: Blame) -> Option<TokenStream> {
         match blame {
             Blame::Caller => Some(TokenStream::new()),
+            _ if self.caller.is_some() => None,
             Blame::Source(span) if self.is_for_people() => Some(print::position_mark(&[span])),
             Blame::Sources(first, second) if self.is_for_people() => Some(print::position_mark(&[first, second])),
             _ => None,

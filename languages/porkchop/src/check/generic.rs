@@ -225,11 +225,12 @@ impl<'a> Checker<'a> {
         if matches!(head.result, Hint::None) {
             self.slots[slot.index()].ty = result.and_then(|result| self.function_type(&head, result, cause));
         }
-        let named = |it| Function {
-            name: Some(name.to_owned()),
-            doc: comment_in(viewpoint.home.text, function.preamble),
-            ..it
-        };
+        let mut doc = comment_in(viewpoint.home.text, function.preamble);
+        if let (Some(doc), Author::Library) = (&mut doc, viewpoint.home.author) {
+            // What follows the first paragraph is an example, for the manual.
+            doc.truncate(doc.find("\n\n").unwrap_or(doc.len()));
+        }
+        let named = |it| Function { name: Some(name.to_owned()), doc, ..it };
         let slot = &mut self.slots[slot.index()];
         (slot.inferring, slot.function) = (None, checked.filter(|_| self.keeps_code).map(|it| named(it.function)));
     }
