@@ -88,6 +88,7 @@ macro_rules! with_primitives {
             PopLast: Changes pop_last([T]) -> T;
             MoveItem: Changes move_item([T], int, int) -> none;
             MoveHalf: Changes move_half([T], [T]) -> none;
+            PickItems: Changes pick_items([T], [int]) -> none;
             Reverse: Changes reverse([T]) -> none;
             ClearList: Changes clear_list([T]) -> none;
             ClearTable: Changes clear_table(C) -> none;

@@ -85,10 +85,12 @@ exports! {
     library {
         arrange: [*];
         floats: [*];
+        heaps: [*];
         letters: [*];
-        order: [*];
+        order: ;
         saved: [*];
         search: [*];
+        sorting: [*];
         system: [*];
     }
     memory {

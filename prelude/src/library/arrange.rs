@@ -1,5 +1,7 @@
 //! Moving the items of a list, and emptying a container.
 
+use std::mem;
+
 use crate::containers::list::List;
 use crate::edge::error::{At, fail};
 use crate::edge::meter;
@@ -32,6 +34,14 @@ pub fn move_item<T: Value>(items: &List<T>, from: i64, to: i64, at: At) {
             |items| if from < to { items[from..=to].rotate_left(1) } else { items[to..=from].rotate_right(1) },
         )
     }
+}
+
+/// Makes the list hold what it now has at these indices.
+pub fn pick_items<T: Value>(items: &List<T>, indices: &List<i64>, at: At) {
+    let old = items.body().read();
+    let picked = indices.body().read().iter().map(|&index| old.get_at(index, at)).collect();
+    // SAFETY: no value is looked into, and the old items are dropped afterwards.
+    drop(unsafe { items.rearrange(|items| mem::replace(items, picked)) });
 }
 
 pub fn reverse<T: Value>(items: &List<T>, _: At) {

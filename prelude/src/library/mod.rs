@@ -2,8 +2,10 @@
 
 pub mod arrange;
 pub mod floats;
+pub mod heaps;
 pub mod letters;
 pub mod order;
 pub mod saved;
 pub mod search;
+pub mod sorting;
 pub mod system;

@@ -1,17 +1,12 @@
-//! The order in which values sort, and the lists that are kept in it: sorted ones and binary heaps.
+//! The order in which values sort.
 //!
 //! Invariant: the order is total. It is that of `<`, with every NaN equal to the others and after all numbers. No ordered
 //! type holds itself, so comparing the items of a list never looks at that list.
 
 use std::cmp::Ordering;
-use std::mem::{self, ManuallyDrop};
 
-use crate::containers::buffer::Buffer;
 use crate::containers::list::List;
-use crate::edge::error::At;
 use crate::edge::meter;
-use crate::library::arrange::nothing_to_pop;
-use crate::memory::scarcity::scratch;
 use crate::text::string::Str;
 use crate::values::any::Any;
 use crate::values::boxed_tuple::Tuple;
@@ -19,135 +14,16 @@ use crate::values::tuple::{Parts, Wide};
 use crate::values::types::{Fields, Type};
 use crate::values::value::{Reference, Value, Word};
 
-pub fn sort_list<T: Value + Ordered>(items: &List<T>, _: At) {
-    let sort = |items: &mut Buffer<T>| {
-        if T::TIES_ARE_ALIKE {
-            prepare::<()>(items.len());
-            items.sort_unstable_by(T::order)
-        } else {
-            prepare::<T>(items.len());
-            items.sort_by(T::order)
-        }
-    };
-    // SAFETY: the module's invariant. A sort that a limit stops leaves each item in the list once.
-    unsafe { items.rearrange(sort) }
-}
-
-/// The indices of the keys, in the order of a stable sort.
-pub fn sorted_indices<K: Value + Ordered>(keys: &List<K>, _: At) -> List<i64> {
-    let mut ranked: Buffer<(K, i64)> = keys.body().read().iter().cloned().zip(0..).collect();
-    prepare::<(K, i64)>(ranked.len());
-    ranked.sort_by(|left, right| left.0.order(&right.0));
-    ranked.iter().map(|ranked| ranked.1).collect()
-}
-
-/// Reports the work of a sort, and fails now if its working room would not be there.
-fn prepare<T>(count: usize) {
-    meter::visit(count.saturating_mul(count.checked_ilog2().unwrap_or(0) as usize));
-    if count > meter::BATCH {
-        drop(scratch::<T>(count));
-    }
-}
-
-/// Mends a heap whose last item is new.
-#[inline]
-pub fn sift_last<T: Value + Ordered>(heap: &List<T>, _: At) {
-    // SAFETY: the module's invariant, and the hole is inside the list.
-    unsafe {
-        heap.rearrange(|heap| {
-            if let Some(last) = heap.len().checked_sub(1) {
-                Hole::open(heap, last).rise();
-            }
-        })
-    }
-}
-
-/// Takes the first item out of a heap.
-#[inline]
-pub fn pop_least<T: Value + Ordered>(heap: &List<T>, at: At) -> T {
-    // SAFETY: the module's invariant, and the hole is inside the list.
-    let least = unsafe {
-        heap.rearrange(|heap| {
-            let mut item = heap.pop()?;
-            if let Some(first) = heap.first_mut() {
-                mem::swap(first, &mut item);
-                Hole::open(heap, 0).sink();
-            }
-            Some(item)
-        })
-    };
-    least.unwrap_or_else(|| nothing_to_pop(at))
-}
-
-/// An item that has been lifted out of a heap. It goes back in wherever the gap then is, even if a limit stops the work.
-struct Hole<T> {
-    start: *mut T,
-    len: usize,
-    index: usize,
-    item: ManuallyDrop<T>,
-}
-
-impl<T: Ordered> Hole<T> {
-    /// # Safety
-    /// The index is in bounds, and nothing else uses the items until the hole is dropped.
-    #[inline(always)]
-    unsafe fn open(items: &mut [T], index: usize) -> Hole<T> {
-        let (len, start) = (items.len(), items.as_mut_ptr());
-        // SAFETY: the caller's promise.
-        Hole { start, len, index, item: ManuallyDrop::new(unsafe { start.add(index).read() }) }
-    }
-
-    /// # Safety
-    /// The index is in bounds, and is not that of the hole.
-    #[inline(always)]
-    unsafe fn move_to(&mut self, index: usize) {
-        // SAFETY: the caller's promise.
-        unsafe { self.start.add(self.index).write(self.start.add(index).read()) };
-        self.index = index;
-    }
-
-    #[inline(always)]
-    fn rise(mut self) {
-        // SAFETY: a parent comes before the hole.
-        unsafe {
-            while self.index > 0 && self.item.precedes(&*self.start.add((self.index - 1) / 2)) {
-                self.move_to((self.index - 1) / 2);
-            }
-        }
-    }
-
-    /// Goes all the way down and then back up, since an item from the bottom mostly belongs there.
-    #[inline(always)]
-    fn sink(mut self) {
-        let mut child = 2 * self.index + 1;
-        // SAFETY: children come after the hole, and are tested against the length.
-        unsafe {
-            while child + 1 < self.len {
-                child += usize::from((*self.start.add(child + 1)).precedes(&*self.start.add(child)));
-                self.move_to(child);
-                child = 2 * child + 1;
-            }
-            if child < self.len {
-                self.move_to(child);
-            }
-        }
-        self.rise();
-    }
-}
-
-impl<T> Drop for Hole<T> {
-    #[inline(always)]
-    fn drop(&mut self) {
-        // SAFETY: the gap is in bounds, and the item is not used again.
-        unsafe { self.start.add(self.index).write(ManuallyDrop::take(&mut self.item)) }
-    }
-}
-
 pub trait Ordered {
     /// Nothing can tell apart two values that are equal in the order, so any sort is stable.
     const TIES_ARE_ALIKE: bool = false;
 
     fn order(&self, other: &Self) -> Ordering;
+
+    /// For a scalar, an int that is in the same order.
+    fn rank(&self) -> i64 {
+        0
+    }
 
     #[inline(always)]
     fn precedes(&self, other: &Self) -> bool {
@@ -163,6 +39,11 @@ macro_rules! as_in_rust {
             #[inline(always)]
             fn order(&self, other: &Self) -> Ordering {
                 self.cmp(other)
+            }
+
+            #[inline(always)]
+            fn rank(&self) -> i64 {
+                self.into_word() as i64
             }
         }
     )*};
@@ -184,13 +65,32 @@ impl Ordered for f64 {
     fn precedes(&self, other: &f64) -> bool {
         !self.ge(other) & !self.is_nan()
     }
+
+    /// Adding zero turns -0.0 into 0.0.
+    #[inline(always)]
+    fn rank(&self) -> i64 {
+        if self.is_nan() { i64::MAX } else { mirrored((self + 0.0).to_bits() as i64) }
+    }
+}
+
+/// Between the bits of a float and its rank, either way. Negative floats run backwards.
+#[inline(always)]
+pub(crate) fn mirrored(bits: i64) -> i64 {
+    bits ^ (bits >> 63 & i64::MAX)
 }
 
 impl Ordered for Str {
     #[inline]
     fn order(&self, other: &Str) -> Ordering {
-        meter::visit_text(self.as_bytes());
-        self.as_bytes().cmp(other.as_bytes())
+        let (left, right) = (self.as_bytes(), other.as_bytes());
+        // Most strings differ early, which is quicker to see here than in a call of `memcmp`.
+        match (left.first_chunk(), right.first_chunk()) {
+            (Some(&one), Some(&two)) if one != two => u64::from_be_bytes(one).cmp(&u64::from_be_bytes(two)),
+            _ => {
+                meter::visit_text(left);
+                left.cmp(right)
+            }
+        }
     }
 }
 

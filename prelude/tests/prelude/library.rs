@@ -65,7 +65,24 @@ proptest! {
     }
 
     #[test]
-    fn a_heap_and_a_sort_give_one_order(items in vec((0..4_i64, "[ab]{0,3}"), 0..80)) {
+    fn floats_sort_stably_with_nan_last(items in vec(prop::num::f64::ANY, 0..60)) {
+        let mut order: Vec<usize> = (0..items.len()).collect();
+        order.sort_by(|&a, &b| items[a].partial_cmp(&items[b]).unwrap_or(items[a].is_nan().cmp(&items[b].is_nan())));
+        let ours: List<f64> = items.iter().copied().collect();
+        prop_assert!(prelude::sorted_indices(&ours, AT).iter().eq(order.iter().map(|&index| index as i64)));
+        prelude::sort_list(&ours, AT);
+        prop_assert!(ours.iter().map(f64::to_bits).eq(order.iter().map(|&index| items[index].to_bits())));
+    }
+
+    #[test]
+    fn int_keys_of_any_range_sort_stably(keys in vec(-4..4_i64, 0..40), shift in 52..62) {
+        let mut order: Vec<i64> = (0..keys.len() as i64).collect();
+        order.sort_by_key(|&index| keys[index as usize]);
+        prop_assert!(prelude::sorted_indices(&keys.iter().map(|key| key << shift).collect(), AT).iter().eq(order));
+    }
+
+    #[test]
+    fn a_heap_and_a_sort_give_one_order(items in vec((0..4_i64, "a{0,8}[ab]{0,3}"), 0..80)) {
         let ours = |(number, name): &(i64, String)| (*number, Str::from(&**name));
         let (heap, sorted) = (List::new(), items.iter().map(ours).collect::<List<_>>());
         for item in &items {

@@ -76,7 +76,9 @@ impl Emitter<'_> {
         let function = self.access(callee, Typing::Spelled);
         let arguments: Vec<Code> = arguments.iter().map(|it| self.value(it, Typing::Known)).collect();
         let arguments = Code::tight(self.types.tuple(&arguments));
-        match self.context.helpers.dispatcher(&callee.ty) {
+        // A helper that finds its caller's position by itself cannot be given another.
+        let may_dispatch = self.caller.is_none() || !self.is_for_people();
+        match may_dispatch.then(|| self.context.helpers.dispatcher(&callee.ty)).flatten() {
             Some(it) => self.helper_call(&it.name, it.tracks_caller, vec![function.reference(), arguments], span),
             None => self.failing_method(function.receiver, "call", vec![arguments], span),
         }
