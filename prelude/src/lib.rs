@@ -99,6 +99,7 @@ exports! {
         heap: ;
         object: ;
         scarcity: ;
+        tidy: ;
     }
     text {
         encoding: [*];

@@ -7,6 +7,7 @@ use std::ptr::{self, NonNull};
 use crate::edge::error::{At, Error, ErrorKind, raise};
 use crate::edge::{meter, platform};
 use crate::memory::scarcity::{self, fallibly};
+use crate::memory::tidy;
 
 /// Pooled sizes are multiples of this.
 pub(crate) const GRAIN: usize = 16;
@@ -153,6 +154,7 @@ fn charge_large(size: usize) {
     if size >= HUGE {
         meter::heed();
     }
+    tidy::before_large_request();
     charge(size);
 }
 

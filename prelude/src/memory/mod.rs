@@ -5,4 +5,5 @@ pub mod cycles;
 pub mod heap;
 pub mod object;
 pub mod scarcity;
+pub(crate) mod tidy;
 pub mod trim;
