@@ -4,6 +4,7 @@
 //! every function that can call an unknown one first takes a unit from a shared `fuel` list. It shares no code with
 //! the front end, so that it does not share its faults.
 
+mod chains;
 mod expressions;
 mod extensions;
 mod functions;
@@ -16,6 +17,7 @@ mod types;
 
 use fastrand::Rng;
 
+pub use chains::chain_program;
 use scope::Frame;
 use types::Type;
 

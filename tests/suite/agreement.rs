@@ -23,6 +23,7 @@ use crate::cases::assert_all;
 use crate::sandbox::{Sandbox, finish};
 
 const QUICK_SEEDS: Range<u64> = 0..125;
+const QUICK_CHAIN_SEEDS: Range<u64> = 0..30;
 /// The programs that share a call of rustc.
 const BATCH: u64 = 125;
 
@@ -39,6 +40,8 @@ enum Grammar {
     Original,
     /// With structs, enums, `match`, generics and `try`, which assembly cannot hold.
     Extended,
+    /// Of the library's functions. Only native code without the passes leaves them as they were written.
+    Chains,
 }
 
 struct Sample {
@@ -60,8 +63,14 @@ fn extended_random_programs_agree_on_every_back_end() {
     check_seeds(Grammar::Extended);
 }
 
+#[test]
+fn random_chains_agree_on_every_back_end() {
+    check_seeds(Grammar::Chains);
+}
+
 fn check_seeds(grammar: Grammar) {
-    let seeds = env::var("PORK_SEEDS").map_or(QUICK_SEEDS, |seeds| {
+    let quick = if grammar == Grammar::Chains { QUICK_CHAIN_SEEDS } else { QUICK_SEEDS };
+    let seeds = env::var("PORK_SEEDS").map_or(quick, |seeds| {
         let (from, to) = seeds.split_once("..").expect("PORK_SEEDS is FROM..TO");
         from.parse().unwrap()..to.parse().unwrap()
     });
@@ -136,6 +145,7 @@ impl Sample {
     fn new(grammar: Grammar, seed: u64) -> Result<Self, String> {
         let (name, text) = match grammar {
             Grammar::Original => (format!("seed_{seed}"), porkchop_generator::program(seed)),
+            Grammar::Chains => (format!("chains_{seed}"), porkchop_generator::chain_program(seed)),
             Grammar::Extended => (format!("extended_{seed}"), porkchop_generator::extended_program(seed)),
         };
         let source = Source::new("random.pc", text);

@@ -30,13 +30,8 @@ pub(crate) fn repository() -> &'static Path {
 
 /// Every program that must run.
 pub(crate) fn runnable() -> Vec<Case> {
-    let folders = [
-        "tests/conformance/run",
-        "tests/conformance/by-spec",
-        "tests/conformance/formats",
-        "tests/cases/run",
-        "examples",
-    ];
+    let folders =
+        ["tests/conformance/run", "tests/conformance/by-spec", "tests/conformance/formats", "tests/cases/run"];
     let plain = folders.into_iter().flat_map(programs_in).map(|path| Case::load(&path, &path));
     plain.chain(workloads(false)).chain(documented("porkchop")).collect()
 }
@@ -51,9 +46,17 @@ fn workloads(are_extended: bool) -> impl Iterator<Item = Case> {
 
 /// The programs that need more than the original's assembly can hold.
 pub(crate) fn extended() -> Vec<Case> {
-    let folders = ["tests/conformance/extended/types", "tests/cases/extended"];
+    let folders =
+        ["tests/conformance/extended/types", "tests/conformance/extended/library", "tests/cases/extended", "examples"];
     let plain = folders.into_iter().flat_map(programs_in).map(|path| Case::load(&path, &path));
-    plain.chain(workloads(true)).chain(documented("porkchop,extended")).collect()
+    let plain = plain.filter(|case| !case.name.contains("/import-"));
+    let larger = ["benches/applications", "benches/library"].into_iter().flat_map(children);
+    let larger = larger.map(|folder| Case::load(&folder.join("main.pc"), &folder.join("small")));
+    let examples = crate::library::manual::examples().into_iter().map(|(name, program, output)| Case {
+        stdout: Some(output.into()),
+        ..Case::bare(format!("library-examples/{name}"), program.into())
+    });
+    plain.chain(workloads(true)).chain(larger).chain(documented("porkchop,extended")).chain(examples).collect()
 }
 
 /// Every Pine Script program that must run.

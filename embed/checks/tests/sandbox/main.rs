@@ -1,6 +1,7 @@
 //! What the engine promises a host that runs code it does not trust. CI also runs `reentry` under valgrind.
 #![forbid(unsafe_code)]
 
+mod library;
 mod limits;
 mod random;
 mod reentry;
