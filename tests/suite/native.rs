@@ -36,9 +36,15 @@ fn standalone_and_optimised_without_passes() {
 /// A batch has the whole runtime, so this also shows that a program carries all the parts that it needs.
 #[test]
 fn standalone_output_builds_alone_under_every_edition() {
-    let sample =
-        ["rust-keyword-names", "rust-prelude-names", "rust-generator-lambdas", "examples/json", "error-missing-key"];
-    let cases = cases::runnable();
+    let sample = [
+        "rust-keyword-names",
+        "rust-prelude-names",
+        "rust-generator-lambdas",
+        "examples/json",
+        "examples/sales-report",
+        "error-missing-key",
+    ];
+    let cases: Vec<Case> = cases::runnable().into_iter().chain(cases::extended()).collect();
     let sandbox = Sandbox::new();
     for name in sample {
         let case = cases.iter().find(|case| case.name.ends_with(&format!("{name}.pc"))).expect("the case exists");
