@@ -194,6 +194,6 @@ fn the_readme_shows_the_rust_that_its_program_becomes() {
     let readme = std::fs::read_to_string(cases::repository().join("README.md")).unwrap().replace("\r\n", "\n");
     let block = |tag: &str| readme.split_once(&format!("```{tag}\n")).unwrap().1.split_once("```").unwrap().0;
     let sandbox = Sandbox::new();
-    let rust = finish(&mut sandbox.command(PORK2RS, &["-"]), block("porkchop").as_bytes()).success();
+    let rust = finish(&mut sandbox.command(PORK2RS, &["-"]), block("porkchop,extended").as_bytes()).success();
     assert!(rust.contains(block("rust,ignore")), "{rust}");
 }
