@@ -9,13 +9,25 @@ fn main() -> io::Result<()> {
     let root = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default()).join("../..");
     let out = PathBuf::from(env::var_os("OUT_DIR").unwrap_or_default());
 
-    let folders = ["tests/conformance/run", "tests/conformance/extended/types", "tests/cases/extended"];
+    let folders = [
+        "tests/conformance/run",
+        "tests/conformance/extended/types",
+        "tests/conformance/extended/library",
+        "tests/cases/extended",
+    ];
     // These need a file's last value to be dropped, where a macro gives it to Rust.
     let is_for_files = |path: &PathBuf| {
         let name = path.file_stem().unwrap_or_default();
-        ["file-return-sets-status", "file-lines-without-braces", "names-resolution-order", "unused-arms-need-not-agree"]
-            .iter()
-            .any(|listed| name == *listed)
+        [
+            "file-return-sets-status",
+            "file-lines-without-braces",
+            "names-resolution-order",
+            "unused-arms-need-not-agree",
+            "json-malformed",
+            "test-lines-do-not-run",
+        ]
+        .iter()
+        .any(|listed| name == *listed)
     };
     let cases = folders.iter().flat_map(|folder| files(&root.join(folder), "pc")).filter(|path| !is_for_files(path));
     let cases = cases.map(|path| format!("{path:?}, "));
