@@ -22,8 +22,9 @@ pub(crate) fn providing(items: &BTreeSet<String>) -> String {
     let mut next = 0;
     while let Some(&module) = needed.get(next) {
         let text = module.text();
+        let imported = imports(&text);
         for other in MODULES {
-            if imports(&text, other.name) && !needed.iter().any(|known| known.name == other.name) {
+            if imported.contains(&other.name) && !needed.iter().any(|known| known.name == other.name) {
                 needed.push(other);
             }
         }
@@ -36,13 +37,14 @@ pub(crate) fn whole() -> String {
     write(MODULES.iter().collect())
 }
 
-fn imports(text: &str, name: &str) -> bool {
-    text.lines().filter_map(|line| line.trim_start_matches("pub ").strip_prefix("use super::")).any(|path| {
-        match path.strip_prefix('{') {
-            Some(list) => list.split([',', ' ', '}']).any(|listed| listed == name),
-            None => path.split([':', ';']).next() == Some(name),
-        }
-    })
+/// Among these are the names of the modules that the text uses.
+fn imports(text: &str) -> Vec<&str> {
+    let paths = text.lines().filter_map(|line| line.trim_start_matches("pub ").strip_prefix("use super::"));
+    let names = paths.flat_map(|path| match path.strip_prefix('{') {
+        Some(list) => list.split([',', ' ', '}']).collect(),
+        None => Vec::from_iter(path.split([':', ';']).next()),
+    });
+    names.collect()
 }
 
 fn write(mut modules: Vec<&Module>) -> String {
