@@ -28,8 +28,11 @@ impl Document<'_> {
             }
         };
         let (kind, value) = if self.client.hover_is_markdown {
+            // The library's comments end in an example, which is indented, and so is code as it stands.
+            let is_library = matches!(self.names().mention_at(offset), Some((_, Target::Library(_))));
+            let (prose, example) = prose.split_at(prose.find("\n\n").filter(|_| is_library).unwrap_or(prose.len()));
             let prose: String = prose.split_inclusive('\n').map(as_markdown).collect();
-            ("markdown", format!("```porkchop\n{heading}\n```\n{prose}"))
+            ("markdown", format!("```porkchop\n{heading}\n```\n{prose}{example}"))
         } else {
             ("plaintext", format!("{heading}\n\n{prose}"))
         };

@@ -101,7 +101,8 @@ fn hover_shows_types_and_comments() {
         (
             "‸fail(\"\")",
             "fn fail(message: string): never",
-            "\nEnds in a run-time error with this message, at the line of the call.",
+            "\nEnds in a run-time error with this message, at the line of the call.\n\n    \
+             try { fail(\"no salt\") } catch e { e.message }  # => no salt",
         ),
         ("[1.5 ‸* 2.0]", "float", ""),
     ] {
