@@ -8,7 +8,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use crate::{Reach, Type};
+use crate::{Reach, Span, Type};
 
 /// Two are equal if they have the same declaration, name and arguments.
 #[derive(Clone)]
@@ -53,6 +53,8 @@ pub struct Definition {
     pub variants: Vec<Variant>,
     /// The comment above the declaration, without its marks.
     pub doc: Option<String>,
+    /// Where it is declared, if that is in one of the program's files.
+    pub span: Option<Span>,
 }
 
 #[derive(Clone, Debug)]

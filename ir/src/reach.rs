@@ -119,7 +119,7 @@ mod tests {
         let types: Vec<_> = named.iter().cloned().map(Type::Named).collect();
         for (number, named) in named.iter().enumerate() {
             let fields = fields(number, &types).into_iter().map(|ty| Field { name: None, ty }).collect();
-            named.define(Definition { variants: vec![Variant { name: "V".into(), fields }], doc: None });
+            named.define(Definition { variants: vec![Variant { name: "V".into(), fields }], ..Definition::default() });
         }
         (store, types)
     }

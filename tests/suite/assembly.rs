@@ -12,7 +12,9 @@ const ECHO: &str = "{\n    print(\"${getargs()}\")\n    7\n}";
 fn every_case_runs_on_the_vm() {
     let sandbox = Sandbox::new();
     assert_all(cases::runnable().iter().chain(&cases::extended()).map(|case| {
-        let path = sandbox.write(&case.name, &case.bytes);
+        // A file's imports lie beside it. A page's example has no file.
+        let path = Some(cases::repository().join(&case.name)).filter(|path| path.is_file());
+        let path = path.unwrap_or_else(|| sandbox.write(&case.name, &case.bytes));
         case.verify(sandbox.command(PORK, &["run", "--vm"]).arg(path).env("RUSTC", "no-such-rustc"))
     }));
 }

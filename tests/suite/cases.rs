@@ -46,10 +46,11 @@ fn workloads(are_extended: bool) -> impl Iterator<Item = Case> {
 
 /// The programs that need more than the original's assembly can hold.
 pub(crate) fn extended() -> Vec<Case> {
+    let kitchen = repository().join("examples/kitchen/main.pc");
     let folders =
         ["tests/conformance/extended/types", "tests/conformance/extended/library", "tests/cases/extended", "examples"];
     let plain = folders.into_iter().flat_map(programs_in).map(|path| Case::load(&path, &path));
-    let plain = plain.filter(|case| !case.name.contains("/import-"));
+    let plain = plain.chain([Case::load(&kitchen, &kitchen)]);
     let larger = ["benches/applications", "benches/library"].into_iter().flat_map(children);
     let larger = larger.map(|folder| Case::load(&folder.join("main.pc"), &folder.join("small")));
     let examples = crate::library::manual::examples().into_iter().map(|(name, program, output)| Case {

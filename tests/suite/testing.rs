@@ -1,6 +1,7 @@
 //! `pork test`, and programs of several files.
 
-use crate::sandbox::{PORK, Sandbox, finish};
+use crate::cases::repository;
+use crate::sandbox::{PORK, PORK2RS, Sandbox, finish};
 
 const SHAPES: &str = "struct Square(side: int)\nfn area(square: Square) = 100 / square.side * square.side\n";
 const CHECKS: &str = r#"import "lib/shapes.pc"
@@ -74,6 +75,26 @@ fn an_edit_to_an_imported_file_is_seen_by_both_back_ends() {
             assert_eq!(sandbox.run(PORK, &["run", way, "app/main.pc"]).success(), area);
         }
     }
+}
+
+#[test]
+fn each_imported_file_is_a_rust_module_under_every_edition() {
+    let sandbox = project();
+    sandbox.write("main.pc", "import \"lib/shapes.pc\"\nprintln(\"${Square(3).area()}\")\nSquare(0).area()");
+    let rust = sandbox.run(PORK2RS, &["main.pc"]).success();
+    assert!(rust.contains("\nmod shapes {\n") && rust.contains("\n    pub(super) fn area("), "{rust}");
+    for edition in ["2015", "2024"] {
+        let mut rustc = sandbox.command("rustc", &["-", "-Dwarnings", "--edition", edition, "-o", "main"]);
+        finish(&mut rustc, rust.as_bytes()).success();
+        let run = sandbox.run(sandbox.path("main"), &[]);
+        assert!(run.stdout == b"99\n" && run.stderr.contains("lib/shapes.pc:2:31"), "{run:?}");
+    }
+}
+
+#[test]
+fn the_examples_tests_pass() {
+    let report = finish(Sandbox::new().command(PORK, &["test"]).arg(repository().join("examples")), b"").success();
+    assert!(report.contains("ok. 4 passed"), "{report}");
 }
 
 #[test]

@@ -10,6 +10,7 @@ use quote::quote;
 
 use crate::analysis::{Facts, Setting, analyse, has_deep_types, is_only_printed};
 use crate::emit::{self, Context, Helpers, Prelude, Shared, TEXT_MACRO, Types};
+use crate::modules::{self, Item};
 use crate::names::{Alphabet, Names};
 use crate::normalise::{Hoister, normalise, prints};
 use crate::print::{self, Page};
@@ -30,7 +31,7 @@ enum Unit {
 /// A program's items, before they are placed.
 struct Translation {
     shared: Shared,
-    items: Vec<TokenStream>,
+    items: Vec<Item>,
     has_deep_types: bool,
     catches: bool,
 }
@@ -72,7 +73,7 @@ fn executable(program: &Program, source: &Source, options: &Options, unit: Unit)
     let entry = catching.map_or_else(|| entry.clone(), |catching| quote!(|| #catching(#entry)));
     let run = shared.function(if options.name == ProgramName::Fixed { "run" } else { "run_script" });
     let (mark, visibility) = (print::position_mark(&[]), (unit == Unit::Module).then(|| quote!(pub)));
-    items.insert(0, quote!(#visibility fn main() { #mark #run(&#map, #entry) }));
+    items.insert(0, quote!(#visibility fn main() { #mark #run(&#map, #entry) }).into());
     shared.prelude().item("SourceMap");
 
     let (words, mut page) = (words_of(&items), Page::default());
@@ -91,10 +92,7 @@ fn executable(program: &Program, source: &Source, options: &Options, unit: Unit)
     if used.contains("Template") {
         page.push_text(&format!("\n{TEXT_MACRO}"));
     }
-    for item in &items {
-        page.push_text("\n");
-        page.push_items(item);
-    }
+    modules::write(&mut page, items, source, &shared.names, &used);
     if is_crate && options.shape == Shape::Linked {
         let name = shared.names.add_constant("allocator").to_string();
         page.push_text(&format!("\n{}", runtime::global_allocator(&name, "porkchop_prelude")));
@@ -104,8 +102,8 @@ fn executable(program: &Program, source: &Source, options: &Options, unit: Unit)
 }
 
 /// Every name and keyword.
-fn words_of(items: &[TokenStream]) -> HashSet<String> {
-    let (mut pending, mut words) = (items.to_vec(), HashSet::new());
+fn words_of(items: &[Item]) -> HashSet<String> {
+    let (mut pending, mut words) = (items.iter().map(|item| item.tokens.clone()).collect::<Vec<_>>(), HashSet::new());
     while let Some(tokens) = pending.pop() {
         for token in tokens {
             match token {
@@ -129,11 +127,11 @@ pub(crate) fn embedded(
     let setting = Setting { passes: embedding.passes, allows_async: true, exposed: &exposed, reader };
     let prelude = Prelude::imported(embedding.prelude.clone(), embedding.eval.clone());
     let alphabet = if reader == Reader::Host { Alphabet::Ascii } else { Alphabet::Unicode };
-    let Translation { shared, mut items, .. } =
+    let Translation { shared, items, .. } =
         translate(program, source, &setting, prelude, alphabet, embedding.shares_tuples);
-    if reader == Reader::Person {
-        items = items.into_iter().map(print::without_marks).collect();
-    }
+    let items = items
+        .into_iter()
+        .map(|Item { tokens, .. }| if reader == Reader::Person { print::without_marks(tokens) } else { tokens });
     let imports = shared.prelude().imports(|_| true);
     Embedded {
         items: quote! {

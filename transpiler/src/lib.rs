@@ -8,6 +8,7 @@
 mod analysis;
 mod emit;
 mod file;
+mod modules;
 mod names;
 mod normalise;
 mod passes;

@@ -48,6 +48,17 @@ impl Page {
         self.text += text;
     }
 
+    pub(crate) fn push_indented_items(&mut self, items: &TokenStream, indent: &str) {
+        let (start, first_call) = (self.text.len(), self.calls.len());
+        self.push_items(items);
+        if !indent.is_empty() {
+            self.calls[first_call..].iter_mut().for_each(|call| call.column += indent.len());
+            let lines = self.text.split_off(start);
+            self.text
+                .extend(lines.split_inclusive('\n').flat_map(|line| [if line == "\n" { "" } else { indent }, line]));
+        }
+    }
+
     pub(crate) fn push_items(&mut self, items: &TokenStream) {
         let mut marks = Vec::new();
         let mut text = unparse(unmarked(items.clone(), Spelling::Printed, &mut marks));

@@ -9,6 +9,7 @@ use quote::{format_ident, quote};
 use super::Emitter;
 use super::comments::documentation;
 use crate::analysis::{Layout, is_option};
+use crate::modules::Item;
 use crate::names::is_snake_case;
 
 /// rustc recurses over a chain of calls.
@@ -16,11 +17,11 @@ const LONGEST_CHAIN: usize = 8;
 
 impl Emitter<'_> {
     /// Gives the types, and their `impl`s. Every function has been written by now.
-    pub(super) fn named_types(&self) -> (Vec<TokenStream>, Vec<TokenStream>) {
+    pub(super) fn named_types(&self) -> (Vec<Item>, Vec<TokenStream>) {
         let (mut types, mut impls, printed) = (Vec::new(), Vec::new(), printed_types(self.context.program));
         for named in self.types.layouts.used().iter().filter(|named| !is_option(named)) {
             let (definition, name) = (named.definition(), &self.types.names.of(named).name);
-            types.push(self.type_declaration(named, &definition));
+            types.push(Item { tokens: self.type_declaration(named, &definition), declared: definition.span });
             let (data, description, visitor) = ["Data", "Description", "Visitor"].map(|it| self.item_name(it)).into();
             let (value, (parameter, visit)) = (self.description(named, &definition), self.visit(named, &definition));
             impls.push(quote! {

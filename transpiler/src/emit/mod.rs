@@ -30,10 +30,11 @@ mod variables;
 use std::cell::Cell;
 use std::collections::{HashMap, HashSet};
 
-use porkchop_ir::{Function, FunctionId, LoopId, Named, Program, Source, Type};
+use porkchop_ir::{Function, FunctionId, LoopId, Named, Origin, Program, Source, Type};
 use proc_macro2::{Ident, TokenStream};
 
 use crate::analysis::{Analysis, Plan, Setting};
+use crate::modules::Item;
 use crate::names::{LocalNames, Names};
 pub(crate) use functions::packed;
 pub(crate) use helpers::Helpers;
@@ -68,7 +69,7 @@ pub(crate) struct Context<'a> {
 }
 
 /// `checked` is the program as it was before any temporaries were added.
-pub(crate) fn items(context: &Context, checked: &Program) -> Vec<TokenStream> {
+pub(crate) fn items(context: &Context, checked: &Program) -> Vec<Item> {
     let emitter = |id: FunctionId| {
         let (function, plan) = (context.program.function(id), &context.analysis.plans[id.index()]);
         Emitter {
@@ -94,8 +95,12 @@ pub(crate) fn items(context: &Context, checked: &Program) -> Vec<TokenStream> {
     };
     let is_written = |id: &FunctionId| !context.program.function(*id).is_gap();
     let (helpers, ids) = (context.helpers, || context.program.function_ids().filter(is_written));
-    let mut items: Vec<_> =
-        ids().filter_map(|id| Some(emitter(id).item(context.program.function(id).code()?))).collect();
+    let function = |id: FunctionId| {
+        let function = context.program.function(id);
+        let declared = (function.origin == Origin::Program).then_some(function.span);
+        Some(Item { tokens: emitter(id).item(function.code()?), declared })
+    };
+    let (functions, mut items): (Vec<_>, Vec<_>) = (ids().filter_map(function).collect(), Vec::new());
     // Each kind of helper may ask for those that come after it.
     items.extend(ids().filter(|&id| helpers.wants_copy(id)).filter_map(|id| emitter(id).copy_helper()));
     items.extend(ids().filter(|&id| helpers.wants_base_case(id)).filter_map(|id| emitter(id).base_case_helper()));
@@ -103,7 +108,7 @@ pub(crate) fn items(context: &Context, checked: &Program) -> Vec<TokenStream> {
     items.extend(context.analysis.dispatches.iter().filter_map(|dispatch| entry.dispatcher(dispatch)));
     items.extend(helpers.constants());
     let (types, impls) = entry.named_types();
-    [types, items, impls].concat()
+    types.into_iter().chain(functions).chain(items.into_iter().chain(impls).map(Item::from)).collect()
 }
 
 struct Emitter<'a> {

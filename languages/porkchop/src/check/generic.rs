@@ -13,7 +13,6 @@ use super::overload::Scheme;
 use super::scope::{Author, Item, Viewpoint};
 use super::{Checker, all};
 use crate::ast::{TypeExpr, TypeKind};
-use crate::spelling::comment_in;
 use crate::{DefinitionKind, ast};
 
 pub(super) const MAX_INSTANCE_DEPTH: usize = 64;
@@ -225,11 +224,7 @@ impl<'a> Checker<'a> {
         if matches!(head.result, Hint::None) {
             self.slots[slot.index()].ty = result.and_then(|result| self.function_type(&head, result, cause));
         }
-        let mut doc = comment_in(viewpoint.home.text, function.preamble);
-        if let (Some(doc), Author::Library) = (&mut doc, viewpoint.home.author) {
-            // What follows the first paragraph is an example, for the manual.
-            doc.truncate(doc.find("\n\n").unwrap_or(doc.len()));
-        }
+        let doc = viewpoint.home.doc(function.preamble);
         let named = |it| Function { name: Some(name.to_owned()), doc, ..it };
         let slot = &mut self.slots[slot.index()];
         (slot.inferring, slot.function) = (None, checked.filter(|_| self.keeps_code).map(|it| named(it.function)));

@@ -13,7 +13,6 @@ use super::generic::{Limit, MAX_INSTANCE_DEPTH};
 use super::lookup::{Candidate, Meaning};
 use super::scope::{Author, Item, TypeName, Viewpoint};
 use super::{Checker, all, types};
-use crate::spelling::comment_in;
 use crate::{DefinitionKind, NAMED_TYPES, TYPE_OPERATORS, Target, ast};
 
 /// How many parts the instances of generic types may have together, in their arguments and their fields.
@@ -346,7 +345,11 @@ impl<'a> Checker<'a> {
             let name = if self.is_enum(id) { names[number] } else { named.name() };
             variants.push(Variant { name: name.to_owned(), fields });
         }
-        Some(Definition { variants, doc: comment_in(home.text, syntax.preamble) })
+        Some(Definition {
+            variants,
+            doc: home.doc(syntax.preamble),
+            span: (home.author == Author::Program).then_some(syntax.name),
+        })
     }
 }
 

@@ -16,6 +16,7 @@ use super::generic::TemplateId;
 use super::modules::ModuleId;
 use super::named::TypeId;
 use super::table::{RETIRED, Table};
+use crate::spelling::comment_in;
 use crate::{Definition, DefinitionKind, Target, ast};
 
 /// Variables and functions are kept apart, because a variable wins even over a nearer function.
@@ -84,6 +85,15 @@ pub(super) struct Home<'a> {
     pub(super) text: &'a str,
     pub(super) author: Author,
     pub(super) module: Option<ModuleId>,
+}
+
+impl Home<'_> {
+    /// The comment above a declaration. In the library, what follows its first paragraph is an example for the manual.
+    pub(super) fn doc(self, preamble: Span) -> Option<String> {
+        let mut doc = comment_in(self.text, preamble)?;
+        doc.truncate(doc.find("\n\n").filter(|_| self.author == Author::Library).unwrap_or(doc.len()));
+        Some(doc)
+    }
 }
 
 /// Only the program's own spans mean anything to those who read errors, facts or the tree.
