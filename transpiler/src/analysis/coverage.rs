@@ -128,7 +128,9 @@ impl<'p> Search<'p> {
             if choices.len() * shapes.len() > MOST_ALTERNATIVES {
                 return Vec::new();
             }
-            let with = |before: &Row| shapes.iter().map(|it| [&before[..], &[it.clone()]].concat()).collect::<Vec<_>>();
+            let with = |before: &Row| {
+                shapes.iter().map(|it| [&before[..], std::slice::from_ref(it)].concat()).collect::<Vec<_>>()
+            };
             choices = choices.iter().flat_map(with).collect();
         }
         choices.into_iter().map(|parts| Some(Rc::new(Case { span, of, parts }))).collect()

@@ -8,6 +8,7 @@ use super::code::{Binding, Code};
 use super::literals::needs_type;
 use super::variables::Matched;
 use super::{Emitter, Typing};
+use crate::Reader;
 use crate::analysis::Holding;
 use crate::purity::is_true;
 
@@ -36,14 +37,23 @@ impl Emitter<'_> {
             }
             _ => (quote!(loop), TokenStream::new()),
         };
-        let outer_loop = self.innermost_loop.replace(*id);
+        // Clippy would rearrange the code around many a `continue`, so a host's loop leaves a block instead.
+        let has_turn = self.context.setting.reader == Reader::Host
+            && body.contains(&|it| matches!(it.kind, ExprKind::Continue(of) if of == *id));
+        let outer_loop = std::mem::replace(&mut self.innermost_loop, (!has_turn).then_some(*id));
         let is_endless = matches!(&whole.kind, ExprKind::While { condition, .. } if is_true(condition));
-        let while_let = is_endless.then(|| self.while_let(*id, body)).flatten();
+        let while_let = (is_endless && !has_turn).then(|| self.while_let(*id, body)).flatten();
         let (head, body) = while_let.unwrap_or_else(|| (head, self.block_contents(body, Typing::Known)));
+        let body = if has_turn {
+            let turn = label("turn", *id);
+            quote!(#turn: { #body })
+        } else {
+            body
+        };
         self.innermost_loop = outer_loop;
         viewed.iter().for_each(|list| self.slots[list.index()].viewed = false);
 
-        let label = self.labelled.contains(id).then(|| label(*id)).map(|label| quote!(#label:));
+        let label = self.labelled.contains(id).then(|| label("loop", *id)).map(|label| quote!(#label:));
         let repeat = quote!(#label #head { #stores #body });
         if viewed.is_empty() || ends_block {
             quote!(#reservations #views #repeat)
@@ -121,12 +131,16 @@ impl Emitter<'_> {
         if let Some(&(turn, after)) = self.split_loops.get(&id) {
             return self.jump(if jump == Jump::Out { after } else { turn });
         }
+        if jump == Jump::NextTurn && self.context.setting.reader == Reader::Host {
+            let turn = label("turn", id);
+            return quote!(break #turn;);
+        }
         let keyword = if jump == Jump::Out { quote!(break) } else { quote!(continue) };
         if self.innermost_loop == Some(id) {
             return quote!(#keyword;);
         }
         self.labelled.insert(id);
-        let label = label(id);
+        let label = label("loop", id);
         quote!(#keyword #label;)
     }
 }
@@ -137,6 +151,6 @@ pub(super) enum Jump {
     NextTurn,
 }
 
-fn label(id: LoopId) -> syn::Lifetime {
-    syn::Lifetime::new(&format!("'loop_{}", id.0), proc_macro2::Span::call_site())
+fn label(word: &str, id: LoopId) -> syn::Lifetime {
+    syn::Lifetime::new(&format!("'{word}_{}", id.0), proc_macro2::Span::call_site())
 }

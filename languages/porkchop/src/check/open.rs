@@ -55,10 +55,8 @@ impl Bindings {
 
     /// Fills its gaps from another guess at the same parameters.
     pub(super) fn or(&self, other: &Self) -> Self {
-        let either = |((variable, own), (_, other)): (&(Type, Option<Type>), &(Type, Option<Type>))| {
-            (variable.clone(), own.clone().or_else(|| other.clone()))
-        };
-        self.0.iter().zip(&other.0).map(either).collect()
+        let pairs = self.0.iter().zip(&other.0);
+        pairs.map(|((variable, own), (_, other))| (variable.clone(), own.clone().or_else(|| other.clone()))).collect()
     }
 
     fn position(&self, variable: &Type) -> Option<usize> {
