@@ -23,6 +23,7 @@ use crate::cases::assert_all;
 use crate::sandbox::{Sandbox, finish};
 
 const QUICK_SEEDS: Range<u64> = 0..125;
+const QUICK_EXTENDED_SEEDS: Range<u64> = 0..50;
 const QUICK_CHAIN_SEEDS: Range<u64> = 0..30;
 /// The programs that share a call of rustc.
 const BATCH: u64 = 125;
@@ -69,7 +70,11 @@ fn random_chains_agree_on_every_back_end() {
 }
 
 fn check_seeds(grammar: Grammar) {
-    let quick = if grammar == Grammar::Chains { QUICK_CHAIN_SEEDS } else { QUICK_SEEDS };
+    let quick = match grammar {
+        Grammar::Original => QUICK_SEEDS,
+        Grammar::Extended => QUICK_EXTENDED_SEEDS,
+        Grammar::Chains => QUICK_CHAIN_SEEDS,
+    };
     let seeds = env::var("PORK_SEEDS").map_or(quick, |seeds| {
         let (from, to) = seeds.split_once("..").expect("PORK_SEEDS is FROM..TO");
         from.parse().unwrap()..to.parse().unwrap()

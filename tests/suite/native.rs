@@ -15,22 +15,23 @@ use crate::sandbox::{PORK, PORK2RS, Sandbox, finish};
 
 #[test]
 fn linked_and_optimised() {
-    run_batch(Shape::Linked, Passes::all(), &["-O"]);
+    run_batch(cases::extended(), Shape::Linked, Passes::all(), &["-O"]);
 }
 
 #[test]
 fn linked_without_passes() {
-    run_batch(Shape::Linked, Passes::none(), &[]);
+    run_batch(cases::extended(), Shape::Linked, Passes::none(), &[]);
 }
 
 #[test]
 fn standalone_with_no_flags() {
-    run_batch(Shape::Standalone, Passes::all(), &[]);
+    run_batch(cases::extended(), Shape::Standalone, Passes::all(), &[]);
 }
 
 #[test]
 fn standalone_and_optimised_without_passes() {
-    run_batch(Shape::Standalone, Passes::none(), &["-O", "--edition=2024"]);
+    // The extended cases would add minutes here, and the other batches have them in each shape and without the passes.
+    run_batch(Vec::new(), Shape::Standalone, Passes::none(), &["-O", "--edition=2024"]);
 }
 
 /// A batch has the whole runtime, so this also shows that a program carries all the parts that it needs.
@@ -157,9 +158,9 @@ fn a_wrong_result_is_noticed() {
 }
 
 /// Builds all the cases as one executable, in which the variable `CASE` picks the one to run.
-fn run_batch(shape: Shape, passes: Passes, flags: &[&str]) {
+fn run_batch(extended: Vec<Case>, shape: Shape, passes: Passes, flags: &[&str]) {
     let options = Options { shape, name: ProgramName::Fixed, passes };
-    let cases: Vec<Case> = cases::runnable().into_iter().chain(cases::extended()).chain(cases::pine()).collect();
+    let cases: Vec<Case> = cases::runnable().into_iter().chain(extended).chain(cases::pine()).collect();
     let translate = |case: &Case| {
         let (program, source) = case.compile().unwrap_or_else(|report| panic!("{report}"));
         (shape == Shape::Linked || !uses_eval(&program)).then(|| transpile_module(&program, &source, &options))

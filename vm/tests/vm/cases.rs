@@ -80,7 +80,9 @@ fn every_case_gives_its_output_status_and_error_line() {
         "cases/run",
         "cases/extended",
     ];
-    let cases: Vec<_> = folders.iter().flat_map(|folder| files(folder, "pc")).collect();
+    let mut cases: Vec<_> = folders.iter().flat_map(|folder| files(folder, "pc")).collect();
+    // Only the commands read other files, and their tests run these.
+    cases.retain(|case| !read_source(case).text().contains("\nimport \""));
     assert!(cases.len() > 150, "the cases are missing");
     // The large stack is the one that the commands give a program.
     let faults: Vec<_> = porkchop_ir::with_compiler_stack(|| cases.iter().flat_map(|case| faults(case)).collect());

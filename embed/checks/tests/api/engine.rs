@@ -34,10 +34,10 @@ fn calls_are_checked_before_they_run() -> Result<()> {
 
 #[test]
 fn a_wrong_call_of_a_rust_function_does_not_compile() {
-    let error = Engine::new().register("abs", i64::abs).compile("s.pc", "{\n abs(1.5)\n}").unwrap_err();
+    let error = Engine::new().register("mag", i64::abs).compile("s.pc", "{\n mag(1.5)\n}").unwrap_err();
     let position = error.position().unwrap();
     assert_eq!((error.kind(), position.file, position.line, position.column), (ErrorKind::Compile, "s.pc", 2, 6));
-    assert!(error.to_string().contains("2 |  abs(1.5)"), "{error}");
+    assert!(error.to_string().contains("2 |  mag(1.5)"), "{error}");
     assert_eq!(Engine::new().compile("s.pc", b"\xFF").unwrap_err().kind(), ErrorKind::Compile);
 }
 
