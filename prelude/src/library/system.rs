@@ -1,6 +1,6 @@
 //! Whole files, folders, the environment, the rest of the input, and standard error.
 //!
-//! Invariant: each function that touches a file or the environment asks [`refusal`] first.
+//! Invariant: each function that touches a file or the environment asks `refusal` first.
 
 use std::ffi::OsString;
 use std::fs::{self, File, OpenOptions};

@@ -112,3 +112,8 @@ fn a_file_may_be_in_another_language() {
     let error = porkchop!(file "tests/api/halves.pine").unwrap_err();
     assert_eq!(error.to_string(), "division by zero: 60 / 0\n --> tests/api/halves.pine:4:23");
 }
+
+#[test]
+fn a_file_imports_from_its_own_folder() {
+    assert_eq!(porkchop!(file "tests/api/importing.pc").unwrap(), 42);
+}
