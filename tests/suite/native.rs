@@ -191,6 +191,28 @@ fn build(sandbox: &Sandbox, rust: &str, flags: &[&str]) -> PathBuf {
 }
 
 #[test]
+fn the_rust_of_the_examples_has_no_numbered_names_and_no_idle_lines() {
+    let options = Options { shape: Shape::Linked, name: ProgramName::Fixed, passes: Passes::all() };
+    let all = cases::runnable().into_iter().chain(cases::extended()).chain(cases::pine());
+    let examples: Vec<Case> = all.filter(|case| case.name.starts_with("examples/")).collect();
+    assert!(examples.iter().any(|case| case.name.ends_with("kitchen/main.pc")) && examples.len() >= 13);
+    let is_name = |text: &str| text.chars().all(|it| it.is_alphanumeric() || it == '_');
+    let is_numbered = |word: &str| word.rsplit_once('_').is_some_and(|(_, end)| end.parse::<u32>().is_ok());
+    let is_idle_copy = |line: &str| {
+        let sides = line.strip_prefix("let ").and_then(|line| line.strip_suffix(';')?.split_once(" = "));
+        sides.is_some_and(|(copy, source)| copy == source || source == "value" || copy == "value" && is_name(source))
+    };
+    assert_all(examples.iter().map(|case| {
+        let rust = with_compiler_stack(|| case.compile().map(|it| transpile_module(&it.0, &it.1, &options)))?;
+        let has_wart = |line: &&str| {
+            let mut words = line.split(|it: char| !it.is_alphanumeric() && it != '_');
+            words.any(is_numbered) || is_idle_copy(line) || line.contains("!!") || line.contains("if true")
+        };
+        rust.lines().map(str::trim).find(has_wart).map_or(Ok(()), |line| Err(format!("{}: {line}", case.name)))
+    }));
+}
+
+#[test]
 fn the_readme_shows_the_rust_that_its_program_becomes() {
     let readme = std::fs::read_to_string(cases::repository().join("README.md")).unwrap().replace("\r\n", "\n");
     let block = |tag: &str| readme.split_once(&format!("```{tag}\n")).unwrap().1.split_once("```").unwrap().0;

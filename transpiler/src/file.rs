@@ -12,9 +12,9 @@ use crate::analysis::{Facts, Setting, analyse, has_deep_types, is_only_printed};
 use crate::emit::{self, Context, Helpers, Prelude, Shared, TEXT_MACRO, Types};
 use crate::modules::{self, Item};
 use crate::names::{Alphabet, Names};
-use crate::normalise::{Hoister, normalise, prints};
+use crate::normalise::{Hoister, drop_copies, normalise, prints};
 use crate::print::{self, Page};
-use crate::{Embedded, Embedding, Options, Pass, ProgramName, Reader, Shape, runtime, source_map};
+use crate::{Embedded, Embedding, Options, Pass, ProgramName, Reader, Shape, roles, runtime, source_map};
 
 const HEADING: &str = "// Translated to Rust by pork2rs. The source map below needs the lines as they are.
 #![cfg_attr(rustfmt, rustfmt::skip)]
@@ -155,23 +155,31 @@ fn translate(
     shares_tuples: bool,
 ) -> Translation {
     let mut checked = reduce::storage(checked);
+    let first_temporaries: Vec<usize> = checked.functions.iter().map(|function| function.locals.len()).collect();
+    let lambdas = roles::lambda_hints(&checked);
     if setting.passes.has(Pass::Fuse) {
         reduce::inline_library(&mut checked, Inlining::Loops);
     }
     let checked = &*checked;
     let facts = Facts::of(checked, setting.exposed, shares_tuples);
     let mut program = checked.clone();
-    program.functions.iter_mut().for_each(|function| normalise(function, &facts, setting.reader));
+    let first_temporaries = first_temporaries.into_iter().zip(&checked.functions);
+    // A function that inlining has emptied has fewer.
+    let first_temporaries: Vec<usize> = first_temporaries.map(|(count, it)| count.min(it.locals.len())).collect();
+    for (function, &first_temporary) in program.functions.iter_mut().zip(&first_temporaries) {
+        normalise(function, &facts, setting.reader);
+        drop_copies(function, first_temporary);
+    }
     if setting.passes.has(Pass::Idioms) {
         hoist_constants(&mut program, checked, &facts);
     }
     let analysis = analyse(&program, facts, setting);
-    let mut names = Names::new(checked, analysis.facts.layouts.used(), alphabet);
+    let mut names = Names::new(checked, lambdas, analysis.facts.layouts.used(), alphabet);
     let helpers = Helpers::new(&program, &analysis, setting, &mut names);
     let shared = Shared { names, types: Types::new(&analysis.facts, alphabet, prelude) };
     let context =
         Context { program: &program, source, analysis: &analysis, setting, shared: &shared, helpers: &helpers };
-    let items = emit::items(&context, checked);
+    let items = emit::items(&context, &first_temporaries);
     Translation { shared, items, has_deep_types: has_deep_types(&program, &analysis), catches: analysis.facts.catches }
 }
 

@@ -14,6 +14,7 @@ mod normalise;
 mod passes;
 mod print;
 mod purity;
+mod roles;
 mod runtime;
 mod source_map;
 mod type_names;

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use porkchop_ir::{Callee, Expr, ExprKind, Function, FunctionId, LocalId, Named, NamedKind, Place, Program, Type};
+use porkchop_ir::{Function, FunctionId, LocalId, Named, NamedKind, Program, Type};
 use proc_macro2::{Ident, Span};
 use unicode_normalization::UnicodeNormalization;
 
@@ -41,8 +41,8 @@ pub(crate) struct Names {
 }
 
 impl Names {
-    /// Takes the program as it was checked, before any temporaries were added.
-    pub(crate) fn new(program: &Program, types: &[Named], alphabet: Alphabet) -> Self {
+    /// Takes the program as it was checked, before any temporaries were added, and a hint for each lambda.
+    pub(crate) fn new(program: &Program, lambdas: Vec<String>, types: &[Named], alphabet: Alphabet) -> Self {
         let mut variants = HashSet::new();
         for named in types.iter().filter(|named| named.kind() == NamedKind::Variants) {
             variants.extend(named.definition().variants.iter().map(|variant| spell(&variant.name, alphabet)));
@@ -61,7 +61,7 @@ impl Names {
             names.taken.extend(locals.chain(function.name.as_deref()).map(|name| spell(name, alphabet)));
         }
         let (mut given, mut numbering) = (HashSet::new(), Numbering::default());
-        for (function, hint) in program.functions.iter().zip(hints(program)) {
+        for (function, hint) in program.functions.iter().zip(hints(program, lambdas)) {
             let wanted = spell(&hint, alphabet);
             // The entry's edge is the Rust file's `main`.
             let wanted =
@@ -113,28 +113,42 @@ impl Names {
         self.taken.contains(name)
     }
 
-    /// Variables from `first_temporary` on are ours, and give way to the user's.
-    pub(crate) fn locals(&self, function: &Function, plan: &Plan, first_temporary: usize) -> LocalNames<'_> {
+    /// Variables from `first_temporary` on are ours or the library's. They give way to the user's, and go by `hints`.
+    pub(crate) fn locals(
+        &self,
+        function: &Function,
+        plan: &Plan,
+        first_temporary: usize,
+        mut hints: Vec<Vec<String>>,
+    ) -> LocalNames<'_> {
         let own = function.locals[..first_temporary].iter().filter_map(|local| local.name.as_deref());
         let used = own.map(|name| spell(name, self.alphabet)).collect();
         let mut chosen = LocalNames { program: self, locals: Vec::new(), used, numbering: Numbering::default() };
-        let mut stand_ins: HashMap<&str, String> = HashMap::new();
+        let mut stand_ins: HashMap<String, String> = HashMap::new();
         for (index, local) in function.locals.iter().enumerate() {
+            let (variable, hints) = (&plan.variables[index], &mut hints[index]);
             let name = match local.name.as_deref() {
                 Some(name) if index < first_temporary && !self.variants.contains(&spell(name, self.alphabet)) => {
+                    hints.clear();
                     spell(name, self.alphabet)
                 }
                 name => {
-                    let hint = name.unwrap_or(if plan.variables[index].reads == 0 { "ignored" } else { "value" });
-                    stand_ins.entry(hint).or_insert_with(|| chosen.fresh_text(hint)).clone()
+                    match name {
+                        Some(name) if index < first_temporary => *hints = vec![name.to_owned()],
+                        None if variable.reads == 0 => *hints = vec!["ignored".to_owned()],
+                        _ => {}
+                    }
+                    let is_free = |hint: &&String| stand_ins.get(*hint) == Some(hint) || !chosen.is_used(hint);
+                    let hint = hints.iter().find(is_free).unwrap_or(&hints[0]);
+                    stand_ins.entry(hint.clone()).or_insert_with(|| chosen.fresh_text(hint)).clone()
                 }
             };
-            let needs_mark = self.alphabet == Alphabet::Unicode && plan.variables[index].reads == 0;
+            let needs_mark = self.alphabet == Alphabet::Unicode && variable.reads == 0;
             let name = if needs_mark && !name.starts_with('_') { format!("_{name}") } else { name };
             chosen.used.insert(name.clone());
             chosen.locals.push(name);
         }
-        let mut shadows = Shadows { names: chosen, plan, visible: HashMap::new(), declared: Vec::new() };
+        let mut shadows = Shadows { names: chosen, plan, hints, visible: HashMap::new(), declared: Vec::new() };
         let at_top = |&index: &usize| index < function.parameter_count || plan.variables[index].hoisted;
         shadows.introduce((0..function.locals.len()).filter(at_top).map(|index| LocalId(index as u32)).collect());
         function.code().into_iter().for_each(|code| walk_scopes(code, false, &mut shadows));
@@ -169,7 +183,7 @@ impl LocalNames<'_> {
         hints.map(|hint| ident(&Numbering::default().next(hint, |name| self.is_used(name))))
     }
 
-    fn is_used(&self, name: &str) -> bool {
+    pub(crate) fn is_used(&self, name: &str) -> bool {
         self.program.items.contains(name) || self.used.contains(name) || is_prelude_name(name)
     }
 
@@ -241,6 +255,8 @@ impl Numbering {
 struct Shadows<'a, 'p> {
     names: LocalNames<'a>,
     plan: &'p Plan,
+    /// Other names for each variable. The user's have none, and take a number.
+    hints: Vec<Vec<String>>,
     /// For each name, the variables in scope that have it, innermost last.
     visible: HashMap<String, Vec<LocalId>>,
     declared: Vec<LocalId>,
@@ -269,7 +285,9 @@ impl Shadows<'_, '_> {
 
     fn rename(&mut self, local: LocalId) {
         let old = self.names.locals[local.index()].clone();
-        self.names.locals[local.index()] = self.names.fresh_text(&old);
+        let mut hints = self.hints[local.index()].iter().filter(|_| !old.starts_with('_'));
+        let other = hints.find(|hint| !self.names.is_used(hint));
+        self.names.locals[local.index()] = self.names.fresh_text(other.unwrap_or(&old));
     }
 }
 
@@ -300,9 +318,8 @@ impl ScopeVisitor for Shadows<'_, '_> {
 }
 
 /// What to call each function. Those that share a name are told apart by the first parameter in which they differ.
-fn hints(program: &Program) -> Vec<String> {
+fn hints(program: &Program, mut hints: Vec<String>) -> Vec<String> {
     let mut namesakes: HashMap<&str, Vec<usize>> = HashMap::new();
-    let mut hints = lambda_hints(program);
     for (index, function) in program.functions.iter().enumerate() {
         function.name.iter().for_each(|name| namesakes.entry(name).or_default().push(index));
     }
@@ -379,32 +396,6 @@ pub(crate) fn snake_case(name: &str) -> String {
 pub(crate) fn is_snake_case(name: &str) -> bool {
     let is_capital = |letter: char| letter.is_uppercase() || letter.to_lowercase().ne([letter]);
     !name.contains(is_capital) && !name.contains("__")
-}
-
-/// What to call each function if it has no name: after the variable that takes it, or the function that makes it.
-fn lambda_hints(program: &Program) -> Vec<String> {
-    fn made(expr: &Expr) -> Option<FunctionId> {
-        match &expr.kind {
-            ExprKind::Function(Callee::Defined(function)) => Some(*function),
-            ExprKind::Bind { callee, .. } => made(callee),
-            _ => None,
-        }
-    }
-    let mut hints: Vec<Option<String>> = vec![None; program.functions.len()];
-    for function in &program.functions {
-        let mut note = |expr: &Expr| {
-            let (lambda, owner) = match &expr.kind {
-                ExprKind::Let { value, pattern: Place::Local(local) } => (made(value), &function.local(*local).name),
-                _ => (made(expr), &function.name),
-            };
-            if let (Some(lambda), Some(owner)) = (lambda, owner) {
-                hints[lambda.index()].get_or_insert_with(|| joined(owner, "lambda"));
-            }
-        };
-        function.code().into_iter().for_each(|code| code.walk(&mut note));
-    }
-    hints[program.entry().index()] = Some("program".to_owned());
-    hints.into_iter().map(|hint| hint.unwrap_or_else(|| "lambda".to_owned())).collect()
 }
 
 /// The name as rustc will see it. Two names may come out alike; the callers tell those apart.

@@ -173,6 +173,12 @@ impl<'a> Inliner<'a> {
         relocate(&mut code, span);
         self.note(&code);
         for (parameter, argument) in (first..).map(LocalId).zip(arguments) {
+            if let ExprKind::Local(saved) = argument.kind
+                && saved.index() >= self.first_copied
+                && self.locals[saved.index()].name.is_none()
+            {
+                self.locals[saved.index()].name = self.locals[parameter.index()].name.clone();
+            }
             let (uses, calls) = uses_of(parameter, &code);
             let is_only_called = uses == calls && called(&argument).is_none();
             if self.is_fixed(parameter) && (self.is_atom(&argument) || is_only_called || uses == 1) {

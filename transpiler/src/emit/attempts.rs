@@ -43,7 +43,8 @@ impl Emitter<'_> {
     /// The pattern for the message and the line, and the line that makes a record of them.
     fn caught(&mut self, error: Option<LocalId>) -> (TokenStream, Option<TokenStream>) {
         let Some(error) = error else { return (quote!(_), None) };
-        let names = self.names.apart_from_all(["message", "line"]);
+        let hints = [("message", "error_message"), ("line", "error_line")];
+        let names = self.names.apart_from_all(hints.map(|(it, other)| if self.names.is_used(it) { other } else { it }));
         let record = self.built(named(&self.function.local(error).ty), 0, names.iter().map(Code::tight).collect());
         let line = if self.plan.variables[error.index()].hoisted {
             self.store(error, record)

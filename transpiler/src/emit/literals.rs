@@ -23,6 +23,7 @@ fn constant(value: Const, typing: Typing) -> Code {
         Const::Char(value) => Code::tight(value),
         Const::Byte(value) => number(format!("{value:#04X}"), "u8"),
         Const::Int(i64::MIN) => Code::tight(quote!(i64::MIN)),
+        Const::Int(i64::MAX) => Code::tight(quote!(i64::MAX)),
         Const::Int(value) => number(value.to_string(), "i64"),
         Const::Int32(i32::MIN) => Code::tight(quote!(i32::MIN)),
         Const::Int32(value) => number(value.to_string(), "i32"),

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use porkchop_ir::{Arm, Expr, ExprKind, Type};
+use porkchop_ir::{Arm, Expr, ExprKind, Place, Type};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, quote};
 
@@ -10,6 +10,7 @@ use super::code::Code;
 use super::variables::Matched;
 use super::{Emitter, Typing};
 use crate::analysis::{Form, LONG_CHOICE};
+use crate::names::joined;
 use crate::purity::{is_array, is_cyclic, is_true, lines, literal_chars, yields};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -147,11 +148,13 @@ impl Emitter<'_> {
     }
 
     fn start_cursor(&mut self, whole: &Expr, states: &mut States) -> Option<(Ident, TokenStream)> {
-        let ExprKind::For { iterable, .. } = &whole.kind else { return None };
+        let ExprKind::For { iterable, pattern, .. } = &whole.kind else { return None };
         if let Type::Iterator(_) = iterable.ty {
             return None;
         }
-        let (name, late) = (self.names.fresh("cursor"), self.item_name("Late"));
+        let item = if let Place::Local(item) = pattern { self.names.text(*item) } else { "" };
+        let hint = if item.starts_with(char::is_alphabetic) { joined(item, "cursor") } else { "cursor".to_owned() };
+        let (name, late) = (self.names.fresh(&hint), self.item_name("Late"));
         let is_range = matches!(iterable.kind, ExprKind::Range { .. });
         let range = is_range.then(|| self.value(iterable, Typing::Spelled));
         if let Some(items) = range.or_else(|| is_array(iterable).then(|| self.without_list(iterable))?) {

@@ -36,6 +36,7 @@ use proc_macro2::{Ident, TokenStream};
 use crate::analysis::{Analysis, Plan, Setting};
 use crate::modules::Item;
 use crate::names::{LocalNames, Names};
+use crate::roles::variable_hints;
 pub(crate) use functions::packed;
 pub(crate) use helpers::Helpers;
 pub(crate) use text::TEXT_MACRO;
@@ -68,17 +69,18 @@ pub(crate) struct Context<'a> {
     pub(crate) helpers: &'a Helpers,
 }
 
-/// `checked` is the program as it was before any temporaries were added.
-pub(crate) fn items(context: &Context, checked: &Program) -> Vec<Item> {
+/// `first_temporaries` tells how many variables each function had when it was checked.
+pub(crate) fn items(context: &Context, first_temporaries: &[usize]) -> Vec<Item> {
     let emitter = |id: FunctionId| {
         let (function, plan) = (context.program.function(id), &context.analysis.plans[id.index()]);
+        let hints = variable_hints(function, context.program);
         Emitter {
             context,
             types: &context.shared.types,
             id,
             function,
             plan,
-            names: context.shared.names.locals(function, plan, checked.function(id).locals.len()),
+            names: context.shared.names.locals(function, plan, first_temporaries[id.index()], hints),
             slots: variables::slots(function, plan),
             caller: None,
             is_copy_of_function: false,

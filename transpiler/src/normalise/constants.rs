@@ -120,8 +120,19 @@ fn is_store(expr: &Expr) -> bool {
     matches!(expr.kind, ExprKind::Assign { .. })
 }
 
-/// Its first words, if it starts with any.
+/// Its first words, if it has any, or what it is made of.
 fn name_of_text(text: &[u8]) -> String {
+    let is_separator = |text: &[u8]| (1..4).contains(&text.len()) && !text.iter().any(u8::is_ascii_alphanumeric);
+    match text {
+        b"" => return "empty".into(),
+        b" " => return "space".into(),
+        b"\t" => return "tab".into(),
+        b"\n" => return "line_feed".into(),
+        b"\r" => return "carriage_return".into(),
+        b"," => return "comma".into(),
+        _ if is_separator(text) => return "separator".into(),
+        _ => {}
+    }
     let words = text.split(|byte| !byte.is_ascii_alphabetic()).filter(|word| (1..12).contains(&word.len())).take(2);
     words.map(|word| String::from_utf8_lossy(word).to_lowercase() + "_").collect::<String>() + "text"
 }

@@ -14,6 +14,7 @@
 mod attempts;
 mod constants;
 mod control;
+mod copies;
 mod operands;
 mod patterns;
 mod stores;
@@ -26,6 +27,7 @@ use crate::Reader;
 use crate::analysis::Facts;
 use crate::purity::{Impact, impact, literal_chars, yields};
 pub(crate) use constants::{Hoister, prints};
+pub(crate) use copies::drop_copies;
 use patterns::Matcher;
 pub(crate) use patterns::binds;
 
@@ -297,6 +299,9 @@ fn folded(expr: Expr) -> Expr {
             ExprKind::Const(Const::Byte(value)) if expr.ty == Type::Int => build::int(value.into(), expr.span),
             ExprKind::Const(Const::Int(value)) if expr.ty == Type::Byte => {
                 Expr::constant(Const::Byte(value as u8), expr.span)
+            }
+            ExprKind::Const(Const::Int(value)) if expr.ty == Type::Float => {
+                Expr::constant(Const::Float(value as f64), expr.span)
             }
             ExprKind::Const(Const::Int(value)) if expr.ty == Type::Int32 => {
                 Expr::constant(Const::Int32(value as i32), expr.span)
