@@ -7,7 +7,7 @@ use std::mem;
 use porkchop_ir::rewrite::{each_node, renumber_locals};
 use porkchop_ir::{Body, Expr, ExprKind, Function, Local, LocalId, Place, Type};
 
-use super::line;
+use super::{line, take};
 use crate::purity::{as_local, each_stored, is_true};
 
 /// The user's variables are those before `first_temporary` that have names.
@@ -122,6 +122,11 @@ impl Copies {
                 ExprKind::Block(inner) if line.ty == Type::None && !inner.iter().any(is_let) => lines.append(inner),
                 _ => lines.push(line),
             }
+        }
+        if let [value] = &mut lines[..]
+            && !matches!(expr.ty, Type::None | Type::Never)
+        {
+            *expr = take(value);
         }
     }
 
