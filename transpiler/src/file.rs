@@ -39,8 +39,7 @@ struct Translation {
 pub(crate) fn whole(program: &Program, source: &Source, options: &Options) -> String {
     let (mut text, used) = executable(program, source, options, Unit::Crate);
     if options.shape == Shape::Standalone {
-        text += "\n";
-        text += &runtime::providing(&used);
+        text = format!("{text}\n{}", runtime::providing(&used, &text));
     }
     text
 }

@@ -65,7 +65,10 @@ impl fmt::Display for Error {
             let file = self.file.as_deref().unwrap_or("<program>");
             write!(out, "\n --> {}:{}:{}", visible(file), self.at.line(), self.at.column())?;
         }
-        self.notes.iter().try_for_each(|note| write!(out, "\n{}", note))
+        for note in &self.notes {
+            write!(out, "\n{}", note)?;
+        }
+        Ok(())
     }
 }
 
@@ -76,14 +79,18 @@ pub fn visible(text: &str) -> String {
     let mut shown = String::new();
     for c in text.chars() {
         // After a letter, `std` leaves a combining mark alone, and escapes only what it cannot print.
-        let is_printable = matches!(c, ' '..='~') || format!("a{}", c).escape_debug().count() == 2;
+        let is_printable =
+            matches!(c, ' '..='~') || format!("{}", format!("a{}", c).escape_debug()).len() == 1 + c.len_utf8();
         let is_blank = matches!(
             c,
             '\u{34F}' | '\u{115F}' | '\u{1160}' | '\u{2800}' | '\u{3164}' | '\u{FE00}'..='\u{FE0F}' | '\u{FFA0}'
         );
         match c {
             _ if is_printable && !is_blank => shown.push(c),
-            '\t' | '\n' | '\r' | '\0' => shown.extend(c.escape_debug()),
+            '\t' => shown += "\\t",
+            '\n' => shown += "\\n",
+            '\r' => shown += "\\r",
+            '\0' => shown += "\\0",
             _ => shown += &format!("\\u{{{:X}}}", u32::from(c)),
         }
     }

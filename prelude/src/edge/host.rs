@@ -18,7 +18,8 @@ const MAX_DROP_DEPTH: usize = 8;
 thread_local! {
     /// Whether Porkchop code is running, and is not in a call that [`turn`] has announced.
     static IS_SHIELDED: Cell<bool> = const { Cell::new(false) };
-    static ANY_DEFERRED: Cell<bool> = const { Cell::new(false) };
+    /// Set while something is deferred. By this detour, a program that has no host does not compile the queue.
+    static DROP_EACH: Cell<Option<fn()>> = const { Cell::new(None) };
     static DROP_DEPTH: Cell<usize> = const { Cell::new(0) };
     /// Has no destructor, because other thread-locals drop values. It holds no memory while it is empty.
     static DEFERRED: RefCell<ManuallyDrop<VecDeque<Box<dyn Any>>>> =
@@ -58,7 +59,7 @@ impl<T> Drop for Deferred<T> {
             // SAFETY: the field is not used again.
             let value = Box::new(unsafe { ManuallyDrop::take(&mut self.value) });
             DEFERRED.with_borrow_mut(|deferred| deferred.push_back(value));
-            ANY_DEFERRED.set(true);
+            DROP_EACH.set(Some(drop_each));
         }
     }
 }
@@ -84,14 +85,15 @@ pub fn turn<T>(body: impl FnOnce() -> T) -> T {
 
 #[inline]
 pub(crate) fn any_deferred() -> bool {
-    ANY_DEFERRED.get()
+    DROP_EACH.get().is_some()
 }
 
 /// Does nothing unless the host has control.
 #[inline]
 pub fn drop_deferred() {
-    if ANY_DEFERRED.get() && !IS_SHIELDED.get() {
-        drop_each();
+    match DROP_EACH.get() {
+        Some(drop_each) if !IS_SHIELDED.get() => drop_each(),
+        _ => {}
     }
 }
 
@@ -115,7 +117,7 @@ fn drop_each() {
             drop(value);
         }
         DEFERRED.with_borrow_mut(|deferred| deferred.shrink_to_fit());
-        ANY_DEFERRED.set(false);
+        DROP_EACH.set(None);
     }
 }
 

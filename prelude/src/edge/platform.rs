@@ -93,6 +93,50 @@ pub(crate) fn prefer_huge_pages(block: *mut u8, size: usize) {
 #[cfg(not(all(target_os = "linux", target_arch = "x86_64", not(miri))))]
 pub(crate) fn prefer_huge_pages(_: *mut u8, _: usize) {}
 
+/// Runs `work` on a thread with a stack of this size, and waits for it to end or panic. False if there is no such thread
+/// to be had. The C library is asked directly, since `std`'s way is a sixth of all that a small program compiles.
+#[cfg(all(target_os = "linux", not(miri)))]
+pub(crate) fn run_on_new_thread(stack_bytes: usize, mut work: &mut (dyn FnMut() + Send)) -> bool {
+    use std::panic::{AssertUnwindSafe, catch_unwind};
+
+    use self::system::{Attributes, pthread_attr_destroy};
+
+    type Start = extern "C" fn(*mut u8) -> usize;
+    unsafe extern "C" {
+        fn pthread_attr_init(attributes: *mut Attributes) -> i32;
+        fn pthread_attr_setstacksize(attributes: *mut Attributes, size: usize) -> i32;
+        fn pthread_create(thread: *mut usize, attributes: *const Attributes, start: Start, argument: *mut u8) -> i32;
+        fn pthread_join(thread: usize, result: *mut usize) -> i32;
+    }
+    extern "C" fn start(work: *mut u8) -> usize {
+        // SAFETY: the thread that owns the work waits for this one, and does not touch the work meanwhile.
+        let work = unsafe { &mut *work.cast::<&mut (dyn FnMut() + Send)>() };
+        // The panic has been reported, and must not unwind into C.
+        usize::from(catch_unwind(AssertUnwindSafe(work)).is_err())
+    }
+    let (mut attributes, mut thread) = ([0; 32], 0);
+    // SAFETY: every pointer is to a live local of enough size. The work is `Send`, and the thread is joined before its
+    // borrow ends; joining a thread that was just made, and by nobody else, cannot fail.
+    unsafe {
+        if pthread_attr_init(&mut attributes) != 0 {
+            return false;
+        }
+        let has_started = pthread_attr_setstacksize(&mut attributes, stack_bytes) == 0
+            && pthread_create(&mut thread, &attributes, start, (&raw mut work).cast()) == 0;
+        pthread_attr_destroy(&mut attributes);
+        if has_started {
+            pthread_join(thread, std::ptr::null_mut());
+        }
+        has_started
+    }
+}
+
+#[cfg(not(all(target_os = "linux", not(miri))))]
+pub(crate) fn run_on_new_thread(stack_bytes: usize, work: &mut (dyn FnMut() + Send)) -> bool {
+    let builder = std::thread::Builder::new().stack_size(stack_bytes);
+    std::thread::scope(|scope| builder.spawn_scoped(scope, work).map(|thread| thread.join()).is_ok())
+}
+
 /// A program has one busy thread, and an arena of its own would reserve 128 MiB. Freed memory is kept for a while, or
 /// a loop that builds and drops a table would fault every page in anew.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
@@ -117,13 +161,13 @@ mod system {
     use std::ops::Range;
 
     /// Larger than any C library's `pthread_attr_t`.
-    type Attributes = [usize; 32];
+    pub(super) type Attributes = [usize; 32];
 
     unsafe extern "C" {
         fn pthread_self() -> usize;
         fn pthread_getattr_np(thread: usize, attributes: *mut Attributes) -> i32;
         fn pthread_attr_getstack(attributes: *const Attributes, low: *mut usize, size: *mut usize) -> i32;
-        fn pthread_attr_destroy(attributes: *mut Attributes) -> i32;
+        pub(super) fn pthread_attr_destroy(attributes: *mut Attributes) -> i32;
     }
 
     pub(crate) fn stack_bounds() -> Option<Range<usize>> {

@@ -2,7 +2,7 @@
 
 use std::panic::Location;
 use std::ptr;
-use std::sync::OnceLock;
+use std::sync::atomic::{AtomicPtr, Ordering};
 
 /// A line and a column, or the address of something that tells them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -71,7 +71,13 @@ impl At {
         } else {
             // SAFETY: `here` made this from a static reference.
             let call: &'static Location = unsafe { &*ptr::with_exposed_provenance(address) };
-            let found = PROGRAM.get().and_then(|&(map, start)| map.find(start, call, packed & IS_SECOND != 0));
+            // SAFETY: `install` made each from a static reference, unless it is null.
+            let program = unsafe { (MAP.load(Ordering::Acquire).as_ref(), START.load(Ordering::Acquire).as_ref()) };
+            let found = if let (Some(map), Some(start)) = program {
+                map.find(start, call, packed & IS_SECOND != 0)
+            } else {
+                None
+            };
             found.unwrap_or((call.file(), call.line(), call.column()))
         }
     }
@@ -87,12 +93,15 @@ pub struct SourceMap {
     pub files: &'static [(&'static str, &'static [[u32; 4]])],
 }
 
-static PROGRAM: OnceLock<(&SourceMap, &Location)> = OnceLock::new();
+/// The map of the process's program, and the call that started it.
+static MAP: AtomicPtr<SourceMap> = AtomicPtr::new(ptr::null_mut());
+static START: AtomicPtr<Location> = AtomicPtr::new(ptr::null_mut());
 
 impl SourceMap {
     /// `start` is the call that starts the program.
     pub(crate) fn install(&'static self, start: &'static Location) {
-        _ = PROGRAM.set((self, start));
+        START.store(ptr::from_ref(start).cast_mut().cast(), Ordering::Release);
+        MAP.store(ptr::from_ref(self).cast_mut(), Ordering::Release);
     }
 
     /// The program may have moved as a whole. If its length has changed, any row could be another call's.
@@ -102,13 +111,22 @@ impl SourceMap {
             return None;
         }
         let line = call.line().checked_sub(start.line())? + first;
-        let rows = self.files.iter().flat_map(|&(name, rows)| {
-            let from_line = &rows[rows.partition_point(|row| row[0] < line)..];
-            from_line.iter().take_while(move |row| row[0] == line).map(move |row| (name, row))
-        });
         // Versions of rustc differ on the width of some characters, so the nearest call counts.
-        let column = rows.clone().map(|(_, row)| row[1]).min_by_key(|column| column.abs_diff(call.column()))?;
-        let (name, row) = rows.filter(|(_, row)| row[1] == column).nth(usize::from(is_second))?;
-        Some((name, row[2], row[3]))
+        let (mut found, mut nearest, mut nearest_column, mut rank) = (None, u32::MAX, 0, 0);
+        for &(name, rows) in self.files {
+            for row in &rows[rows.partition_point(|row| row[0] < line)..] {
+                if row[0] != line {
+                    break;
+                }
+                if row[1].abs_diff(call.column()) < nearest {
+                    (found, nearest, nearest_column, rank) = (None, row[1].abs_diff(call.column()), row[1], 0);
+                }
+                if row[1] == nearest_column {
+                    found = if rank == u32::from(is_second) { Some((name, row[2], row[3])) } else { found };
+                    rank += 1;
+                }
+            }
+        }
+        found
     }
 }

@@ -1,17 +1,16 @@
 //! The edge of a program that is a process of its own: its stack, its arguments, and how it ends.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::ffi::OsString;
-use std::io::{self, Write};
+use std::fmt::{self, Write};
 use std::panic::Location;
-use std::sync::Mutex;
-use std::{env, process, thread};
+use std::{env, io, mem, process};
 
 use crate::edge::error::{self, At, Error, ErrorKind};
 use crate::edge::platform::{self, Standard};
 use crate::edge::position::SourceMap;
 use crate::edge::stack;
-use crate::io::output::{Patient, try_flush, write_error};
+use crate::io::output::{try_flush, write_error, write_standard};
 use crate::io::streams::{are_streams_busy, with_streams};
 use crate::memory::scarcity;
 
@@ -19,8 +18,8 @@ use crate::memory::scarcity;
 const STACK_BYTES: usize = if cfg!(debug_assertions) { 1 << 30 } else { 384 << 20 };
 
 thread_local! {
-    static SOURCE_NAME: RefCell<String> = const { RefCell::new(String::new()) };
-    static IS_RUNNING: Cell<bool> = const { Cell::new(false) };
+    /// The name of the source, while this thread runs a program.
+    static RUNNING: Cell<Option<&'static str>> = const { Cell::new(None) };
 }
 
 /// What a program's last expression may give.
@@ -58,63 +57,76 @@ pub fn run_script<S: Status>(map: &'static SourceMap, program: fn() -> S) -> ! {
 
 #[inline(never)]
 fn run_named(source: Option<&str>, program: &(dyn Fn() -> i64 + Sync)) -> ! {
-    let mut arguments = env::args_os().skip(1);
-    let source = source.map_or_else(|| arguments.next().unwrap_or_default().to_string_lossy().into(), String::from);
-    run_with(source, arguments.collect(), Box::new(program))
+    let (mut given, mut arguments) = (env::args_os(), Vec::new());
+    given.next();
+    let source = match source {
+        Some(name) => name.to_owned(),
+        None => given.next().unwrap_or_default().to_string_lossy().into_owned(),
+    };
+    for argument in given {
+        arguments.push(argument.into_encoded_bytes());
+    }
+    start(source.leak(), arguments, &mut || program())
 }
 
 /// Runs `program` on a large stack with these arguments, and exits with its status or its error.
 pub fn run_with(source: String, arguments: Vec<OsString>, program: Box<dyn FnOnce() -> i64 + Send + '_>) -> ! {
+    let (arguments, mut program) = (arguments.into_iter().map(OsString::into_encoded_bytes).collect(), Some(program));
+    start(source.leak(), arguments, &mut || program.take().map_or(0, |program| program()))
+}
+
+fn start(source: &'static str, mut arguments: Vec<Vec<u8>>, program: &mut (dyn FnMut() -> i64 + Send)) -> ! {
     platform::tune_allocator();
-    let work = Mutex::new(Some((source, arguments, program)));
-    let start = |stack_bytes: Option<usize>| {
-        let Some((source, arguments, program)) = work.lock().ok().and_then(|mut work| work.take()) else { return };
+    let mut work = |stack_bytes: Option<usize>| {
         match stack_bytes {
             Some(size) => stack::arm_new_thread(size),
             None => _ = stack::arm(),
         }
-        SOURCE_NAME.set(source);
-        with_streams(|streams| streams.arguments = arguments.into_iter().map(OsString::into_encoded_bytes).collect());
+        with_streams(|streams| mem::swap(&mut streams.arguments, &mut arguments));
         // Both take memory, which may have run out by the time that they are needed.
         _ = io::stdout();
         scarcity::keep_reserve();
-        IS_RUNNING.set(true);
+        RUNNING.replace(Some(source));
         error::set_last_resort(Some(finish));
         error::exit(program())
     };
     // Under a cap on address space, a smaller stack is better than none.
-    for size in (0..8).map(|halvings| STACK_BYTES >> halvings) {
-        thread::scope(|scope| {
-            let spawned = thread::Builder::new().stack_size(size).spawn_scoped(scope, || start(Some(size)));
-            if spawned.is_ok_and(|thread| thread.join().is_err()) {
-                process::exit(101);
-            }
-        });
+    for halvings in 0..8 {
+        let size = STACK_BYTES >> halvings;
+        if platform::run_on_new_thread(size, &mut || work(Some(size))) {
+            // Only a panic comes back.
+            process::exit(101);
+        }
     }
-    start(None);
+    work(None);
     unreachable!("a program ends its process")
 }
 
 /// Whether this thread runs a program that is a process of its own. No host can put limits on that.
 pub fn is_running() -> bool {
-    IS_RUNNING.get()
+    RUNNING.get().is_some()
 }
 
 fn flush_unless_busy() -> io::Result<()> {
     if are_streams_busy() { Ok(()) } else { try_flush() }
 }
 
-fn standard_error() -> impl Write {
-    Patient { sink: io::stderr(), stream: Standard::Error }
+/// Takes a report piece by piece, so that writing it needs no memory.
+struct StandardError {}
+
+impl Write for StandardError {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        write_standard(Standard::Error, &[text.as_bytes()]).map_err(|_| fmt::Error)
+    }
 }
 
 /// For a request that cannot be refused. Should this need memory itself, it comes back here and skips the output.
 #[cold]
 pub(crate) fn end_without_memory() -> ! {
-    if IS_RUNNING.replace(false) {
+    if RUNNING.replace(None).is_some() {
         _ = flush_unless_busy();
     }
-    _ = standard_error().write_all(b"error: out of memory\n");
+    _ = StandardError {}.write_str("error: out of memory\n");
     platform::exit_at_once(1)
 }
 
@@ -126,9 +138,11 @@ fn finish(mut error: Error) -> ! {
         ErrorKind::Exit(status) => i32::from(status as u8),
         ErrorKind::ClosedPipe => 0,
         _ => {
-            error.file.get_or_insert_with(|| SOURCE_NAME.take());
+            if error.file.is_none() {
+                error.file = RUNNING.get().map(str::to_owned);
+            }
             // With standard error closed too, the status is all that is left to report.
-            let _ = writeln!(standard_error(), "{}", error);
+            let _ = writeln!(StandardError {}, "{}", error);
             1
         }
     })

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::sync::atomic::{Ordering, compiler_fence};
 
 use crate::edge::error::{At, Error, ErrorKind, raise};
-use crate::edge::platform::{self, stack_pointer as position};
+use crate::edge::platform::{self, stack_pointer};
 
 /// What code may use of a stack whose bounds are unknown.
 const ASSUMED_STACK: usize = 256 << 10;
@@ -27,7 +27,7 @@ pub fn check_stack(at: At) {
 
 #[inline(always)]
 pub(crate) fn is_full() -> bool {
-    position() < LIMIT.get()
+    stack_pointer() < LIMIT.get()
 }
 
 /// Wraps a call that may recurse. Without it rustc could turn endless recursion into an endless loop.
@@ -57,7 +57,7 @@ impl Guard {
 
 /// How many bytes are left before [`check_stack`] fails.
 pub fn remaining() -> usize {
-    position().saturating_sub(LIMIT.get())
+    stack_pointer().saturating_sub(LIMIT.get())
 }
 
 #[cold]
@@ -75,7 +75,7 @@ pub(crate) fn arm() -> usize {
             (bounds.start.max(bounds.end.saturating_sub(LARGEST_STACK)), bounds.end)
         });
         BOUNDS.set(Some((low, high)));
-        let here = position();
+        let here = stack_pointer();
         let known = (low..high).contains(&here);
         LIMIT.set(if known { low + reserve(high - low) } else { here.saturating_sub(ASSUMED_STACK) });
     }
@@ -84,7 +84,7 @@ pub(crate) fn arm() -> usize {
 
 /// For a thread that has just started with a stack of `size` bytes.
 pub(crate) fn arm_new_thread(size: usize) {
-    LIMIT.set(position() - size + reserve(size));
+    LIMIT.set(stack_pointer() - size + reserve(size));
 }
 
 pub(crate) fn restore(limit: usize) {

@@ -31,7 +31,9 @@ fn write(text: &[u8], ends_line: bool, at: At) {
         let fits = streams.waiting.len() + text.len() < BUFFER_BYTES && has_room(&mut streams.waiting, text.len() + 1);
         if fits {
             streams.waiting.extend_from_slice(text);
-            streams.waiting.extend(ends_line.then_some(b'\n'));
+            if ends_line {
+                streams.waiting.push(b'\n');
+            }
         }
         fits
     });
@@ -76,11 +78,11 @@ fn send(more: [&[u8]; 2]) -> io::Result<()> {
         Ok(Lent { sink: streams.output.take(), waiting: mem::take(&mut streams.waiting) })
     })?;
     let pieces = [&lent.waiting[..], more[0], more[1]];
-    let send = |sink: &mut dyn Write| pieces.iter().try_for_each(|it| sink.write_all(it)).and_then(|()| sink.flush());
-    match &mut lent.sink {
-        Some(sink) => send(sink),
-        None => send(&mut Patient { sink: io::stdout().lock(), stream: Standard::Output }),
+    let Some(sink) = &mut lent.sink else { return write_standard(Standard::Output, &pieces) };
+    for piece in &pieces {
+        sink.write_all(piece)?;
     }
+    sink.flush()
 }
 
 /// Goes back to the streams however the write ends, unless the output has been replaced meanwhile.
@@ -103,29 +105,33 @@ impl Drop for Lent {
     }
 }
 
-/// A standard stream that waits for room, even if whoever opened it made it non-blocking.
-pub(crate) struct Patient<W> {
-    pub(crate) sink: W,
-    pub(crate) stream: Standard,
-}
-
-impl<W> Patient<W> {
-    fn insist<T>(&mut self, mut attempt: impl FnMut(&mut W) -> io::Result<T>) -> io::Result<T> {
-        loop {
-            match attempt(&mut self.sink) {
-                Err(cause) if cause.kind() == io::ErrorKind::WouldBlock => wait_for(self.stream),
-                result => return result,
+/// Writes and flushes the process's output or its standard error. It waits for room, even if whoever opened the stream
+/// made it non-blocking.
+pub(crate) fn write_standard(stream: Standard, pieces: &[&[u8]]) -> io::Result<()> {
+    // Not a `dyn Write`, whose other methods every standalone program would have to compile.
+    let mut output = if let Standard::Output = stream { Some(io::stdout().lock()) } else { None };
+    let _errors = if output.is_none() { Some(io::stderr().lock()) } else { None };
+    for &(mut rest) in pieces {
+        while !rest.is_empty() {
+            match if let Some(output) = &mut output { output.write(rest) } else { io::stderr().write(rest) } {
+                Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
+                Ok(count) => rest = &rest[count..],
+                Err(cause) => await_room(cause, stream)?,
             }
         }
     }
+    while let Some(Err(cause)) = output.as_mut().map(Write::flush) {
+        await_room(cause, stream)?;
+    }
+    Ok(())
 }
 
-impl<W: Write> Write for Patient<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.insist(|sink| sink.write(bytes))
+/// Gives the error back unless the write is worth trying again.
+fn await_room(cause: io::Error, stream: Standard) -> io::Result<()> {
+    match cause.kind() {
+        io::ErrorKind::WouldBlock => wait_for(stream),
+        io::ErrorKind::Interrupted => {}
+        _ => return Err(cause),
     }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.insist(W::flush)
-    }
+    Ok(())
 }

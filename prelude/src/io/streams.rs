@@ -67,12 +67,20 @@ pub fn replace_streams(streams: Streams) -> Streams {
 
 #[inline]
 pub fn with_streams<R>(action: impl FnOnce(&mut Streams) -> R) -> R {
-    STREAMS.with_borrow_mut(action)
+    // SAFETY: they last as long as their thread, which cannot end while this call is on its stack.
+    action(&mut unsafe { &*own_streams() }.borrow_mut())
+}
+
+/// The one place that reaches the thread-local, which is much code for each closure that does so.
+#[inline]
+fn own_streams() -> *const RefCell<Streams> {
+    STREAMS.with(|streams| streams as *const RefCell<Streams>)
 }
 
 /// For the program's end, which may come in the middle of anything.
 pub(crate) fn are_streams_busy() -> bool {
-    STREAMS.with(|streams| streams.try_borrow_mut().is_err())
+    // SAFETY: as in `with_streams`.
+    unsafe { &*own_streams() }.try_borrow_mut().is_err()
 }
 
 impl Streams {

@@ -16,7 +16,7 @@ use crate::edge::meter;
 use crate::edge::platform::{Standard, path_from_bytes};
 use crate::io::files::refusal;
 use crate::io::input::Input;
-use crate::io::output::{Patient, flush_at, write_error};
+use crate::io::output::{flush_at, write_error, write_standard};
 use crate::library::saved::{check, decode, refuse};
 use crate::text::string::Str;
 
@@ -42,7 +42,7 @@ pub fn eprintln(text: &Str, at: At) {
     flush_at(at);
     meter::visit_text(text.as_bytes());
     let line = text.clone() + "\n";
-    let written = Patient { sink: io::stderr().lock(), stream: Standard::Error }.write_all(line.as_bytes());
+    let written = write_standard(Standard::Error, &[line.as_bytes()]);
     written.unwrap_or_else(|cause| raise(write_error(&cause, at)))
 }
 

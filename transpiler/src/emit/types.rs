@@ -62,12 +62,6 @@ impl Prelude {
         self.foreign_std.as_ref().map_or_else(|| ty.clone(), |std| quote!(#std::primitive::#ty))
     }
 
-    /// A narrow type is a value by way of the module that has this function.
-    fn narrow(&self, ty: TokenStream) -> TokenStream {
-        self.qualified.borrow_mut().insert("round_to_float32".to_owned());
-        self.primitive(ty)
-    }
-
     pub(super) fn eval(&self) -> TokenStream {
         self.eval.clone()
     }
@@ -114,8 +108,8 @@ impl Types {
             Type::Int => self.prelude.primitive(quote!(i64)),
             Type::Float => self.prelude.primitive(quote!(f64)),
             Type::Char => self.prelude.primitive(quote!(char)),
-            Type::Int32 => self.prelude.narrow(quote!(i32)),
-            Type::Float32 => self.prelude.narrow(quote!(f32)),
+            Type::Int32 => self.prelude.primitive(quote!(i32)),
+            Type::Float32 => self.prelude.primitive(quote!(f32)),
             Type::Reference(_) => unreachable!("references are reduced to lists before anything is emitted"),
             Type::Named(named) => {
                 let own = match named.arguments() {
