@@ -17,7 +17,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use porkchop_languages::Files;
-use porkchop_transpiler::{Options, ProgramName, Shape, needs_unwinding, transpile, uses_eval};
+use porkchop_transpiler::{Options, ProgramName, Shape, needs_unwinding, transpile_with_allocator_crate, uses_eval};
 
 pub(crate) use self::bundle::{Crate, PRELUDE, VM};
 pub(crate) use self::cache::Cache;
@@ -103,7 +103,11 @@ impl Job<'_> {
         let mut inputs = Inputs::new(self.script, first_key);
         let (rust, needs_vm, unwinds) = self.script.compile_with(&mut inputs, |program, source| {
             let options = Options { shape: Shape::Linked, name: self.name, passes: self.optimisation.passes() };
-            Ok((transpile(program, source, &options), uses_eval(program), needs_unwinding(program)))
+            Ok((
+                transpile_with_allocator_crate(program, source, &options),
+                uses_eval(program),
+                needs_unwinding(program),
+            ))
         })?;
         let toolchain = Toolchain::find()?;
         let cache = Cache::writable(caches)?;

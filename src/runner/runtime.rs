@@ -6,6 +6,8 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::{fs, thread};
 
+use porkchop_transpiler::{ALLOCATOR_CRATE, allocator_crate};
+
 use super::bundle::{Crate, PRELUDE, VM};
 use super::cache::{Cache, Draft, Entry, Key, Shelf};
 use super::toolchain::{self, Toolchain, joined};
@@ -15,6 +17,9 @@ use crate::{files, terminal};
 const ARGUMENT_FILE: &str = "rustc-args";
 
 const FLAGS: [&str; 3] = ["--crate-type=rlib", "--cap-lints=allow", "-Copt-level=3"];
+
+/// For the prelude. One unit takes a third less work to build than several, and each program links it sooner.
+const ONE_UNIT: &str = "-Ccodegen-units=1";
 
 /// The compiled crates. Each layer is one of ours with those of its dependencies that no earlier layer has.
 pub(super) struct Runtime {
@@ -48,7 +53,8 @@ impl Runtime {
     /// What rustc needs to build linked output.
     pub(super) fn arguments(&self) -> Vec<OsString> {
         let layers = self.layers.iter().flat_map(|(name, layer)| [search(&layer.folder), import(name, &layer.folder)]);
-        std::iter::once("--edition=2021".into()).chain(layers).collect()
+        let allocator = self.layers.first().map(|(_, prelude)| import(ALLOCATOR_CRATE, &prelude.folder));
+        std::iter::once("--edition=2021".into()).chain(layers).chain(allocator).collect()
     }
 
     fn add(&mut self, cache: &Cache, toolchain: &Toolchain, root: &'static str, task: &'static str) -> Outcome<()> {
@@ -56,21 +62,24 @@ impl Runtime {
         let mut crates = Crate::closure(&[root]);
         crates.retain(|library| built.iter().all(|done| done.name != library.name));
 
+        let allocator = allocator_crate();
         // A library works only with the very builds of its dependencies that it was compiled against.
         let below = self.layers.iter().map(|(_, layer)| layer.checksum.as_bytes());
         let sources = crates.iter().flat_map(|library| {
             let settings = [library.name, library.edition].into_iter().chain(library.features.iter().copied());
             settings.map(str::as_bytes).chain(library.files.iter().flat_map(|(name, bytes)| [name.as_bytes(), bytes]))
         });
-        let key = Key::of(
-            [toolchain.version.as_str()].into_iter().chain(FLAGS).map(str::as_bytes).chain(below).chain(sources),
-        );
+        let settings = [&toolchain.version, &allocator, ONE_UNIT].into_iter().chain(FLAGS);
+        let key = Key::of(settings.map(str::as_bytes).chain(below).chain(sources));
 
         let entry = match cache.find(Shelf::Runtimes, &key) {
             Some(entry) => entry,
             None => {
                 let _progress = terminal::progress(task);
-                cache.obtain(Shelf::Runtimes, &key, |draft| self.compile_all(toolchain, crates, draft))?
+                cache.obtain(Shelf::Runtimes, &key, |draft| {
+                    self.compile_all(toolchain, crates, draft)?;
+                    if root == PRELUDE { compile_allocator(toolchain, &allocator, draft) } else { Ok(()) }
+                })?
             }
         };
         self.layers.push((root, entry));
@@ -105,6 +114,7 @@ impl Runtime {
         let mut rustc = toolchain.command(&draft.scratch);
         rustc.arg(source.join(library.root)).args(FLAGS).arg("--out-dir").arg(&draft.output);
         rustc.args(["--crate-name", library.name, "--edition", library.edition]);
+        rustc.args((library.name == PRELUDE).then_some(ONE_UNIT));
         rustc.args(library.features.iter().map(|feature| format!("--cfg=feature={feature:?}")));
         rustc.args(folders.iter().map(|folder| search(folder)));
         for name in library.dependencies {
@@ -112,6 +122,14 @@ impl Runtime {
         }
         toolchain::compile(&mut rustc)
     }
+}
+
+fn compile_allocator(toolchain: &Toolchain, text: &str, draft: &Draft) -> Outcome<()> {
+    let source = draft.scratch.join(ALLOCATOR_CRATE).with_extension("rs");
+    fs::write(&source, text).map_err(Failure::unwritable(&source))?;
+    let mut rustc = toolchain.command(&draft.scratch);
+    rustc.arg(source).args(FLAGS).args([ONE_UNIT, "--edition=2021", "--out-dir"]).arg(&draft.output);
+    toolchain::compile(rustc.arg(search(&draft.output)).arg(import(PRELUDE, &draft.output)))
 }
 
 fn search(folder: &Path) -> OsString {

@@ -14,7 +14,9 @@ use crate::modules::{self, Item};
 use crate::names::{Alphabet, Names};
 use crate::normalise::{Hoister, drop_copies, normalise, prints};
 use crate::print::{self, Page};
-use crate::{Embedded, Embedding, Options, Pass, ProgramName, Reader, Shape, roles, runtime, source_map};
+use crate::{
+    ALLOCATOR_CRATE, Embedded, Embedding, Options, Pass, ProgramName, Reader, Shape, roles, runtime, source_map,
+};
 
 const HEADING: &str = "// Translated to Rust by pork2rs. The source map below needs the lines as they are.
 #![cfg_attr(rustfmt, rustfmt::skip)]
@@ -25,6 +27,7 @@ const DEEP_TYPES: &str = "#![recursion_limit = \"4096\"]\n";
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Unit {
     Crate,
+    CrateWithoutAllocator,
     Module,
 }
 
@@ -44,6 +47,11 @@ pub(crate) fn whole(program: &Program, source: &Source, options: &Options) -> St
     text
 }
 
+pub(crate) fn with_allocator_crate(program: &Program, source: &Source, options: &Options) -> String {
+    executable(program, source, options, Unit::CrateWithoutAllocator).0
+        + &format!("\nextern crate {ALLOCATOR_CRATE} as _;\n")
+}
+
 pub(crate) fn module(program: &Program, source: &Source, options: &Options) -> String {
     executable(program, source, options, Unit::Module).0
 }
@@ -56,7 +64,7 @@ pub(crate) fn crate_attributes() -> String {
 fn executable(program: &Program, source: &Source, options: &Options, unit: Unit) -> (String, BTreeSet<String>) {
     let path = match (options.shape, unit) {
         (Shape::Linked, _) => quote!(porkchop_prelude),
-        (Shape::Standalone, Unit::Crate) => quote!(prelude),
+        (Shape::Standalone, Unit::Crate | Unit::CrateWithoutAllocator) => quote!(prelude),
         (Shape::Standalone, Unit::Module) => quote!(crate::prelude),
     };
     let prelude = Prelude::imported(path, quote!(porkchop_vm::eval));
@@ -76,7 +84,7 @@ fn executable(program: &Program, source: &Source, options: &Options, unit: Unit)
     shared.prelude().item("SourceMap");
 
     let (words, mut page) = (words_of(&items), Page::default());
-    let is_crate = unit == Unit::Crate;
+    let is_crate = unit != Unit::Module;
     for (line, is_needed) in [
         (HEADING, is_crate),
         ("#![allow(non_snake_case)]\n", !shared.names.all_snake_case()),
@@ -92,7 +100,7 @@ fn executable(program: &Program, source: &Source, options: &Options, unit: Unit)
         page.push_text(&format!("\n{TEXT_MACRO}"));
     }
     modules::write(&mut page, items, source, &shared.names, &used);
-    if is_crate && options.shape == Shape::Linked {
+    if unit == Unit::Crate && options.shape == Shape::Linked {
         let name = shared.names.add_constant("allocator").to_string();
         page.push_text(&format!("\n{}", runtime::global_allocator(&name, "porkchop_prelude")));
     }

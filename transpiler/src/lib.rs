@@ -53,6 +53,19 @@ pub fn transpile(program: &Program, source: &Source, options: &Options) -> Strin
     file::whole(program, source, options)
 }
 
+/// The name of the crate whose text [`allocator_crate`] gives.
+pub const ALLOCATOR_CRATE: &str = "porkchop_allocator";
+
+/// A crate that only makes the prelude's allocator the global one. Built once, it saves each small build a twentieth.
+pub fn allocator_crate() -> String {
+    runtime::global_allocator("ALLOCATOR", "porkchop_prelude")
+}
+
+/// As [`transpile`] for linked output, but the file takes its allocator from [`ALLOCATOR_CRATE`].
+pub fn transpile_with_allocator_crate(program: &Program, source: &Source, options: &Options) -> String {
+    file::with_allocator_crate(program, source, options)
+}
+
 /// The contents of a module with a `pub fn main()`, so that many programs can share one rustc call. The crate that
 /// holds such modules starts with [`crate_attributes`] and, if they are standalone, ends with [`whole_runtime`].
 pub fn transpile_module(program: &Program, source: &Source, options: &Options) -> String {
