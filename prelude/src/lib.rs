@@ -1,7 +1,8 @@
 //! What Porkchop's values do. Translated programs and the virtual machine both call this crate, so they agree.
 //!
-//! Invariants: the modules that `exports!` lists use `std` alone, name each other as `crate::folder::module`, and build
-//! under every edition, because standalone output carries their text. Values belong to the thread that made them.
+//! Invariants: the modules that `exports!` lists use `std` alone, name each other as `crate::folder::module`, import
+//! by plain names, and build under every edition, because standalone output carries pieces of their text. Values belong
+//! to the thread that made them.
 //!
 //! This is the runtime of generated code, and changes with it. Rust programs depend on `porkchop-lang` instead.
 #![doc(hidden)]

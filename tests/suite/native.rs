@@ -7,7 +7,7 @@ use std::process::Command;
 
 use porkchop_ir::with_compiler_stack;
 use porkchop_transpiler::{
-    Options, Passes, ProgramName, Shape, crate_attributes, transpile_module, uses_eval, whole_runtime,
+    Options, Passes, ProgramName, Shape, crate_attributes, transpile, transpile_module, uses_eval, whole_runtime,
 };
 
 use crate::cases::{self, Case, assert_all};
@@ -53,6 +53,24 @@ fn standalone_output_builds_alone_under_every_edition() {
         for edition in ["2015", "2018", "2021", "2024"] {
             let executable = build(&sandbox, &rust, &["--edition", edition]);
             assert_eq!(case.verify(&mut Command::new(executable)), Ok(()), "edition {edition}");
+        }
+    }
+}
+
+/// The examples of the library's manual reach nearly all of the prelude, each file of them a different part.
+#[test]
+fn each_program_carries_all_that_it_needs() {
+    let options = Options { shape: Shape::Standalone, name: ProgramName::Fixed, passes: Passes::all() };
+    let all = cases::extended().into_iter().chain(cases::pine());
+    let cases: Vec<Case> =
+        all.filter(|case| case.name.starts_with("examples/") || case.name.contains("library")).collect();
+    let sandbox = Sandbox::new();
+    for case in cases {
+        let (program, source) = with_compiler_stack(|| case.compile()).unwrap();
+        if !uses_eval(&program) {
+            let rust = with_compiler_stack(|| transpile(&program, &source, &options));
+            let run = finish(&mut sandbox.command("rustc", &["-", "-Dwarnings", "--emit=metadata"]), rust.as_bytes());
+            assert_eq!((run.status, &*run.stderr), (Some(0), ""), "{}", case.name);
         }
     }
 }

@@ -59,7 +59,16 @@ fn standalone_output_is_the_program_and_then_only_the_runtime_that_it_uses() {
     let rust = translated(&Source::new("hello.pc", "println(\"hello\")"), Shape::Standalone, Passes::all(), transpile);
     let (program, runtime) = rust.split_once("mod prelude {").unwrap();
     assert!(program.contains("println(\"hello\");") && !program.contains("unsafe"), "{program}");
-    assert!(runtime.contains("pub mod streams {") && !runtime.contains("pub mod table {"));
+    assert!(runtime.contains("pub mod streams {") && !runtime.contains("pub mod object {"));
+    assert!(runtime.contains("fn println_at(") && !runtime.contains("fn print_at("));
+
+    let runtime_of = |code: &str| translated(&Source::new("a.pc", code), Shape::Standalone, Passes::all(), transpile);
+    let (lowers, fills) =
+        (runtime_of("print([\"A\"][0].lower())"), runtime_of("print(filled(2, \"a\")[0].upper() + filled(2, 0)[0])"));
+    for (item, is_for_lowers) in [("pub fn lower(", true), ("pub fn upper(", false), ("pub fn fill_to(", false)] {
+        assert_eq!((lowers.contains(item), fills.contains(item)), (is_for_lowers, !is_for_lowers), "{item}");
+    }
+    assert!(lowers.contains("pub mod string {") && !lowers.contains("pub mod table {"));
 }
 
 #[test]

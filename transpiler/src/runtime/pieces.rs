@@ -134,3 +134,44 @@ pub(super) fn words(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let words = text.split(|character: char| !character.is_ascii_alphanumeric() && character != '_');
     words.filter(|word| !word.is_empty()).map(move |word| (word.as_ptr().addr() - text.as_ptr().addr(), word))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Kind, outline};
+
+    /// A piece that held two items, or half of one, would be carried for the wrong programs.
+    #[test]
+    fn each_piece_of_the_prelude_is_one_item() {
+        for module in porkchop_prelude::MODULES {
+            let text = module.text();
+            let outline = outline(&text);
+            assert_eq!(outline.pieces.iter().fold(outline.heading.to_owned(), |all, piece| all + piece.text), text);
+            for piece in &outline.pieces {
+                let code = piece.code;
+                let name = match (&piece.kind, syn::parse_str::<syn::Item>(code)) {
+                    (Kind::Opening | Kind::Closing, _) => continue,
+                    (_, Err(error)) => panic!("{error}:\n{code}"),
+                    (Kind::Import, _) => {
+                        assert!(
+                            !code.contains(" as ") && !code.contains('*'),
+                            "names must keep their spelling: {code}"
+                        );
+                        continue;
+                    }
+                    (_, Ok(syn::Item::Fn(it))) => it.sig.ident,
+                    (_, Ok(syn::Item::Const(it))) if it.ident != "_" => it.ident,
+                    (_, Ok(syn::Item::Static(it))) => it.ident,
+                    (_, Ok(syn::Item::Struct(it))) => it.ident,
+                    (_, Ok(syn::Item::Enum(it))) => it.ident,
+                    (_, Ok(syn::Item::Type(it))) => it.ident,
+                    (_, Ok(syn::Item::Trait(it))) => it.ident,
+                    _ => continue,
+                };
+                assert!(
+                    matches!(piece.kind, Kind::Item(it) | Kind::Member(it) | Kind::Trait(it) if name == it),
+                    "{code}"
+                );
+            }
+        }
+    }
+}
