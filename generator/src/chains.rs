@@ -102,20 +102,15 @@ pub fn chain_program(seed: u64) -> String {
 }
 
 fn expand(rng: &mut Rng, forms: &[&str], depth: usize) -> String {
-    let (form, mut text) = (forms[rng.usize(..forms.len())], String::new());
-    for (at, letter) in form.char_indices() {
-        let stands_alone =
-            !form[..at].ends_with(char::is_alphabetic) && !form[at + 1..].starts_with(char::is_alphabetic);
-        match letter {
-            'I' if stands_alone => text += &expand(rng, INTS, depth),
-            'F' if stands_alone => text += &expand(rng, FUNCTIONS, depth),
-            'P' if stands_alone => text += &expand(rng, TESTS, depth),
-            'L' if stands_alone => text += &chain(rng, depth + 1),
-            'T' if stands_alone => text += &format!("{}\n.{}", chain(rng, depth + 1), expand(rng, TOTALS, depth)),
-            _ => text.push(letter),
-        }
-    }
-    text
+    let form = forms[rng.usize(..forms.len())];
+    crate::fill_in(form, |letter| match letter {
+        'I' => Some(expand(rng, INTS, depth)),
+        'F' => Some(expand(rng, FUNCTIONS, depth)),
+        'P' => Some(expand(rng, TESTS, depth)),
+        'L' => Some(chain(rng, depth + 1)),
+        'T' => Some(format!("{}\n.{}", chain(rng, depth + 1), expand(rng, TOTALS, depth))),
+        _ => None,
+    })
 }
 
 fn chain(rng: &mut Rng, depth: usize) -> String {

@@ -10,6 +10,7 @@ mod extensions;
 mod functions;
 mod motifs;
 mod named;
+mod owners;
 mod patterns;
 mod scope;
 mod statements;
@@ -18,6 +19,7 @@ mod types;
 use fastrand::Rng;
 
 pub use chains::chain_program;
+pub use owners::owner_program;
 use scope::Frame;
 use types::Type;
 
@@ -63,6 +65,16 @@ fn write(seed: u64, extended: bool) -> String {
         (true, false) => text,
         (false, _) => format!("{{\n{text}    {status}\n}}\n"),
     }
+}
+
+/// Replaces each letter that stands alone with the text that `hole` has for it, if any.
+fn fill_in(form: &str, mut hole: impl FnMut(char) -> Option<String>) -> String {
+    let part = |(at, letter): (usize, char)| {
+        let stands_alone = !form[..at].ends_with(char::is_alphabetic)
+            && !form[at + letter.len_utf8()..].starts_with(char::is_alphabetic);
+        stands_alone.then(|| hole(letter)).flatten().unwrap_or_else(|| letter.into())
+    };
+    form.char_indices().map(part).collect()
 }
 
 /// Some constructs change how a whole program is translated, so only some programs have them.

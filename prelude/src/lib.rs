@@ -51,12 +51,14 @@ macro_rules! exports {
 
 exports! {
     containers {
+        array: Array;
         buffer: Buffer;
         cursor: Cursor;
         dict: Dict;
         index: ;
         iter: Iter;
         list: List;
+        loan: lend lend_all lend_at;
         set: Set;
         stream: FINISHED Stream stream;
         table: ;

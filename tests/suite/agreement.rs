@@ -25,6 +25,7 @@ use crate::sandbox::{Sandbox, finish};
 const QUICK_SEEDS: Range<u64> = 0..125;
 const QUICK_EXTENDED_SEEDS: Range<u64> = 0..50;
 const QUICK_CHAIN_SEEDS: Range<u64> = 0..30;
+const QUICK_OWNER_SEEDS: Range<u64> = 0..20;
 /// The programs that share a call of rustc.
 const BATCH: u64 = 125;
 
@@ -43,6 +44,8 @@ enum Grammar {
     Extended,
     /// Of the library's functions. Only native code without the passes leaves them as they were written.
     Chains,
+    /// Of structs that may or may not have one owner, and lists that may or may not keep their size.
+    Owners,
 }
 
 struct Sample {
@@ -69,11 +72,17 @@ fn random_chains_agree_on_every_back_end() {
     check_seeds(Grammar::Chains);
 }
 
+#[test]
+fn random_owners_agree_on_every_back_end() {
+    check_seeds(Grammar::Owners);
+}
+
 fn check_seeds(grammar: Grammar) {
     let quick = match grammar {
         Grammar::Original => QUICK_SEEDS,
         Grammar::Extended => QUICK_EXTENDED_SEEDS,
         Grammar::Chains => QUICK_CHAIN_SEEDS,
+        Grammar::Owners => QUICK_OWNER_SEEDS,
     };
     let seeds = env::var("PORK_SEEDS").map_or(quick, |seeds| {
         let (from, to) = seeds.split_once("..").expect("PORK_SEEDS is FROM..TO");
@@ -151,6 +160,7 @@ impl Sample {
         let (name, text) = match grammar {
             Grammar::Original => (format!("seed_{seed}"), porkchop_generator::program(seed)),
             Grammar::Chains => (format!("chains_{seed}"), porkchop_generator::chain_program(seed)),
+            Grammar::Owners => (format!("owners_{seed}"), porkchop_generator::owner_program(seed)),
             Grammar::Extended => (format!("extended_{seed}"), porkchop_generator::extended_program(seed)),
         };
         let source = Source::new("random.pc", text);

@@ -8,7 +8,7 @@ use porkchop_ir::{Body, Callee, FunctionId, Program, Source, Type};
 use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
 
-use crate::analysis::{Facts, Setting, analyse, has_deep_types, is_only_printed};
+use crate::analysis::{Facts, Inline, Setting, analyse, has_deep_types, is_only_printed};
 use crate::emit::{self, Context, Helpers, Prelude, Shared, TEXT_MACRO, Types};
 use crate::modules::{self, Item};
 use crate::names::{Alphabet, Names};
@@ -23,6 +23,8 @@ const HEADING: &str = "// Translated to Rust by pork2rs. The source map below ne
 ";
 const OTHER_SCRIPTS: &str = "#![allow(confusable_idents, mixed_script_confusables, uncommon_codepoints)]\n";
 const DEEP_TYPES: &str = "#![recursion_limit = \"4096\"]\n";
+/// At writing a program with some structs inline. Each takes as long as the first.
+const MOST_ATTEMPTS: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Unit {
@@ -180,14 +182,31 @@ fn translate(
     if setting.passes.has(Pass::Idioms) {
         hoist_constants(&mut program, checked, &facts);
     }
-    let analysis = analyse(&program, facts, setting);
-    let mut names = Names::new(checked, lambdas, analysis.facts.layouts.used(), alphabet);
-    let helpers = Helpers::new(&program, &analysis, setting, &mut names);
-    let shared = Shared { names, types: Types::new(&analysis.facts, alphabet, prelude) };
-    let context =
-        Context { program: &program, source, analysis: &analysis, setting, shared: &shared, helpers: &helpers };
-    let items = emit::items(&context, &first_temporaries);
-    Translation { shared, items, has_deep_types: has_deep_types(&program, &analysis), catches: analysis.facts.catches }
+    let mut inline =
+        if setting.passes.has(Pass::Inline) { Inline::candidates(&program, &facts) } else { Inline::default() };
+    // Only the emitter knows just where it clones. A struct that it did clone gets its handle back, and it starts over.
+    for attempt in 1.. {
+        let analysis = analyse(&program, facts.clone(), &inline, setting);
+        let mut names = Names::new(checked, lambdas.clone(), facts.layouts.used(), alphabet);
+        let helpers = Helpers::new(&program, &analysis, setting, &mut names);
+        let shared = Shared { names, types: Types::new(&facts, inline.clone(), alphabet, prelude.clone()) };
+        let context =
+            Context { program: &program, source, analysis: &analysis, setting, shared: &shared, helpers: &helpers };
+        let (items, copied) = (emit::items(&context, &first_temporaries), shared.types.copied());
+        if copied.is_empty() {
+            return Translation {
+                shared,
+                items,
+                has_deep_types: has_deep_types(&program, &analysis),
+                catches: facts.catches,
+            };
+        }
+        copied.iter().for_each(|named| inline.remove(named));
+        if attempt == MOST_ATTEMPTS {
+            inline = Inline::default();
+        }
+    }
+    unreachable!("with no struct inline, none is copied")
 }
 
 fn hoist_constants(program: &mut Program, checked: &Program, facts: &Facts) {

@@ -21,6 +21,12 @@ pub enum Pass {
     Peel,
     /// Fills or reserves a list ahead of the loop that grows it, and makes no list that a `for` only reads once.
     Idioms,
+    /// Holds a struct that is stored into in its variable, list or field, if nothing else ever refers to one.
+    Inline,
+    /// Keeps a list on the stack if it has the size of its literal for good, and is only ever lent.
+    Array,
+    /// Copies the body of a loop that computes with floats for each index of a short array.
+    Unroll,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,7 +6,7 @@ use std::path::Path;
 use porkchop_ir::{Primitive, Source, with_compiler_stack};
 use porkchop_transpiler::{Options, Pass, Passes, ProgramName, Shape, transpile, transpile_module};
 
-const PASSES: [Pass; 9] = [
+const PASSES: [Pass; 12] = [
     Pass::Borrow,
     Pass::Move,
     Pass::Buffer,
@@ -16,6 +16,9 @@ const PASSES: [Pass; 9] = [
     Pass::Dispatch,
     Pass::Peel,
     Pass::Idioms,
+    Pass::Inline,
+    Pass::Array,
+    Pass::Unroll,
 ];
 
 fn samples() -> Vec<Source> {
@@ -94,6 +97,61 @@ fn only_what_earns_a_warning_is_allowed_it() {
     ] {
         let rust = linked(code);
         assert_eq!(rust.lines().filter(|line| line.contains("[allow(")).collect::<Vec<_>>(), expected, "{rust}");
+    }
+}
+
+#[test]
+fn a_struct_keeps_its_handle_if_anything_else_may_refer_to_it() {
+    for (lines, is_inline) in [
+        ("", true),
+        ("let p = ps[1]; p.x = ps[0].x", true),
+        ("ps += P(ps[0].x); ps += ps.pop()", true),
+        ("fn f(p: P, q: P) = { p.x += q.x }; f(ps[0], ps[0])", true),
+        ("ps += ps[0]", false),
+        ("let p = P(3); ps += p; p.x = 4", false),
+        ("let p = ps[0]; ps += P(3); p.x = 4", false),
+        ("for p in ps { ps[1] = P(3); p.x = 4 }", false),
+        ("fn first(all: [P]) = all[0]; first(ps).x = 4", false),
+        ("let p = P(3); let f = $ p () = ++p.x; f()", false),
+        ("let both = (P(3), 1)", false),
+        ("let boxed = P(3) as any", false),
+        ("let same = ps[0] === ps[1]", false),
+    ] {
+        let text = format!("struct P(x: int)\nlet ps = [P(1), P(2)]\nps[0].x = 5\n{lines}\nprintln(\"${{ps[1].x}}\")");
+        let rust = translated(&Source::new("test.pc", text), Shape::Linked, Passes::all(), transpile);
+        assert_eq!(!rust.contains("Shared<P>"), is_inline, "{lines}\n{rust}");
+    }
+}
+
+#[test]
+fn a_list_is_an_array_only_if_it_keeps_its_size_and_its_owner() {
+    for (lines, is_array) in [
+        ("xs[1] = sum(xs)", true),
+        ("let ys = [3, 4]; sum(xs) + sum(ys)", true),
+        ("let ys = [3, 4, 5]; sum(xs) + sum(ys)", false),
+        ("sum(xs) + sum([3, 4])", false),
+        ("let f = sum; sum(xs) + f([3])", false),
+        ("xs += 3", false),
+        ("xs = [3, 4]", false),
+        ("let ys = xs; ys[0] = 3", false),
+    ] {
+        let sum = "fn sum(all: [int]) = { let n = 0; for x in all { n += x }; n }";
+        let rust = linked(&format!("{sum}\nlet xs = [1, 2]\n{lines}\nxs[0]"));
+        assert_eq!(rust.contains("Array<i64, 2>"), is_array, "{lines}\n{rust}");
+    }
+}
+
+#[test]
+fn only_a_loop_over_floats_that_runs_to_its_end_is_unrolled() {
+    for (lines, is_unrolled) in [
+        ("for i in 0..sizeof xs { for j in i + 1..sizeof xs { xs[i] += xs[j] } }", true),
+        ("for i in 0..sizeof xs { xs[i] = xs[0] }", false),
+        ("for i in sizeof getargs()..sizeof xs { xs[i] += 1.0 }", false),
+        ("for i in 0..sizeof xs { xs[i] += 1.0; if i > 0 { break } }", false),
+        ("let s = \"a\"; for i in 0..sizeof xs { xs[i] += 1.0; s = \"b\" }", false),
+    ] {
+        let rust = linked(&format!("let xs = [1.0, 2.0]\n{lines}\n0"));
+        assert_eq!(rust.contains(".unrolled("), is_unrolled, "{lines}\n{rust}");
     }
 }
 

@@ -1,5 +1,6 @@
 //! Lists, sets and dicts, and the iterators and generators that go through things.
 
+pub mod array;
 pub mod buffer;
 pub mod cursor;
 pub mod dict;
@@ -8,6 +9,7 @@ pub mod generator;
 pub mod index;
 pub mod iter;
 pub mod list;
+pub mod loan;
 pub mod set;
 pub mod stream;
 pub mod table;

@@ -142,6 +142,20 @@ impl Var<Str> {
     }
 }
 
+/// For a struct that lies in its owner. A copy of one is only ever looked at.
+impl<T: Value> Clone for Var<T> {
+    #[inline]
+    fn clone(&self) -> Self {
+        Var::new(self.get())
+    }
+}
+
+/// Lists go by `needs_drop` to tell the elements that may be borrowed from those that are plain bits.
+impl<T> Drop for Var<T> {
+    #[inline]
+    fn drop(&mut self) {}
+}
+
 impl<T: Value> PartialEq for Var<T> {
     #[inline]
     fn eq(&self, other: &Self) -> bool {

@@ -3,13 +3,16 @@
 use porkchop_ir::{Expr, ExprKind, Function, LocalId, Place, Type};
 
 use super::uses::{Role, each_use, each_use_in};
-use super::{Holding, Plan};
+use super::{Holding, Inline, Plan};
 use crate::purity::{each_stored, is_cyclic, stores_to, yields};
 
-pub(super) fn choose(function: &Function, plan: &mut Plan) {
+pub(super) fn choose(function: &Function, plan: &mut Plan, inline: &Inline) {
     let Some(code) = function.code().filter(|_| !plan.is_long) else { return };
     let is_candidate = |(index, local): (usize, &porkchop_ir::Local)| {
-        matches!(local.ty, Type::List(_)) && index >= function.parameter_count && !plan.variables[index].hoisted
+        let variable = plan.variables[index];
+        // A buffer cannot lend an element to a variable.
+        let is_list = matches!(local.ty, Type::List(_)) && variable.array.is_none() && !inline.lies_in(&local.ty);
+        is_list && index >= function.parameter_count && !variable.hoisted
     };
     let mut is_buffer: Vec<bool> = function.locals.iter().enumerate().map(is_candidate).collect();
     code.walk(&mut |expr| match &expr.kind {

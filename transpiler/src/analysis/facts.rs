@@ -51,6 +51,15 @@ impl Facts {
         if let Type::Named(named) = ty { self.layouts.layout(named) } else { Layout::Plain }
     }
 
+    /// Roughly what a value takes up where it stands.
+    pub(super) fn words(&self, ty: &Type) -> usize {
+        match ty {
+            Type::Tuple(parts) if !self.boxed_tuples => parts.iter().map(|part| self.words(part)).sum(),
+            Type::Named(named) => self.layouts.words(named),
+            _ => 1,
+        }
+    }
+
     /// Whether the Rust type is `Copy`.
     pub(crate) fn is_copy(&self, ty: &Type) -> bool {
         match ty {

@@ -7,7 +7,7 @@ use porkchop_ir::{CompareOp, Declaration, Expr, ExprKind, Named, NamedKind, Patt
 use super::Facts;
 
 /// A larger value costs more to copy than to count.
-const MOST_WORDS: usize = 32;
+pub(super) const MOST_WORDS: usize = 32;
 /// rustc recurses over the types that lie inside each other.
 const MOST_LEVELS: usize = 12;
 
@@ -79,6 +79,10 @@ impl Layouts {
         self.extents.get(named).is_some_and(|extent| extent.is_copy)
     }
 
+    pub(super) fn words(&self, named: &Named) -> usize {
+        self.extents.get(named).unwrap_or(&HANDLE).words
+    }
+
     /// Whether a copy is as cheap as a reference.
     pub(super) fn is_small(&self, named: &Named) -> bool {
         self.extents.get(named).is_some_and(|extent| extent.is_copy && extent.words <= 4)
@@ -90,7 +94,7 @@ pub(crate) fn is_option(named: &Named) -> bool {
     named.declaration() == Declaration::Library && named.name() == "Option"
 }
 
-fn field_types(named: &Named) -> Vec<Type> {
+pub(super) fn field_types(named: &Named) -> Vec<Type> {
     named.definition().variants.iter().flat_map(|variant| &variant.fields).map(|field| field.ty.clone()).collect()
 }
 

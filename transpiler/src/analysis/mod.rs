@@ -1,5 +1,6 @@
 //! Decides how each function and variable is represented in Rust. The tree is in normal form, and is not changed.
 
+mod arrays;
 mod blame;
 mod buffers;
 mod calls;
@@ -7,18 +8,21 @@ mod coverage;
 mod depth;
 mod dispatch;
 mod facts;
+mod inline;
 mod layouts;
 mod lints;
 mod liveness;
+mod loans;
 mod mutation;
 mod parameters;
 mod peel;
 mod scopes;
 mod streams;
+mod unroll;
 mod uses;
 mod views;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use porkchop_ir::{Body, ExprKind, Function, FunctionId, LocalId, LoopId, Program, Type};
 
@@ -29,9 +33,11 @@ pub(crate) use coverage::{all_reachable, is_exhaustive, ordinal, part_type};
 pub(crate) use depth::has_deep_types;
 pub(crate) use dispatch::{Dispatch, Target};
 pub(crate) use facts::{Facts, is_lossy};
+pub(crate) use inline::Inline;
 pub(crate) use layouts::{Layout, Layouts, is_option};
 pub(crate) use lints::lints;
 use liveness::LastUses;
+use loans::Loans;
 pub(crate) use parameters::is_only_printed;
 pub(crate) use peel::{base_case, is_tiny};
 pub(crate) use scopes::{Visitor as ScopeVisitor, walk as walk_scopes};
@@ -74,6 +80,9 @@ pub(crate) struct Plan {
     pub(crate) last_uses: LastUses,
     /// The lists that each loop sees through a view.
     pub(crate) views: HashMap<LoopId, Vec<LocalId>>,
+    pub(crate) loans: Loans,
+    /// The loops whose body is copied for each turn.
+    pub(crate) unrolled: HashSet<LoopId>,
     /// Whether some block or choice is cut into closures, which rules out moves and borrowed variables.
     pub(crate) is_long: bool,
     /// For a fused generator, how many state machines its own holds.
@@ -121,6 +130,8 @@ pub(crate) struct Variable {
     pub(crate) reads: usize,
     /// Declared at the top of the function, because Rust's scope for its `let` would not cover its uses.
     pub(crate) hoisted: bool,
+    /// The size of a list that is an array: the variable's own, or one that it borrows.
+    pub(crate) array: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -138,7 +149,7 @@ pub(crate) enum Holding {
     Callable,
 }
 
-pub(crate) fn analyse(program: &Program, facts: Facts, setting: &Setting) -> Analysis {
+pub(crate) fn analyse(program: &Program, facts: Facts, inline: &Inline, setting: &Setting) -> Analysis {
     let calls = CallGraph::new(program, setting.exposed);
     let passes = setting.passes;
     let fused = streams::fused_generators(program, &calls, &facts, setting);
@@ -150,18 +161,28 @@ pub(crate) fn analyse(program: &Program, facts: Facts, setting: &Setting) -> Ana
         let last_uses = if passes.has(Pass::Move) && !is_long { LastUses::of(function) } else { LastUses::default() };
         let variables = scopes::variables(function, form.is_machine());
         let machines = machines.unwrap_or(0);
-        Plan { form, variables, last_uses, views: HashMap::new(), is_long, machines, takes_position: false }
+        let (views, loans, unrolled) = Default::default();
+        Plan { form, variables, last_uses, views, loans, unrolled, is_long, machines, takes_position: false }
     };
     let mut plans: Vec<Plan> = program.function_ids().zip(fused).map(plan).collect();
     blame::choose(program, &mut plans, &calls);
     streams::choose(program, &mut plans);
     parameters::choose(program, &mut plans, &calls, &facts, setting);
+    if passes.has(Pass::Array) {
+        arrays::choose(program, &mut plans, &calls, &facts, inline);
+    }
+    if passes.has(Pass::Unroll) {
+        program.functions.iter().zip(&mut plans).for_each(|(function, plan)| unroll::choose(function, plan, &facts));
+    }
     if passes.has(Pass::Buffer) {
-        program.functions.iter().zip(&mut plans).for_each(|(function, plan)| buffers::choose(function, plan));
+        program.functions.iter().zip(&mut plans).for_each(|(function, plan)| buffers::choose(function, plan, inline));
     }
     if passes.has(Pass::View) {
         let mutations = mutation::Mutations::new(program, &plans, &calls, &facts);
-        program.functions.iter().zip(&mut plans).for_each(|(function, plan)| views::choose(function, plan, &mutations));
+        for (function, plan) in program.functions.iter().zip(&mut plans) {
+            views::choose(function, plan, &mutations);
+            plan.loans = Loans::of(function, plan, inline, &mutations);
+        }
     }
     let dispatches = if passes.has(Pass::Dispatch) && !facts.foreign_code {
         dispatch::choose(program, &plans, &calls)

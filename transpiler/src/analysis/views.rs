@@ -28,6 +28,7 @@ fn visit<'a>(expr: &'a Expr, viewed: &mut Vec<LocalId>, plan: &mut Plan, mutatio
             if gains
                 && matches!(read.ty, Type::List(_))
                 && is_available
+                && variable.array.is_none()
                 && is_spared(&read.ty)
                 && !viewed.contains(&local)
             {

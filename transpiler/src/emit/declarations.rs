@@ -31,8 +31,9 @@ impl Emitter<'_> {
                 }
             });
             match self.types.layouts.layout(named) {
-                Layout::Plain if printed.contains(named) => impls.push(self.text_impl(name)),
                 Layout::Exchanged => impls.push(self.rebuild_impl(named, &definition)),
+                Layout::Shared if !self.types.inline.has(named) => {}
+                _ if printed.contains(named) => impls.push(self.text_impl(name)),
                 _ => {}
             }
         }
@@ -44,6 +45,7 @@ impl Emitter<'_> {
         let derives = match self.types.layouts.layout(named) {
             Layout::Plain if self.is_copy(&Type::Named(named.clone())) => quote!(Clone, Copy, PartialEq),
             Layout::Plain => quote!(Clone, PartialEq),
+            _ if self.types.inline.has(named) => quote!(Clone, PartialEq),
             _ => quote!(PartialEq),
         };
         let comment = definition.doc.as_deref().filter(|_| self.is_for_people()).map(documentation);

@@ -15,6 +15,11 @@ impl Emitter<'_> {
     pub(super) fn value(&mut self, expr: &Expr, typing: Typing) -> Code {
         use ExprKind::*;
         let span = expr.span;
+        let is_new = matches!(expr.kind, Construct(..) | Call { .. } | Primitive(..));
+        let is_passed_on = matches!(expr.kind, Block(_) | If { .. } | Match { .. } | Try { .. }) || self.moves(expr);
+        if !is_new && !is_passed_on {
+            self.types.note_copied(&expr.ty);
+        }
         match &expr.kind {
             Const(value) => self.constant(*value, typing),
             String(bytes) => self.string(bytes, typing),

@@ -101,7 +101,7 @@ impl Emitter<'_> {
                 quote!(impl #text)
             }
             (Holding::Borrowed, _) => {
-                let ty = self.types.of(ty);
+                let ty = self.variable_type(local);
                 quote!(&#ty)
             }
             _ => self.types.of(ty),

@@ -29,6 +29,25 @@ impl Emitter<'_> {
             views.extend(quote!(let #name = #view::of(#reference);));
             self.slots[list.index()].viewed = true;
         }
+        let repeat = self.unrolled(whole).unwrap_or_else(|| self.rolled(whole, *id, body));
+        viewed.iter().for_each(|list| self.slots[list.index()].viewed = false);
+        if viewed.is_empty() || ends_block {
+            quote!(#reservations #views #repeat)
+        } else {
+            quote!(#reservations { #views #repeat })
+        }
+    }
+
+    fn unrolled(&mut self, whole: &Expr) -> Option<TokenStream> {
+        let ExprKind::For { id, iterable, pattern, body } = &whole.kind else { return None };
+        let ExprKind::Range { start, end, .. } = &iterable.kind else { return None };
+        let (ExprKind::Size(array), true) = (&end.kind, self.plan.unrolled.contains(id)) else { return None };
+        let (array, start) = (self.container(array), self.value(start, Typing::Known));
+        let ((counter, _), body) = (self.pattern(pattern, Matched::Value), self.block_contents(body, Typing::Known));
+        Some(quote!(#array.unrolled(#start, #[inline(always)] |#counter| { #body });))
+    }
+
+    fn rolled(&mut self, whole: &Expr, id: LoopId, body: &Expr) -> TokenStream {
         let (head, stores) = match &whole.kind {
             ExprKind::For { iterable, pattern, .. } => self.for_head(iterable, pattern, whole),
             ExprKind::While { condition, .. } if !is_true(condition) => {
@@ -39,27 +58,20 @@ impl Emitter<'_> {
         };
         // Clippy would rearrange the code around many a `continue`, so a host's loop leaves a block instead.
         let has_turn = self.context.setting.reader == Reader::Host
-            && body.contains(&|it| matches!(it.kind, ExprKind::Continue(of) if of == *id));
-        let outer_loop = std::mem::replace(&mut self.innermost_loop, (!has_turn).then_some(*id));
+            && body.contains(&|it| matches!(it.kind, ExprKind::Continue(of) if of == id));
+        let outer_loop = std::mem::replace(&mut self.innermost_loop, (!has_turn).then_some(id));
         let is_endless = matches!(&whole.kind, ExprKind::While { condition, .. } if is_true(condition));
-        let while_let = (is_endless && !has_turn).then(|| self.while_let(*id, body)).flatten();
+        let while_let = (is_endless && !has_turn).then(|| self.while_let(id, body)).flatten();
         let (head, body) = while_let.unwrap_or_else(|| (head, self.block_contents(body, Typing::Known)));
         let body = if has_turn {
-            let turn = label("turn", *id);
+            let turn = label("turn", id);
             quote!(#turn: { #body })
         } else {
             body
         };
         self.innermost_loop = outer_loop;
-        viewed.iter().for_each(|list| self.slots[list.index()].viewed = false);
-
-        let label = self.labelled.contains(id).then(|| label("loop", *id)).map(|label| quote!(#label:));
-        let repeat = quote!(#label #head { #stores #body });
-        if viewed.is_empty() || ends_block {
-            quote!(#reservations #views #repeat)
-        } else {
-            quote!(#reservations { #views #repeat })
-        }
+        let label = self.labelled.contains(&id).then(|| label("loop", id)).map(|label| quote!(#label:));
+        quote!(#label #head { #stores #body })
     }
 
     /// Gives the head, and the stores that start the body.
@@ -72,8 +84,9 @@ impl Emitter<'_> {
         }
         let (is_viewed, is_buffer) = (self.is_viewed(iterable), self.holds(iterable, Holding::Buffer));
         let is_copy = iterable.ty.element().is_some_and(|item| self.is_copy(&item));
-        let mut matched = Matched::Value;
-        let items = if let Some(items) = self.without_list(iterable) {
+        let (mut matched, literal) = (Matched::Value, self.without_list(iterable));
+        let takes_items = literal.is_some();
+        let items = if let Some(items) = literal {
             items
         } else if let ExprKind::Range { .. } = iterable.kind {
             self.value(iterable, Typing::Spelled)
@@ -87,6 +100,10 @@ impl Emitter<'_> {
             } else {
                 elements.then(if is_copy { quote!(.iter().copied()) } else { quote!(.iter().cloned()) })
             }
+        } else if self.plan.loans.allows(whole) && self.can_borrow(pattern) {
+            matched = Matched::Reference;
+            let (lend_all, list) = (self.runtime("lend_all"), self.reference(iterable, Typing::Spelled));
+            Code::tight(quote!(#lend_all(#list).iter()))
         } else if let Type::Iterator(_) = iterable.ty {
             let (source, method) = match self.stream(iterable) {
                 Some((stream, _)) => (stream, "into_values"),
@@ -97,6 +114,9 @@ impl Emitter<'_> {
             let cursor = self.receiver(iterable).then(quote!(.iter()));
             self.boxing_entries(cursor, iterable, pattern)
         };
+        if matched == Matched::Value && !takes_items {
+            iterable.ty.element().iter().for_each(|item| self.types.note_copied(item));
+        }
         let (pattern, stores) = self.pattern(pattern, matched);
         (quote!(for #pattern in #items), stores)
     }

@@ -54,7 +54,17 @@ impl Emitter<'_> {
     /// A field that never changes, where it lies.
     pub(super) fn field(&mut self, record: &Expr, index: usize) -> Access {
         let name = self.field_name(record, index);
-        Access::direct(self.receiver(record).then(quote!(.#name)))
+        let is_inline = record.ty.field(index).is_some_and(|ty| self.types.inline.has_type(&ty));
+        let receiver = if is_inline { self.receiver(record) } else { self.looked_at(record) };
+        Access::direct(receiver.then(quote!(.#name)))
+    }
+
+    /// A record that is only read, so that a copy of an inline one will do where it cannot be borrowed.
+    fn looked_at(&mut self, record: &Expr) -> Code {
+        match record.kind {
+            ExprKind::Index { .. } if !self.is_in_place(record) => self.query(record),
+            _ => self.receiver(record),
+        }
     }
 
     pub(super) fn field_value(&mut self, record: &Expr, index: usize, ty: &Type) -> Code {
@@ -70,7 +80,7 @@ impl Emitter<'_> {
     /// Reads a field that may change.
     pub(super) fn variable_field(&mut self, field: &Expr) -> Code {
         let ExprKind::Field(record, index) = &field.kind else { unreachable!("references have been reduced") };
-        let (receiver, name) = (self.receiver(record), self.field_name(record, *index));
+        let (receiver, name) = (self.looked_at(record), self.field_name(record, *index));
         receiver.then(if self.layout(&record.ty) == Layout::Shared {
             quote!(.#name.get())
         } else {
@@ -127,6 +137,7 @@ impl Emitter<'_> {
         match self.layout(ty) {
             _ if *ty == Type::String => Access::direct(access.receiver.then(quote!(.as_bytes()))),
             Layout::Plain => access,
+            Layout::Shared if self.types.inline.has_type(ty) => access,
             Layout::Shared => Access::direct(access.place().prefixed(quote!(*))),
             Layout::Exchanged => Access::direct(access.receiver.then(quote!(.read()))),
         }

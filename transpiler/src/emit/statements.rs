@@ -1,7 +1,7 @@
 //! Blocks and their lines.
 
 use porkchop_ir::{Const, Expr, ExprKind, LocalId, Place, Type};
-use proc_macro2::TokenStream;
+use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};
 
 use super::code::{Binding, Code};
@@ -111,6 +111,11 @@ impl Emitter<'_> {
             if variable.hoisted {
                 return self.assign(local, value);
             }
+            if variable.array.is_some() {
+                let (name, ty) = (self.declaration(local), self.variable_type(local));
+                let value = self.collection(value, "Array", Typing::Known);
+                return quote!(let #name: #ty = #value;);
+            }
             if variable.holding != Holding::Owned {
                 let annotation = self.buffer_type(local).map(|ty| quote!(: #ty));
                 let (value, name) = (self.held_value(local, value), self.declaration(local));
@@ -124,12 +129,13 @@ impl Emitter<'_> {
         if all_hoisted && !is_empty {
             return self.assign_tuple(pattern, value);
         }
+        let owner = self.lasting_owner(value);
         if !self.is_copy(&value.ty)
             && !self.moves(value)
             && self.can_borrow(pattern)
-            && let Some(owner) = self.lasting_owner(value)
+            && (owner.is_some() || self.plan.loans.allows_variable(value))
         {
-            self.slots[owner.index()].pinned = true;
+            owner.into_iter().for_each(|owner| self.slots[owner.index()].pinned = true);
             let reference = self.reference(value, Typing::Spelled);
             let (pattern, _) = self.pattern(pattern, Matched::Reference);
             return quote!(let #pattern = #reference;);
@@ -160,6 +166,17 @@ impl Emitter<'_> {
         let mut stores = TokenStream::new();
         let pattern = self.subpattern(places, &mut |this, local| this.stand_in(local, &mut stores));
         quote!(let #pattern = #value; #stores)
+    }
+
+    /// Of the variable's value, or of what it borrows.
+    pub(super) fn variable_type(&self, local: LocalId) -> TokenStream {
+        match (&self.function.local(local).ty, self.plan.variables[local.index()].array) {
+            (Type::List(element), Some(size)) => {
+                let size = Literal::usize_unsuffixed(size).into_token_stream();
+                self.types.generic("Array", [self.types.of(element), size])
+            }
+            (ty, _) => self.types.of(ty),
+        }
     }
 
     fn buffer_type(&self, local: LocalId) -> Option<TokenStream> {

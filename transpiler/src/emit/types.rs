@@ -8,7 +8,7 @@ use porkchop_ir::{Named, NamedKind, Type};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 
-use crate::analysis::{Facts, Layout, Layouts, is_option};
+use crate::analysis::{Facts, Inline, Layout, Layouts, is_option};
 use crate::names::Alphabet;
 use crate::type_names::TypeNames;
 
@@ -16,6 +16,7 @@ use crate::type_names::TypeNames;
 const WIDEST: usize = 12;
 
 /// Names the prelude's items, and remembers which were used.
+#[derive(Clone)]
 pub(crate) struct Prelude {
     path: TokenStream,
     eval: TokenStream,
@@ -82,18 +83,22 @@ pub(crate) struct Types {
     pub(crate) boxed_tuples: bool,
     pub(crate) prelude: Prelude,
     pub(super) layouts: Rc<Layouts>,
+    pub(super) inline: Inline,
+    /// The inline structs that some written code clones.
+    copied: RefCell<HashSet<Named>>,
     pub(super) names: TypeNames,
     /// The variants that some written code makes.
     constructed: RefCell<HashSet<(Named, usize)>>,
 }
 
 impl Types {
-    pub(crate) fn new(facts: &Facts, alphabet: Alphabet, prelude: Prelude) -> Self {
+    pub(crate) fn new(facts: &Facts, inline: Inline, alphabet: Alphabet, prelude: Prelude) -> Self {
         let (layouts, names) = (facts.layouts.clone(), TypeNames::new(facts.layouts.used(), alphabet));
         let prelude = Prelude { hidden: names.types().clone(), ..prelude };
         // Rust's own `Option` is a value by way of the module that has this trait.
         prelude.qualified.borrow_mut().extend(layouts.used().first().map(|_| "Data".to_owned()));
-        Self { boxed_tuples: facts.boxed_tuples, prelude, layouts, names, constructed: RefCell::default() }
+        let (copied, constructed) = Default::default();
+        Self { boxed_tuples: facts.boxed_tuples, prelude, layouts, inline, copied, names, constructed }
     }
 
     pub(crate) fn with_prelude(self, prelude: Prelude) -> Self {
@@ -137,6 +142,7 @@ impl Types {
     pub(super) fn handle(&self, named: &Named) -> Option<TokenStream> {
         match self.layouts.layout(named) {
             Layout::Plain => None,
+            Layout::Shared if self.inline.has(named) => None,
             Layout::Shared => Some(self.prelude.item("Shared")),
             Layout::Exchanged => Some(self.prelude.item("Exchanged")),
         }
@@ -155,6 +161,19 @@ impl Types {
         let spelling = self.names.of(named);
         let (name, variant) = (&spelling.name, &spelling.variants[number]);
         if named.kind() == NamedKind::Record { quote!(#name) } else { quote!(#name::#variant) }
+    }
+
+    pub(super) fn note_copied(&self, ty: &Type) {
+        if let Type::Named(named) = ty
+            && self.inline.has(named)
+        {
+            self.copied.borrow_mut().insert(named.clone());
+        }
+    }
+
+    /// If there are any, the code is wrong, and must be written again with a handle for each.
+    pub(crate) fn copied(&self) -> HashSet<Named> {
+        self.copied.borrow().clone()
     }
 
     pub(super) fn note_constructed(&self, named: &Named, variant: usize) {

@@ -101,8 +101,10 @@ impl Emitter<'_> {
         self.slot_of(expr).is_some_and(|slot| slot.holding == holding)
     }
 
+    /// An array has the methods of a view.
     pub(super) fn is_viewed(&self, expr: &Expr) -> bool {
-        self.slot_of(expr).is_some_and(|slot| slot.viewed)
+        as_local(expr)
+            .is_some_and(|it| self.slots[it.index()].viewed || self.plan.variables[it.index()].array.is_some())
     }
 
     pub(super) fn variable(&self, local: LocalId) -> Access {
@@ -154,7 +156,8 @@ impl Emitter<'_> {
             }
             ExprKind::FromAny(any) => !expr.ty.is_scalar() && !is_lossy(&expr.ty) && self.is_in_place(any),
             ExprKind::Index { container, .. } => {
-                !self.is_copy(&expr.ty) && (self.is_viewed(container) || self.holds(container, Holding::Buffer))
+                let is_steady = self.is_viewed(container) || self.holds(container, Holding::Buffer);
+                !self.is_copy(&expr.ty) && (is_steady || self.plan.loans.allows(expr))
             }
             _ => false,
         }
@@ -175,6 +178,10 @@ impl Emitter<'_> {
             ExprKind::FromAny(any) => {
                 let any = self.receiver(any);
                 Access::behind(self.failing_method(any, ("cast_ref", self.types.of(&expr.ty)), Vec::new(), expr.span))
+            }
+            ExprKind::Index { container, index } if self.plan.loans.allows(expr) && !self.is_viewed(container) => {
+                let arguments = vec![self.reference(container, Typing::Spelled), self.value(index, Typing::Known)];
+                Access { receiver: self.failing_function("lend", arguments, expr.span), depth: 1, is_reference: false }
             }
             ExprKind::Index { container, index } => {
                 let (list, index) = (self.container(container), self.value(index, Typing::Known));
