@@ -36,6 +36,7 @@ const KEEPING: &[&str] = &[
     "for a in L { a.hits += D.hits; if a.hits > 9 { break } }",
     "for a in L { for b in L { push(a, b) } }",
     "for a in [N, N] { push(a, D); print(\"$a\") }",
+    "let rows = [[N, N], [N]]; for a in rows[I] { push(a, D); push(rows[0][1], a) }; show(rows[0])",
     "while D.hits < 4 && ++board.turns < 9 { D.hits += 1 }",
     "if D in L && D.hits > 0 { T.bump() }",
     "for i in 0..sizeof dots { for j in i + 1..sizeof dots { dots[i].x -= dots[j].x * 0.5; push(dots[j], dots[i]) } }",
@@ -43,6 +44,8 @@ const KEEPING: &[&str] = &[
     "for i in 1..sizeof ws { ws[i] += ws[i - 1] * dots[i].x; k = i % 2 }",
     "for i in 0..sizeof ws { if ws[i] > 2.0 { continue }; ws[i] *= 1.5 }",
     "let s = \"\"; for i in 0..sizeof ws { ws[i] /= 2.0; s = dots[0].name }; print(s)",
+    "let g = [[0.5]]; for _ in 0..130 { g += (0..130).map($(n) = n as float).toList() }; g[0] = g[I]\n\
+     for c in 0..128 + k * 2 { for r in 0..sizeof g + k - 1 { g[1][0] += g[r][c] } }; print(\"${g[1][0]}\")",
     "(ws[0], ws[k]) = (ws[k], ws[0])",
     "for w in ws { ws[I] = w + 1.0; print(\"${w in ws}\") }",
     "let names = [\"a\", D.name]; let first = names[0]; for name in names { print(first + name + names[I]) }",

@@ -59,6 +59,7 @@ exports! {
         iter: Iter;
         list: List;
         loan: lend lend_all lend_at;
+        rows: Rows;
         set: Set;
         stream: FINISHED Stream stream;
         table: ;

@@ -27,6 +27,8 @@ pub enum Pass {
     Array,
     /// Copies the body of a loop that computes with floats for each index of a short array.
     Unroll,
+    /// Copies the addresses of a list's rows side by side, before a nest of loops that walks down its columns.
+    Gather,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,7 +6,7 @@ use std::path::Path;
 use porkchop_ir::{Primitive, Source, with_compiler_stack};
 use porkchop_transpiler::{Options, Pass, Passes, ProgramName, Shape, transpile, transpile_module};
 
-const PASSES: [Pass; 12] = [
+const PASSES: [Pass; 13] = [
     Pass::Borrow,
     Pass::Move,
     Pass::Buffer,
@@ -19,6 +19,7 @@ const PASSES: [Pass; 12] = [
     Pass::Inline,
     Pass::Array,
     Pass::Unroll,
+    Pass::Gather,
 ];
 
 fn samples() -> Vec<Source> {

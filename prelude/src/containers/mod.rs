@@ -10,6 +10,7 @@ pub mod index;
 pub mod iter;
 pub mod list;
 pub mod loan;
+pub mod rows;
 pub mod set;
 pub mod stream;
 pub mod table;

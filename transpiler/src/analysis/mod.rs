@@ -4,6 +4,7 @@ mod arrays;
 mod blame;
 mod buffers;
 mod calls;
+mod columns;
 mod coverage;
 mod depth;
 mod dispatch;
@@ -29,6 +30,7 @@ use porkchop_ir::{Body, ExprKind, Function, FunctionId, LocalId, LoopId, Program
 use crate::purity::{is_cyclic, weight};
 use crate::{Pass, Passes, Reader};
 pub(crate) use calls::{CallGraph, called_function};
+use columns::Columns;
 pub(crate) use coverage::{all_reachable, is_exhaustive, ordinal, part_type};
 pub(crate) use depth::has_deep_types;
 pub(crate) use dispatch::{Dispatch, Target};
@@ -81,6 +83,7 @@ pub(crate) struct Plan {
     /// The lists that each loop sees through a view.
     pub(crate) views: HashMap<LoopId, Vec<LocalId>>,
     pub(crate) loans: Loans,
+    pub(crate) columns: Columns,
     /// The loops whose body is copied for each turn.
     pub(crate) unrolled: HashSet<LoopId>,
     /// Whether some block or choice is cut into closures, which rules out moves and borrowed variables.
@@ -161,8 +164,8 @@ pub(crate) fn analyse(program: &Program, facts: Facts, inline: &Inline, setting:
         let last_uses = if passes.has(Pass::Move) && !is_long { LastUses::of(function) } else { LastUses::default() };
         let variables = scopes::variables(function, form.is_machine());
         let machines = machines.unwrap_or(0);
-        let (views, loans, unrolled) = Default::default();
-        Plan { form, variables, last_uses, views, loans, unrolled, is_long, machines, takes_position: false }
+        let (views, loans, columns, unrolled) = Default::default();
+        Plan { form, variables, last_uses, views, loans, columns, unrolled, is_long, machines, takes_position: false }
     };
     let mut plans: Vec<Plan> = program.function_ids().zip(fused).map(plan).collect();
     blame::choose(program, &mut plans, &calls);
@@ -182,6 +185,9 @@ pub(crate) fn analyse(program: &Program, facts: Facts, inline: &Inline, setting:
         for (function, plan) in program.functions.iter().zip(&mut plans) {
             views::choose(function, plan, &mutations);
             plan.loans = Loans::of(function, plan, inline, &mutations);
+            if passes.has(Pass::Gather) {
+                plan.columns = Columns::of(function, plan, &facts, &mutations);
+            }
         }
     }
     let dispatches = if passes.has(Pass::Dispatch) && !facts.foreign_code {

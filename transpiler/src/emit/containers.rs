@@ -5,15 +5,19 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::code::Code;
+use super::positions::Blame;
 use super::{Emitter, Typing};
 use crate::analysis::Holding;
-use crate::purity::is_literal_text;
+use crate::purity::{as_local, is_literal_text};
 
 impl Emitter<'_> {
     pub(super) fn query(&mut self, expr: &Expr) -> Code {
         let span = expr.span;
         match &expr.kind {
             ExprKind::Index { container, index } => {
+                if let Some(read) = self.gathered_read(expr) {
+                    return read;
+                }
                 let (receiver, index) = (self.container(container), self.index(container, index, span));
                 self.failing_method(receiver, "get", vec![index], span)
             }
@@ -43,6 +47,14 @@ impl Emitter<'_> {
             }
             _ => self.value(expr, Typing::Spelled),
         }
+    }
+
+    fn gathered_read(&mut self, read: &Expr) -> Option<Code> {
+        let ExprKind::Index { container: row, index: column } = &read.kind else { return None };
+        let ExprKind::Index { container: list, index } = &row.kind else { return None };
+        let rows = Code::tight(self.gathered.get(&as_local(list)?).filter(|_| self.plan.columns.has(read))?);
+        let indices = [index, column].map(|index| self.value(index, Typing::Known));
+        Some(self.failing_method(rows, "get", indices.into(), Blame::Sources(row.span, read.span)))
     }
 
     /// The function that makes a dict's entries into tuples, where those are boxed.

@@ -67,7 +67,7 @@ impl Emitter<'_> {
         Some(quote!(#(#buffers.make_room(#turns);)*))
     }
 
-    fn turns(&mut self, whole: &Expr, pushed: &[LocalId]) -> Option<Code> {
+    pub(super) fn turns(&mut self, whole: &Expr, pushed: &[LocalId]) -> Option<Code> {
         if let ExprKind::For { iterable, .. } = &whole.kind {
             if let ExprKind::Range { start, end, includes_end } = &iterable.kind {
                 return self.distance(start, end, *includes_end);

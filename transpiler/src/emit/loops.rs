@@ -1,6 +1,6 @@
 //! Loops, the views that are taken before them, and the jumps within them.
 
-use porkchop_ir::{Expr, ExprKind, LoopId, Place, Type};
+use porkchop_ir::{Expr, ExprKind, LocalId, LoopId, Place, Type};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -10,6 +10,7 @@ use super::variables::Matched;
 use super::{Emitter, Typing};
 use crate::Reader;
 use crate::analysis::Holding;
+use crate::names::joined;
 use crate::purity::is_true;
 
 impl Emitter<'_> {
@@ -29,13 +30,23 @@ impl Emitter<'_> {
             views.extend(quote!(let #name = #view::of(#reference);));
             self.slots[list.index()].viewed = true;
         }
+        let walked = self.plan.columns.walked_in(*id);
+        views.extend(walked.iter().filter_map(|&list| self.gather(list, whole)));
         let repeat = self.unrolled(whole).unwrap_or_else(|| self.rolled(whole, *id, body));
+        walked.iter().for_each(|list| _ = self.gathered.remove(list));
         viewed.iter().for_each(|list| self.slots[list.index()].viewed = false);
         if viewed.is_empty() || ends_block {
             quote!(#reservations #views #repeat)
         } else {
             quote!(#reservations { #views #repeat })
         }
+    }
+
+    fn gather(&mut self, list: LocalId, whole: &Expr) -> Option<TokenStream> {
+        let (turns, rows, view) = (self.turns(whole, &[])?, self.item_name("Rows"), self.names.of(list));
+        let name = self.names.fresh(&joined(self.names.text(list), "rows"));
+        self.gathered.insert(list, name.clone());
+        Some(quote!(let #name = #rows::of(&#view, #turns);))
     }
 
     fn unrolled(&mut self, whole: &Expr) -> Option<TokenStream> {

@@ -30,7 +30,7 @@ mod variables;
 use std::cell::Cell;
 use std::collections::{HashMap, HashSet};
 
-use porkchop_ir::{Function, FunctionId, LoopId, Named, Origin, Program, Source, Type};
+use porkchop_ir::{Function, FunctionId, LocalId, LoopId, Named, Origin, Program, Source, Type};
 use proc_macro2::{Ident, TokenStream};
 
 use crate::analysis::{Analysis, Plan, Setting};
@@ -87,6 +87,7 @@ pub(crate) fn items(context: &Context, first_temporaries: &[usize]) -> Vec<Item>
             part_exits: None,
             open_templates: 0,
             matched: Vec::new(),
+            gathered: HashMap::new(),
             innermost_loop: None,
             labelled: HashSet::new(),
             generator: None,
@@ -131,6 +132,8 @@ struct Emitter<'a> {
     open_templates: usize,
     /// The variants that the arms around have matched. rustc does not count making one of those again as a use.
     matched: Vec<(Named, usize)>,
+    /// For each list whose rows have been gathered, the variable that has them.
+    gathered: HashMap<LocalId, Ident>,
     /// The loop that a bare `break` would leave.
     innermost_loop: Option<LoopId>,
     labelled: HashSet<LoopId>,
