@@ -20,7 +20,7 @@ use porkchop_transpiler::{
 use porkchop_vm::{Assembly, Dialect, Executable, Limits};
 
 use crate::cases::assert_all;
-use crate::sandbox::{Sandbox, finish};
+use crate::sandbox::{OPTIMISED, Sandbox, finish};
 
 const QUICK_SEEDS: Range<u64> = 0..125;
 const QUICK_EXTENDED_SEEDS: Range<u64> = 0..50;
@@ -141,7 +141,7 @@ fn check_native(samples: &[Sample], options: Options, is_optimised: bool) -> Vec
         Shape::Linked => _ = rustc.arg(sandbox.rustc_argument()),
         Shape::Standalone => rust += &whole_runtime(),
     }
-    let built = finish(rustc.args(is_optimised.then_some("-O")), rust.as_bytes());
+    let built = finish(rustc.args(if is_optimised { &OPTIMISED[..] } else { &[] }), rust.as_bytes());
     if built.status != Some(0) || !built.stderr.is_empty() {
         let kept = keep(&format!("batch_from_{}.rs", samples[0].name), &rust);
         return vec![Err(format!("rustc objects to {kept} ({options:?}):\n{}", built.stderr))];

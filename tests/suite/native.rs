@@ -11,11 +11,11 @@ use porkchop_transpiler::{
 };
 
 use crate::cases::{self, Case, assert_all};
-use crate::sandbox::{PORK, PORK2RS, Sandbox, finish};
+use crate::sandbox::{OPTIMISED, PORK, PORK2RS, Sandbox, finish};
 
 #[test]
 fn linked_and_optimised() {
-    run_batch(cases::extended(), Shape::Linked, Passes::all(), &["-O"]);
+    run_batch(cases::extended(), Shape::Linked, Passes::all(), &OPTIMISED);
 }
 
 #[test]
@@ -31,7 +31,7 @@ fn standalone_with_no_flags() {
 #[test]
 fn standalone_and_optimised_without_passes() {
     // The extended cases would add minutes here, and the other batches have them in each shape and without the passes.
-    run_batch(Vec::new(), Shape::Standalone, Passes::none(), &["-O", "--edition=2024"]);
+    run_batch(Vec::new(), Shape::Standalone, Passes::none(), &[&OPTIMISED[..], &["--edition=2024"]].concat());
 }
 
 /// A batch has the whole runtime, so this also shows that a program carries all the parts that it needs.
@@ -63,7 +63,7 @@ fn each_program_carries_all_that_it_needs() {
     let options = Options { shape: Shape::Standalone, name: ProgramName::Fixed, passes: Passes::all() };
     let all = cases::extended().into_iter().chain(cases::pine());
     let cases: Vec<Case> =
-        all.filter(|case| case.name.starts_with("examples/") || case.name.contains("library")).collect();
+        all.filter(|case| case.name.starts_with("examples/") || case.name.starts_with("library-examples/")).collect();
     let sandbox = Sandbox::new();
     for case in cases {
         let (program, source) = with_compiler_stack(|| case.compile()).unwrap();

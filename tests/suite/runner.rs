@@ -13,14 +13,18 @@ use std::{env, thread};
 
 use crate::sandbox::{PORK, PORK2RS, Run, Sandbox, finish};
 
-/// A sandbox with a cache of its own, and a rustc that logs its calls and first runs the shell code in `BEFORE`.
+/// A sandbox with a cache of its own, and a rustc that logs its calls and first runs the shell code in `BEFORE`. That
+/// does not optimise, since each of these tests builds the runtime anew.
 struct Machine(Sandbox);
 
 impl Machine {
     fn new() -> Self {
         let machine = Self(Sandbox::new());
         let log = machine.0.write("calls", "");
-        machine.install("rustc", &format!("#!/bin/sh\necho \"$*\" >> {log:?}\neval \"$BEFORE\"\nexec rustc \"$@\"\n"));
+        machine.install(
+            "rustc",
+            &format!("#!/bin/sh\necho \"$*\" >> {log:?}\neval \"$BEFORE\"\nexec rustc \"$@\" -Copt-level=0\n"),
+        );
         machine.0.write("hello.pc", "print(\"hello\")");
         machine
     }

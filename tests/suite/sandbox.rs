@@ -12,6 +12,9 @@ use tempfile::TempDir;
 pub(crate) const PORK: &str = env!("CARGO_BIN_EXE_pork");
 pub(crate) const PORK2RS: &str = env!("CARGO_BIN_EXE_pork2rs");
 
+/// As `pork run` builds. One unit also takes about two fifths less work than rustc's default.
+pub(crate) const OPTIMISED: [&str; 2] = ["-O", "-Ccodegen-units=1"];
+
 /// Turns a hang into a failure. It measures nothing.
 const PATIENCE: Duration = Duration::from_secs(600);
 
@@ -64,7 +67,11 @@ impl Sandbox {
 
     /// The argument that lets rustc build linked output.
     pub(crate) fn rustc_argument(&self) -> String {
-        self.run(PORK, &["rustc-args"]).success().trim_end().to_owned()
+        let mut command = self.command(PORK, &["rustc-args"]);
+        if cfg!(unix) {
+            command.env("RUSTC", Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/suite/quick-rustc"));
+        }
+        finish(&mut command, b"").success().trim_end().to_owned()
     }
 }
 
