@@ -16,6 +16,8 @@ use crate::{
 const DEEPEST: usize = 96;
 /// In nodes.
 const LARGEST_FUNCTION: usize = 64;
+/// Likewise, with the functions that are put into it in turn.
+const LARGEST_COPY: usize = 512;
 
 /// Which functions are worth copying, besides generators.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,7 +33,10 @@ pub fn inline_library(program: &mut Cow<'_, Program>, inlining: Inlining) {
     }
     let functions = &mut program.to_mut().functions;
     let is_generator: Vec<bool> = functions.iter().map(|it| matches!(it.body, Body::Generator(_))).collect();
-    let copyable: Vec<_> = functions.iter().map(|it| is_copyable(it, inlining).then(|| it.clone())).collect();
+    let mut copyable: Vec<_> = functions.iter().map(|it| is_copyable(it, inlining).then(|| it.clone())).collect();
+    let mut sizes = vec![Size::Unknown; functions.len()];
+    (0..functions.len()).for_each(|index| _ = measure(index, &copyable, &mut sizes, 0));
+    copyable.iter_mut().zip(sizes).filter(|(_, size)| *size == Size::TooLarge).for_each(|(copy, _)| *copy = None);
     for function in functions.iter_mut() {
         let (Body::Plain(code) | Body::Generator(code)) = &mut function.body else { continue };
         let (first_copied, locals) = (function.locals.len(), &mut function.locals);
@@ -41,6 +46,34 @@ pub fn inline_library(program: &mut Cow<'_, Program>, inlining: Inlining) {
         inliner.visit(code, 0);
     }
     empty_uncalled(functions);
+}
+
+/// Of a function with all that would be put into it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Size {
+    Unknown,
+    Open,
+    Nodes(usize),
+    /// Or else it calls itself.
+    TooLarge,
+}
+
+/// Gives the nodes that a call of it would add.
+fn measure(index: usize, copyable: &[Option<Function>], sizes: &mut [Size], depth: usize) -> usize {
+    let Some(code) = copyable[index].as_ref().and_then(Function::code) else { return 0 };
+    if sizes[index] == Size::Unknown && depth < DEEPEST {
+        sizes[index] = Size::Open;
+        let mut nodes = 0;
+        code.walk(&mut |it| nodes += 1 + called(it).map_or(0, |id| measure(id.index(), copyable, sizes, depth + 1)));
+        if sizes[index] == Size::Open && nodes <= LARGEST_COPY {
+            sizes[index] = Size::Nodes(nodes);
+        }
+    }
+    if let Size::Nodes(nodes) = sizes[index] {
+        return nodes;
+    }
+    sizes[index] = Size::TooLarge;
+    0
 }
 
 fn empty_uncalled(functions: &mut [Function]) {
