@@ -39,6 +39,21 @@ macro_rules! with_primitives {
             RoundToFloat32: Pure round_to_float32(float) -> float;
             /// Truncates, and saturates at 32 bits.
             TruncateToInt32: Pure truncate_to_int32(float) -> int;
+            /// As `Fail`, with a hint.
+            FailWithHelp: Acts fail_with_help(string, string) -> never;
+            /// From now on, an error that ends the program in the file with this name shows its line of this text.
+            QuoteInErrors: Acts quote_in_errors(string, string) -> none;
+            /// Whether a list or a record, perhaps in an `any`, may be held by more than the variable, the element or
+            /// the field that is read. The code must store to that place if so, which keeps back ends from lending it.
+            IsShared: Reads is_shared(C) -> bool;
+            CopyList: Reads copy_list([T]) -> [T];
+            Truncate: Pure truncate(float) -> float;
+            RoundTiesEven: Pure round_ties_even(float) -> float;
+            Signum: Pure signum(float) -> float;
+            /// Rounds halves upwards, saturates, and gives 0 for a negative float or NaN.
+            NearestIndex: Pure nearest_index(float) -> int;
+            /// The fewest digits that read back the same, and no exponent.
+            DecimalText: Pure decimal_text(float) -> string;
 
             // The standard library declares the rest, each by the name of its function.
             FloatAbs: Pure float_abs(float) -> float;

@@ -73,6 +73,7 @@ exports! {
         platform: ;
         position: At SourceMap at at_site here;
         program: Leave outlined run run_script unseen;
+        quoting: [*];
         stack: stack_guard stack_guard_at;
         unwind: ;
     }
@@ -88,6 +89,7 @@ exports! {
     }
     library {
         arrange: [*];
+        copies: [*];
         floats: [*];
         heaps: [*];
         letters: [*];

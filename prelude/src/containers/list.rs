@@ -146,6 +146,12 @@ impl<T: Value> List<T> {
         change(unsafe { &mut *self.body().buffer.get() })
     }
 
+    pub(crate) fn copy(&self) -> List<T> {
+        let items = self.body().read().iter().cloned().collect();
+        // SAFETY: the items are those of a list of this class.
+        unsafe { List::with_class(self.handle.header().class, items) }
+    }
+
     /// Takes out the first equal element, if there is one.
     pub fn remove(&self, element: &T) {
         if let Some(index) = self.body().read().iter().position(|other| other == element) {

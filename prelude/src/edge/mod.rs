@@ -7,5 +7,6 @@ pub mod meter;
 pub(crate) mod platform;
 pub mod position;
 pub mod program;
+pub mod quoting;
 pub mod stack;
 pub mod unwind;

@@ -20,6 +20,7 @@ const STACK_BYTES: usize = if cfg!(debug_assertions) { 1 << 30 } else { 384 << 2
 thread_local! {
     /// The name of the source, while this thread runs a program.
     static RUNNING: Cell<Option<&'static str>> = const { Cell::new(None) };
+    static ANNOTATE: Cell<Option<fn(&mut Error)>> = const { Cell::new(None) };
 }
 
 /// What a program's last expression may give.
@@ -107,6 +108,11 @@ pub fn is_running() -> bool {
     RUNNING.get().is_some()
 }
 
+/// Lets a function add to the error that ends the program.
+pub(crate) fn annotate_errors(annotate: fn(&mut Error)) {
+    ANNOTATE.replace(Some(annotate));
+}
+
 fn flush_unless_busy() -> io::Result<()> {
     if are_streams_busy() { Ok(()) } else { try_flush() }
 }
@@ -140,6 +146,9 @@ fn finish(mut error: Error) -> ! {
         _ => {
             if error.file.is_none() {
                 error.file = RUNNING.get().map(str::to_owned);
+            }
+            if let Some(annotate) = ANNOTATE.get() {
+                annotate(&mut error);
             }
             // With standard error closed too, the status is all that is left to report.
             let _ = writeln!(StandardError {}, "{}", error);

@@ -6,6 +6,8 @@ use crate::text::string::Str;
 
 /// No float has more decimals.
 const MOST_DECIMALS: i64 = 1074;
+/// No float from this size on has a fraction.
+const ALL_WHOLE: f64 = 4_503_599_627_370_496.0;
 
 #[inline]
 pub fn float_abs(value: f64) -> f64 {
@@ -84,7 +86,8 @@ pub fn hypot(x: f64, y: f64) -> f64 {
 
 #[inline]
 pub fn floor(value: f64) -> f64 {
-    value.floor()
+    let whole = truncate(value);
+    if whole > value { whole - 1.0 } else { whole }
 }
 
 #[inline]
@@ -148,6 +151,57 @@ pub fn exact(value: f64) -> Str {
         let scientific = format!("{:e}", value);
         let (mantissa, exponent) = scientific.split_once('e').unwrap_or_default();
         _ = write!(text, "{}e{:+03}", mantissa, exponent.parse().unwrap_or(0));
+    }
+    text.0
+}
+
+/// Plain x86-64 has no instruction for this, and the way through an int is quicker than a call.
+#[inline]
+pub fn truncate(value: f64) -> f64 {
+    if value.abs() < ALL_WHOLE {
+        // SAFETY: it is finite, and well within the range of an int.
+        (unsafe { value.to_int_unchecked::<i64>() } as f64).copysign(value)
+    } else {
+        value
+    }
+}
+
+#[inline]
+pub fn round_ties_even(value: f64) -> f64 {
+    value.round_ties_even()
+}
+
+#[inline]
+pub fn signum(value: f64) -> f64 {
+    value.signum()
+}
+
+#[inline]
+pub fn nearest_index(value: f64) -> i64 {
+    // The float just below a half, since adding a half to that float itself would round up to 1.
+    let raised = value + 0.499_999_999_999_999_94;
+    // The bits of a negative float or a NaN are greater than those of any positive one.
+    if raised.to_bits() < ALL_WHOLE.to_bits() {
+        // SAFETY: it is finite, and well within the range of an int.
+        unsafe { raised.to_int_unchecked() }
+    } else {
+        far_index(value)
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn far_index(value: f64) -> i64 {
+    (value as i64).max(0)
+}
+
+#[inline(never)]
+pub fn decimal_text(value: f64) -> Str {
+    let (mut text, whole) = (Writer(Str::new()), value as i64);
+    if whole != 0 && whole as f64 == value && value.abs() < ALL_WHOLE {
+        text.0 += whole;
+    } else {
+        _ = write!(text, "{}", value);
     }
     text.0
 }

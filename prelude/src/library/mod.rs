@@ -1,6 +1,7 @@
 //! The primitives under the standard library: what only Rust can do well.
 
 pub mod arrange;
+pub mod copies;
 pub mod floats;
 pub mod heaps;
 pub mod letters;

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use porkchop_ir::{CompareOp, Declaration, Expr, ExprKind, Named, NamedKind, Pattern, Place, Program, Type};
+use porkchop_ir::{CompareOp, Declaration, Expr, ExprKind, Named, NamedKind, Pattern, Place, Primitive, Program, Type};
 
 use super::Facts;
 
@@ -112,6 +112,7 @@ impl Survey {
         expr.target().into_iter().for_each(|place| self.store(place));
         match &expr.kind {
             ExprKind::Compare(CompareOp::Identical | CompareOp::NotIdentical, operand, _) => self.share(&operand.ty),
+            ExprKind::Primitive(Primitive::IsShared, operands) => self.share(&operands[0].ty),
             ExprKind::ToAny(operand) => {
                 if self.sees_boxes {
                     self.share(&operand.ty);

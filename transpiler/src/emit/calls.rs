@@ -65,7 +65,12 @@ impl Emitter<'_> {
     }
 
     pub(super) fn primitive(&mut self, primitive: Primitive, arguments: &[Expr], span: Span) -> Code {
-        let function = self.runtime(primitive.function());
+        let is_cloned =
+            |it: &Expr| matches!(it.kind, ExprKind::Dereference(_) | ExprKind::Index { .. }) && !self.is_in_place(it);
+        let function = self.runtime(match primitive {
+            Primitive::IsShared if is_cloned(&arguments[0]) => "is_shared_besides_clone",
+            _ => primitive.function(),
+        });
         let at = primitive.effect().takes_position().then(|| Code::tight(self.at(span)));
         let passing = |argument: &Expr| if argument.ty.is_scalar() { Passing::Value } else { Passing::Reference };
         let arguments = arguments.iter().map(|argument| self.argument(argument, passing(argument))).chain(at);

@@ -1,0 +1,35 @@
+//! What it takes to copy a value only when it is about to be changed.
+
+use std::ptr;
+
+use crate::containers::list::List;
+use crate::edge::meter;
+use crate::values::any::Any;
+use crate::values::value::Value;
+
+/// Whether an object has a reference besides this one.
+#[inline]
+pub fn is_shared<C: Value>(value: &C) -> bool {
+    references(value) > 1
+}
+
+/// As [`is_shared`], for a reference that has just been cloned from the one that is meant.
+#[inline]
+pub fn is_shared_besides_clone<C: Value>(clone: &C) -> bool {
+    references(clone) > 2
+}
+
+#[inline(always)]
+fn references<C: Value>(value: &C) -> usize {
+    if const { C::TYPE.is_scalar() || C::TYPE.is_inline() } {
+        return 0;
+    }
+    // SAFETY: any other value is a handle or an `any`, and a handle is an `any` without a tag.
+    let value = unsafe { &*ptr::from_ref(value).cast::<Any>() };
+    value.handle().map_or(0, |handle| handle.header().count.get())
+}
+
+pub fn copy_list<T: Value>(items: &List<T>) -> List<T> {
+    meter::visit(items.size() as usize / 8);
+    items.copy()
+}
