@@ -163,7 +163,7 @@ impl Arguments {
 impl Run {
     fn run(self) -> Outcome {
         let (file, arguments) = self.words.split_first().expect("clap requires a file");
-        let script = Script::read(Path::new(file), self.language)?;
+        let script = Script::read(Path::new(file), self.language)?.with(self.optimisation);
         if !self.vm {
             match runner::run(&script, self.optimisation, arguments) {
                 Err(Failure::NoToolchain(cause)) if !self.native => {
@@ -181,7 +181,7 @@ impl Run {
 
 impl Build {
     fn run(self) -> Outcome<()> {
-        let script = Script::read(&self.file, self.language)?;
+        let script = Script::read(&self.file, self.language)?.with(self.optimisation);
         let output = self.output.unwrap_or_else(|| {
             let stem = self.file.file_stem().filter(|&stem| stem != "-");
             let mut name = stem.map_or("program".into(), OsString::from);

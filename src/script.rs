@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use porkchop_ir::{Compiled, Diagnostic, Language, Loader, Memory, Program, Source, with_compiler_stack};
-use porkchop_languages::{Files, LANGUAGES};
+use porkchop_languages::{Files, LANGUAGES, without_inference};
 use porkchop_syntax::Porkchop;
 
 use crate::failure::{Failure, Outcome};
+use crate::translate::Optimisation;
 use crate::{files, platform, terminal};
 
 /// About what the tokens and the tree of dense code take.
@@ -41,6 +42,11 @@ impl Script {
         Ok(Self { path: path.to_owned(), bytes, language })
     }
 
+    /// Switches inference off along with the other passes.
+    pub(crate) fn with(self, optimisation: Optimisation) -> Self {
+        Self { language: if optimisation.is_off { without_inference(self.language) } else { self.language }, ..self }
+    }
+
     /// For a subcommand that has no meaning in the other languages.
     pub(crate) fn read_porkchop(path: &Path, language: LanguageChoice, command: &'static str) -> Outcome<Self> {
         let script = Self::read(path, language)?;
@@ -65,7 +71,11 @@ impl Script {
         platform::expect_heap_growth(self.bytes.len().min(8 << 20) * HEAP_PER_SOURCE_BYTE);
         let Compiled { source, result } =
             with_compiler_stack(|| self.language.check(&self.name(), &self.bytes, &mut self.loader(), memory));
-        result.map_err(|errors| reject(&errors, &source))
+        let warnings = result.map_err(|errors| reject(&errors, &source))?;
+        if !warnings.is_empty() {
+            terminal::show(&Diagnostic::render_warnings(&warnings, &source, terminal::wants_colour()));
+        }
+        Ok(())
     }
 
     /// Checks the script and hands it to `next`, which runs on the compiler's stack.

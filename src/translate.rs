@@ -48,7 +48,7 @@ impl Optimisation {
 
 impl Arguments {
     pub(crate) fn run(self) -> Outcome {
-        let script = Script::read(&self.file, self.language)?;
+        let script = Script::read(&self.file, self.language)?.with(self.optimisation);
         let output = self.output.unwrap_or_else(|| "-".into());
         files::refuse_overwrite(&output, &self.file)?;
         let is_linked = self.link || self.project.is_some();

@@ -28,10 +28,10 @@ pub trait Language: Sync {
         Source::decode(name, bytes)
     }
 
-    /// The errors that [`compile`](Self::compile) would give, for a language that can find them faster.
-    fn check(&self, name: &str, bytes: &[u8], loader: &mut dyn Loader, _memory: Memory) -> Compiled<()> {
+    /// The errors that [`compile`](Self::compile) would give, or else the warnings.
+    fn check(&self, name: &str, bytes: &[u8], loader: &mut dyn Loader, _memory: Memory) -> Compiled<Vec<Diagnostic>> {
         let Compiled { source, result } = self.compile(name, bytes, loader);
-        Compiled { source, result: result.map(drop) }
+        Compiled { source, result: result.map(|_| Vec::new()) }
     }
 
     /// Checks code for `eval`, a shell or another host, and adds the files that it reads to `source`.

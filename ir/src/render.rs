@@ -21,8 +21,12 @@ const MARGIN: usize = 40;
 impl Diagnostic {
     /// The message, `FILE:LINE:COL`, the marked lines and the notes. It ends in a line feed.
     pub fn render(&self, source: &Source, colour: bool) -> String {
+        self.render_as(Level::ERROR, source, colour)
+    }
+
+    fn render_as(&self, level: Level, source: &Source, colour: bool) -> String {
         let excerpts = self.excerpts(source);
-        let mut group = Group::with_title(Level::ERROR.primary_title(&self.message));
+        let mut group = Group::with_title(level.primary_title(&self.message));
         group = group.elements(excerpts.iter().map(Excerpt::snippet));
         group = group.elements(self.notes.iter().map(|note| Level::NOTE.message(note)));
         group = group.elements(self.help.iter().map(|help| Level::HELP.message(help)));
@@ -41,9 +45,19 @@ impl Diagnostic {
 
     /// Renders the first few, with a blank line between them, and counts the rest.
     pub fn render_all(diagnostics: &[Self], source: &Source, colour: bool) -> String {
-        let mut shown: Vec<_> = diagnostics.iter().take(MAX_SHOWN).map(|one| one.render(source, colour)).collect();
+        Self::render_first(diagnostics, (Level::ERROR, "errors"), source, colour)
+    }
+
+    /// As [`Self::render_all`], for what does not stop a program from being run.
+    pub fn render_warnings(warnings: &[Self], source: &Source, colour: bool) -> String {
+        Self::render_first(warnings, (Level::WARNING, "warnings"), source, colour)
+    }
+
+    fn render_first(diagnostics: &[Self], (level, plural): (Level, &str), source: &Source, colour: bool) -> String {
+        let first = diagnostics.iter().take(MAX_SHOWN);
+        let mut shown: Vec<_> = first.map(|one| one.render_as(level.clone(), source, colour)).collect();
         if diagnostics.len() > MAX_SHOWN {
-            let title = format!("only the first {MAX_SHOWN} errors are shown");
+            let title = format!("only the first {MAX_SHOWN} {plural} are shown");
             shown.push(renderer(colour).render(&[Group::with_title(Level::NOTE.primary_title(title))]) + "\n");
         }
         shown.join("\n")

@@ -141,6 +141,13 @@ impl Source {
         Position { line: line as u32 - self.file_at(offset).lines_before, column: column + 1 }
     }
 
+    /// The offset of a place in the first file, or of the nearest one that there is.
+    pub fn offset(&self, Position { line, column }: Position) -> u32 {
+        let start = self.line_starts[(line as usize).clamp(1, self.line_starts.len()) - 1];
+        let line = &self.text[self.line_around(start)];
+        start + line.char_indices().nth((column as usize).saturating_sub(1)).map_or(line.len(), |(at, _)| at) as u32
+    }
+
     /// The line that holds an offset, without its line feed.
     pub fn line_around(&self, offset: u32) -> std::ops::Range<usize> {
         let next = self.line_starts.partition_point(|&start| start <= offset);

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use porkchop_ir::limits::COMPILER_STACK_BYTES;
 use porkchop_ir::reduce::{self, Inlining};
 use porkchop_ir::{Diagnostic, FunctionId, NamedTypes, Program, Source, Span, Type, with_compiler_stack};
-use porkchop_prelude::{Any, At, program, stack};
+use porkchop_prelude::{Any, At, Str, program, stack};
 
 use crate::assembly::{Assembly, AssemblyError};
 use crate::flow::{self, Settings, Verified};
@@ -57,11 +57,20 @@ impl Executable {
     /// Runs the program on this thread, and gives its status. Errors and `exit` unwind, so this belongs inside
     /// [`Limits::run`](crate::Limits::run), whose limits then apply.
     pub fn run(self) -> i64 {
+        let status = self.run_entry();
+        if status.is::<i64>() { status.cast_at(At::UNKNOWN) } else { 0 }
+    }
+
+    /// As [`Self::run`], for an entry that gives a string.
+    pub fn run_for_text(self) -> Vec<u8> {
+        self.run_entry().cast_ref_at::<Str>(At::UNKNOWN).as_bytes().to_vec()
+    }
+
+    fn run_entry(self) -> Any {
         let metered = Machine::with(Machine::is_metered);
         let lifetime = if program::is_running() { Lifetime::Lasting } else { Lifetime::Counted };
         let loaded = self.load(&[], Settings { metered, lifetime, ..Settings::default() });
-        let status = call(&loaded.entry(), &[]);
-        if status.is::<i64>() { status.cast_at(At::UNKNOWN) } else { 0 }
+        call(&loaded.entry(), &[])
     }
 
     /// Runs the program as a native one runs: on a large stack, with these arguments. Then ends the process with its

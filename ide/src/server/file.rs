@@ -14,7 +14,7 @@ use super::client::Client;
 use super::document::Document;
 use super::lines::Lines;
 use super::names::Names;
-use super::protocol::{self, ERROR, Location, Position, Range, Related, SemanticTokens, TextDocument};
+use super::protocol::{self, ERROR, Location, Position, Range, Related, SemanticTokens, TextDocument, WARNING};
 use super::workspace::{Wanted, Workspace};
 use super::{surviving, uri};
 use crate::highlight::by_line;
@@ -77,7 +77,7 @@ impl File {
         workspace: &Workspace,
         client: &Client,
     ) -> Vec<protocol::Diagnostic> {
-        let mut reader = workspace.reader(path);
+        let (mut reader, mut severity) = (workspace.reader(path), ERROR);
         let (program, errors) = if self.language.name() == Porkchop.name() {
             let mut program = self.source.clone();
             let errors = self.analysis.insert(analyse_with(&mut program, &mut reader)).errors.clone();
@@ -88,10 +88,12 @@ impl File {
         } else {
             let Compiled { source, result } =
                 self.language.check(self.source.name(), self.source.text().as_bytes(), &mut reader, Memory::Free);
-            (source, result.err().unwrap_or_default())
+            severity = if result.is_ok() { WARNING } else { ERROR };
+            (source, result.unwrap_or_else(|errors| errors))
         };
         self.wanted = reader.wanted;
-        let diagnostics = Report { file: self, program: &program, workspace, client }.of(&errors);
+        let mut diagnostics = Report { file: self, program: &program, workspace, client }.of(&errors);
+        diagnostics.iter_mut().for_each(|diagnostic| diagnostic.severity = severity);
         self.program = Some(program).filter(|program| program.files().len() > 1);
         diagnostics
     }

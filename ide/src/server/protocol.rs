@@ -66,6 +66,7 @@ pub(super) struct Diagnostic {
 
 /// The severity of a diagnostic, and the type of a line in the log.
 pub(super) const ERROR: u8 = 1;
+pub(super) const WARNING: u8 = 2;
 
 #[derive(Serialize)]
 pub(super) struct Related {

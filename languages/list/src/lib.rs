@@ -6,15 +6,25 @@
 //! assert_eq!(LANGUAGES.of_file("sum.pine".as_ref(), b"").title(), "Pine Script");
 //! ```
 
+mod evaluator;
 mod files;
 
 use std::path::Path;
 
 use porkchop_ir::Language;
+use porkchop_nablo::{Inference, Nablo};
 
 pub use crate::files::{Files, Request, path_name};
 
-pub static LANGUAGES: Languages = Languages(&[&porkchop_syntax::Porkchop, &porkchop_pine::Pine]);
+pub static LANGUAGES: Languages = Languages(&[&porkchop_syntax::Porkchop, &porkchop_pine::Pine, &NABLO]);
+
+const NABLO: Nablo = Nablo { evaluator: evaluator::on_virtual_machine, inference: Inference::On };
+
+/// The same language, compiled as if nothing were known of its types. That changes no result, and is a test of inference.
+pub fn without_inference(language: &'static dyn Language) -> &'static dyn Language {
+    static DYNAMIC: Languages = Languages(&[&Nablo { inference: Inference::Off, ..NABLO }]);
+    DYNAMIC.named(language.name()).unwrap_or(language)
+}
 
 /// At least one. The first is that of a file which names no other.
 #[derive(Clone, Copy)]

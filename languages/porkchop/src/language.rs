@@ -27,14 +27,14 @@ impl Language for Porkchop {
         crate::classify(file.text(), &crate::analyse(file))
     }
 
-    fn check(&self, name: &str, bytes: &[u8], loader: &mut dyn Loader, memory: Memory) -> Compiled<()> {
+    fn check(&self, name: &str, bytes: &[u8], loader: &mut dyn Loader, memory: Memory) -> Compiled<Vec<Diagnostic>> {
         Compiled::of(self.decode(name, bytes), |source| {
             let parsed = crate::parse(source, Form::File);
             let errors = crate::find_errors(source, &parsed, loader);
             if memory == Memory::LeaveForExit {
                 std::mem::forget(parsed);
             }
-            if errors.is_empty() { Ok(()) } else { Err(errors) }
+            if errors.is_empty() { Ok(errors) } else { Err(errors) }
         })
     }
 

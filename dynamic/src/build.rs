@@ -1,0 +1,138 @@
+//! Short ways to write the untyped tree. The caller keeps to its invariants.
+
+use porkchop_ir::{Const, Span};
+
+use crate::{Expr, ExprKind, Function, FunctionId, Kind, Label, Op, Role, Variable, VariableId};
+
+/// How many links of a chain may nest before a front end keeps the value so far in a variable.
+pub const MAX_NESTED_LINKS: usize = 16;
+
+pub fn constant(value: Const, span: Span) -> Expr {
+    Expr::new(ExprKind::Const(value), span)
+}
+
+pub fn null(span: Span) -> Expr {
+    constant(Const::None, span)
+}
+
+pub fn boolean(value: bool, span: Span) -> Expr {
+    constant(Const::Bool(value), span)
+}
+
+pub fn int(value: i64, span: Span) -> Expr {
+    constant(Const::Int(value), span)
+}
+
+pub fn string(text: impl AsRef<[u8]>, span: Span) -> Expr {
+    Expr::new(ExprKind::String(text.as_ref().into()), span)
+}
+
+pub fn read(variable: VariableId, span: Span) -> Expr {
+    Expr::new(ExprKind::Read(variable), span)
+}
+
+pub fn assign(variable: VariableId, value: Expr) -> Expr {
+    let span = value.span;
+    Expr::new(ExprKind::Assign(variable, Box::new(value)), span)
+}
+
+pub fn op(op: Op, operands: impl Into<Vec<Expr>>, span: Span) -> Expr {
+    Expr::new(ExprKind::Op(op, operands.into()), span)
+}
+
+/// An operation of one operand, in that operand's place.
+pub fn on(operation: Op, operand: Expr) -> Expr {
+    let span = operand.span;
+    op(operation, [operand], span)
+}
+
+pub fn call(function: FunctionId, arguments: impl Into<Vec<Expr>>, span: Span) -> Expr {
+    Expr::new(ExprKind::Call(function, arguments.into()), span)
+}
+
+pub fn with(bindings: Vec<(VariableId, Expr)>, body: Expr) -> Expr {
+    let span = body.span;
+    if bindings.is_empty() { body } else { Expr::new(ExprKind::With(bindings, Box::new(body)), span) }
+}
+
+pub fn block(lines: impl Into<Vec<Expr>>, span: Span) -> Expr {
+    Expr::new(ExprKind::Block(lines.into()), span)
+}
+
+pub fn choice(arms: Vec<(Expr, Expr)>, otherwise: Expr) -> Expr {
+    let span = arms.first().map_or(otherwise.span, |(condition, _)| condition.span);
+    Expr::new(ExprKind::If(arms, Box::new(otherwise)), span)
+}
+
+pub fn either(condition: Expr, then: Expr, otherwise: Expr) -> Expr {
+    choice(vec![(condition, then)], otherwise)
+}
+
+/// The body gives null.
+pub fn only_if(condition: Expr, body: Expr) -> Expr {
+    let otherwise = null(body.span);
+    either(condition, body, otherwise)
+}
+
+/// Of two cases for one kind, the first counts.
+pub fn switch(subject: VariableId, mut cases: Vec<(Kind, Expr)>, otherwise: Expr) -> Expr {
+    cases.sort_by_key(|&(kind, _)| kind);
+    cases.dedup_by_key(|&mut (kind, _)| kind);
+    let span = otherwise.span;
+    Expr::new(ExprKind::Switch { subject: Box::new(read(subject, span)), cases, otherwise: Box::new(otherwise) }, span)
+}
+
+pub fn repeat(label: Label, body: Expr) -> Expr {
+    let span = body.span;
+    Expr::new(ExprKind::Loop(label, Box::new(body)), span)
+}
+
+pub fn labelled(label: Label, body: Expr) -> Expr {
+    let span = body.span;
+    Expr::new(ExprKind::Labelled(label, Box::new(body)), span)
+}
+
+pub fn leave(label: Label, value: Expr) -> Expr {
+    let span = value.span;
+    Expr::new(ExprKind::Leave(label, Box::new(value)), span)
+}
+
+pub fn give_back(value: Expr) -> Expr {
+    let span = value.span;
+    Expr::new(ExprKind::Return(Box::new(value)), span)
+}
+
+/// The variables and labels of a function that is being written.
+#[derive(Default)]
+pub struct Frame {
+    variables: Vec<Variable>,
+    parameter_count: usize,
+    labels: u32,
+}
+
+impl Frame {
+    /// All the parameters come before any other variable.
+    pub fn parameter(&mut self, variable: Variable) -> VariableId {
+        self.parameter_count += 1;
+        self.variable(variable)
+    }
+
+    pub fn variable(&mut self, variable: Variable) -> VariableId {
+        self.variables.push(variable);
+        VariableId(self.variables.len() as u32 - 1)
+    }
+
+    pub fn temporary(&mut self, name: &str) -> VariableId {
+        self.variable(Variable::temporary(name))
+    }
+
+    pub fn label(&mut self) -> Label {
+        self.labels += 1;
+        Label(self.labels - 1)
+    }
+
+    pub fn finish(self, name: Option<&str>, role: Role, body: Expr) -> Function {
+        let Self { variables, parameter_count, .. } = self;
+        Function { name: name.map(str::to_owned), doc: None, role, span: body.span, variables, parameter_count, body }
+    }
+}

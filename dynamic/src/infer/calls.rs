@@ -1,0 +1,134 @@
+//! Chooses the instance that a call runs.
+
+use std::mem;
+
+use super::{Instance, InstanceId, Solver, Table, Types};
+use crate::{FunctionId, Role};
+
+/// One of the user's functions has at most this many instances, besides a general one.
+const MOST_INSTANCES: usize = 12;
+/// A longer chain of rules is making ever new types.
+const MOST_RULE_DEPTH: usize = 32;
+/// Deeper than this, a new instance waits until the stack has unwound.
+const MOST_DEPTH: usize = 1500;
+/// How far into lists and records two sets must agree for their calls to share an instance.
+const LIKENESS_DEPTH: usize = 2;
+
+impl Solver<'_> {
+    /// Gives the instance, and what it is known to give so far.
+    pub(super) fn call(&mut self, caller: InstanceId, function: FunctionId, given: Vec<Types>) -> (InstanceId, Types) {
+        let known = self.instances.len();
+        let callee = match self.program.function(function).role {
+            Role::Own => self.own_instance(function, given),
+            Role::Rule => {
+                let depth = self.instance(caller).rule_depth + 1;
+                self.rule_instance(function, &given, depth)
+            }
+        };
+        if self.instances.len() > known && self.depth < MOST_DEPTH {
+            self.settle(callee);
+        }
+        let instance = self.instance(callee);
+        if instance.callers.last() != Some(&caller) {
+            instance.callers.push(caller);
+        }
+        (callee, instance.result.clone())
+    }
+
+    fn own_instance(&mut self, function: FunctionId, given: Vec<Types>) -> InstanceId {
+        let given: Vec<_> = given.into_iter().map(|types| self.widened(types)).collect();
+        let instances = self.own.get(&function).map_or(&[][..], Vec::as_slice);
+        let is_alike = |id: &&InstanceId| {
+            let parameters = &self.instances[id.0 as usize].parameters;
+            parameters.iter().zip(&given).all(|(one, other)| self.are_alike(one, other, LIKENESS_DEPTH))
+        };
+        if let Some(&alike) = instances.iter().find(is_alike) {
+            self.pass(alike, &given);
+            return alike;
+        }
+        if instances.len() == MOST_INSTANCES {
+            return self.general_instance(function, given);
+        }
+        let new = self.instantiate(function, given, 0);
+        self.own.entry(function).or_default().push(new);
+        new
+    }
+
+    fn are_alike(&self, one: &Types, other: &Types, depth: usize) -> bool {
+        let shapes_are_alike = |(&(_, one), &(_, other)): (&(_, _), &(_, _))| {
+            let mut fields = self.heap.shape(one).fields.iter().zip(&self.heap.shape(other).fields);
+            // A variant that one of them lacks makes no difference to the other.
+            let agree = |(one, other): (&Types, &Types)| {
+                one.is_empty() || other.is_empty() || self.are_alike(one, other, depth - 1)
+            };
+            depth == 0 || self.heap.root(one) == self.heap.root(other) || fields.all(agree)
+        };
+        one == other || one.kinds().eq(other.kinds()) && one.objects().iter().zip(other.objects()).all(shapes_are_alike)
+    }
+
+    fn rule_instance(&mut self, function: FunctionId, given: &[Types], depth: usize) -> InstanceId {
+        let key = (function, given.iter().map(|types| self.heap.canonical(types)).collect());
+        if let Some(&known) = self.rules.get(&key) {
+            return known;
+        }
+        if depth > MOST_RULE_DEPTH {
+            return self.general_instance(function, key.1);
+        }
+        let new = self.instantiate(function, key.1.clone(), depth);
+        self.rules.insert(key, new);
+        new
+    }
+
+    fn general_instance(&mut self, function: FunctionId, given: Vec<Types>) -> InstanceId {
+        if let Some(&general) = self.general.get(&function) {
+            self.pass(general, &given);
+            return general;
+        }
+        let depth = if self.program.function(function).role == Role::Rule { MOST_RULE_DEPTH - 4 } else { 0 };
+        let new = self.instantiate(function, given, depth);
+        self.general.insert(function, new);
+        new
+    }
+
+    fn pass(&mut self, id: InstanceId, given: &[Types]) {
+        let parameters = self.instances[id.0 as usize].parameters.iter_mut().zip(given);
+        if parameters.map(|(parameter, more)| self.heap.join(parameter, more)).filter(|&grew| grew).count() > 0 {
+            self.wake(id);
+        }
+    }
+
+    pub(super) fn instantiate(
+        &mut self,
+        function: FunctionId,
+        parameters: Vec<Types>,
+        rule_depth: usize,
+    ) -> InstanceId {
+        let id = InstanceId(self.instances.len() as u32);
+        self.instances.push(Instance {
+            function,
+            parameters,
+            result: Types::NONE,
+            variables: Table::default(),
+            exprs: Table::default(),
+            callees: Table::default(),
+            shapes: Table::default(),
+            exits: Table::default(),
+            callers: Vec::new(),
+            rule_depth,
+            is_running: false,
+            is_stale: false,
+        });
+        self.wake(id);
+        id
+    }
+
+    pub(super) fn give_back(&mut self, id: InstanceId, mut types: Types) {
+        let function = self.instance(id).function;
+        if self.program.function(function).role == Role::Own && function != self.program.entry {
+            types = self.widened(types);
+        }
+        if self.heap.join(&mut self.instances[id.0 as usize].result, &types) {
+            mem::take(&mut self.instance(id).callers).into_iter().for_each(|caller| self.wake(caller));
+        }
+    }
+}

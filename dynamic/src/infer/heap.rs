@@ -1,0 +1,182 @@
+//! What lists, dicts and values of classes may hold.
+//!
+//! Invariant: shapes that meet in one set become one shape. Whoever has read a shape is woken when it grows.
+
+use std::mem;
+use std::rc::Rc;
+
+use porkchop_ir::meter;
+
+use super::InstanceId;
+use super::types::{ShapeId, Types};
+use crate::Kind;
+
+pub(crate) struct Shape {
+    parent: ShapeId,
+    pub(crate) kind: Kind,
+    /// A list's items; a dict's keys and values; a class's fields.
+    pub(crate) fields: Vec<Types>,
+    /// A bit for each variant that is made.
+    pub(crate) variants: u64,
+    pub(crate) is_aliased: bool,
+    readers: Vec<InstanceId>,
+}
+
+#[derive(Default)]
+pub(crate) struct Heap {
+    shapes: Vec<Shape>,
+    /// Shapes that have met and are not yet one.
+    met: Vec<(ShapeId, ShapeId)>,
+    pub(super) woken: Vec<InstanceId>,
+}
+
+impl Heap {
+    pub(super) fn add(&mut self, kind: Kind, fields: Vec<Types>) -> ShapeId {
+        let parent = ShapeId(self.shapes.len() as u32);
+        self.shapes.push(Shape { parent, kind, fields, variants: 0, is_aliased: false, readers: Vec::new() });
+        parent
+    }
+
+    pub(crate) fn root(&self, mut id: ShapeId) -> ShapeId {
+        while self.shapes[id.0 as usize].parent != id {
+            id = self.shapes[id.0 as usize].parent;
+        }
+        id
+    }
+
+    pub(crate) fn shape(&self, id: ShapeId) -> &Shape {
+        &self.shapes[self.root(id).0 as usize]
+    }
+
+    fn shape_mut(&mut self, id: ShapeId) -> &mut Shape {
+        let root = self.root(id);
+        self.shapes[id.0 as usize].parent = root;
+        &mut self.shapes[root.0 as usize]
+    }
+
+    pub(super) fn read(&mut self, id: ShapeId, reader: InstanceId) -> &Shape {
+        let shape = self.shape_mut(id);
+        if shape.readers.last() != Some(&reader) {
+            shape.readers.push(reader);
+        }
+        shape
+    }
+
+    /// Spells a set so that equal sets are equal values.
+    pub(super) fn canonical(&self, types: &Types) -> Types {
+        if types.objects().iter().all(|&(_, shape)| self.root(shape) == shape) {
+            return types.clone();
+        }
+        Types::new(types.scalars, types.objects().iter().map(|&(kind, shape)| (kind, self.root(shape))).collect())
+    }
+
+    /// Tells whether `target` has gained a kind.
+    pub(super) fn join(&mut self, target: &mut Types, more: &Types) -> bool {
+        let has_grown = self.merge(target, more);
+        self.settle();
+        has_grown
+    }
+
+    pub(super) fn store(&mut self, id: ShapeId, field: usize, more: &Types) {
+        self.grow(id, field, more);
+        self.settle();
+    }
+
+    pub(super) fn make(&mut self, id: ShapeId, variants: u64) {
+        let shape = self.shape_mut(id);
+        if mem::replace(&mut shape.variants, variants) != variants {
+            self.wake(id);
+        }
+    }
+
+    /// Marks the shapes in a set, and all that they hold.
+    pub(super) fn alias(&mut self, types: &Types) {
+        let mut pending: Vec<_> = types.objects().iter().map(|&(_, shape)| shape).collect();
+        while let Some(id) = pending.pop() {
+            let shape = self.shape_mut(id);
+            if !mem::replace(&mut shape.is_aliased, true) {
+                pending.extend(shape.fields.iter().flat_map(Types::objects).map(|&(_, shape)| shape));
+                self.wake(id);
+            }
+        }
+    }
+
+    /// For shapes that hold everything already.
+    pub(super) fn fill(&mut self, id: ShapeId, fields: Vec<Types>) {
+        let shape = self.shape_mut(id);
+        (shape.fields, shape.variants, shape.is_aliased) = (fields, u64::MAX, true);
+    }
+
+    fn merge(&mut self, target: &mut Types, more: &Types) -> bool {
+        let has_grown = more.scalars & !target.scalars != 0;
+        target.scalars |= more.scalars;
+        let added = match (&target.objects, &more.objects) {
+            (_, None) => return has_grown,
+            (Some(old), Some(new)) if Rc::ptr_eq(old, new) => return has_grown,
+            (None, Some(_)) => {
+                target.objects.clone_from(&more.objects);
+                return true;
+            }
+            (Some(_), Some(added)) => added,
+        };
+        meter::charge(added.len());
+        let mut new = Vec::new();
+        for &(kind, shape) in added.iter() {
+            match target.shape(kind) {
+                Some(old) => self.met.extend((old != shape).then_some((old, shape))),
+                None => new.push((kind, shape)),
+            }
+        }
+        if new.is_empty() {
+            return has_grown;
+        }
+        new.extend(target.objects());
+        new.sort();
+        *target = Types::new(target.scalars, new);
+        true
+    }
+
+    fn grow(&mut self, id: ShapeId, field: usize, more: &Types) {
+        let mut held = self.shape(id).fields[field].clone();
+        if self.merge(&mut held, more) {
+            self.shape_mut(id).fields[field] = held;
+            self.wake(id);
+        }
+        if self.shape(id).is_aliased {
+            self.alias(more);
+        }
+    }
+
+    fn settle(&mut self) {
+        while let Some((one, other)) = self.met.pop() {
+            let (one, other) = (self.root(one), self.root(other));
+            if one != other {
+                self.absorb(one.min(other), one.max(other));
+            }
+        }
+    }
+
+    fn absorb(&mut self, kept: ShapeId, lost: ShapeId) {
+        let shape = &mut self.shapes[lost.0 as usize];
+        let (fields, mut readers) = (mem::take(&mut shape.fields), mem::take(&mut shape.readers));
+        let (kind, variants, is_aliased) = (shape.kind, shape.variants, shape.is_aliased);
+        shape.parent = kept;
+        if is_aliased {
+            self.alias(&Types::object(kind, kept));
+        }
+        self.make(kept, self.shape(kept).variants | variants);
+        fields.iter().enumerate().for_each(|(field, held)| self.grow(kept, field, held));
+
+        let shape = &mut self.shapes[kept.0 as usize];
+        let has_same_kinds =
+            |(one, other): (&Types, &Types)| one.scalars == other.scalars && one.kinds().eq(other.kinds());
+        let is_alike = (variants, is_aliased) == (shape.variants, shape.is_aliased)
+            && fields.iter().zip(&shape.fields).all(has_same_kinds);
+        if is_alike { &mut shape.readers } else { &mut self.woken }.append(&mut readers);
+    }
+
+    fn wake(&mut self, id: ShapeId) {
+        let mut readers = mem::take(&mut self.shape_mut(id).readers);
+        self.woken.append(&mut readers);
+    }
+}

@@ -1,0 +1,40 @@
+//! What the dynamic languages share: one untyped tree, inference of its types, and its lowering to the checked tree.
+//!
+//! The tree knows only plain operations, such as adding two floats. A language spells what its own operators mean as
+//! [rules](Role::Rule): functions that test the kinds of their arguments. Inference makes an instance of each function
+//! for the types that it is given, so the tests fold away wherever those types are known.
+//!
+//! Invariant: nothing here knows a syntax or a back end, and [`Inference`] changes no program's result.
+
+pub mod build;
+mod infer;
+mod lower;
+mod tree;
+mod webs;
+
+use porkchop_ir::Diagnostic;
+
+pub use crate::tree::{
+    Class, ClassId, Expr, ExprKind, Field, Function, FunctionId, Kind, Label, Op, Program, Role, Variable, VariableId,
+    Variant,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Inference {
+    On,
+    /// Each of the program's own variables, parameters, results and fields may hold anything.
+    Off,
+}
+
+pub struct Lowered {
+    pub program: porkchop_ir::Program,
+    /// The calls of rules that fail whenever they are reached, in source order.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// It belongs inside [`with_compiler_stack`](porkchop_ir::with_compiler_stack).
+pub fn lower(mut program: Program, inference: Inference) -> Lowered {
+    let size = program.functions.iter_mut().map(webs::split).sum();
+    let typing = infer::infer(&program, inference, size);
+    lower::lower(&program, &typing)
+}
