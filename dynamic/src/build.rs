@@ -7,6 +7,9 @@ use crate::{Expr, ExprKind, Function, FunctionId, Kind, Label, Op, Role, Variabl
 /// How many links of a chain may nest before a front end keeps the value so far in a variable.
 pub const MAX_NESTED_LINKS: usize = 16;
 
+/// A rule has no place in the user's text.
+pub const NOWHERE: Span = Span { start: 0, end: 0 };
+
 pub fn constant(value: Const, span: Span) -> Expr {
     Expr::new(ExprKind::Const(value), span)
 }
@@ -29,6 +32,15 @@ pub fn string(text: impl AsRef<[u8]>, span: Span) -> Expr {
 
 pub fn read(variable: VariableId, span: Span) -> Expr {
     Expr::new(ExprKind::Read(variable), span)
+}
+
+pub fn read_in_rule(variable: VariableId) -> Expr {
+    read(variable, NOWHERE)
+}
+
+/// For a place that no run reaches.
+pub fn unreachable() -> Expr {
+    on(Op::Narrow([].into()), null(NOWHERE))
 }
 
 pub fn assign(variable: VariableId, value: Expr) -> Expr {
@@ -72,6 +84,17 @@ pub fn either(condition: Expr, then: Expr, otherwise: Expr) -> Expr {
 pub fn only_if(condition: Expr, body: Expr) -> Expr {
     let otherwise = null(body.span);
     either(condition, body, otherwise)
+}
+
+/// Whether all of the tests hold, or else any. It stops at the first that settles the answer.
+pub fn logic(needs_all: bool, mut tests: Vec<Expr>, span: Span) -> Expr {
+    if tests.len() == 1 {
+        return tests.remove(0);
+    }
+    // Halving keeps a long run shallow.
+    let rest = logic(needs_all, tests.split_off(tests.len() / 2), span);
+    let (first, settled) = (logic(needs_all, tests, span), boolean(!needs_all, span));
+    if needs_all { either(first, rest, settled) } else { either(first, settled, rest) }
 }
 
 /// Of two cases for one kind, the first counts.
@@ -126,6 +149,13 @@ impl Frame {
         self.variable(Variable::temporary(name))
     }
 
+    /// Adds a value to the bindings of a [`with`], and gives a read of it.
+    pub fn hold(&mut self, name: &str, value: Expr, bindings: &mut Vec<(VariableId, Expr)>) -> Expr {
+        let (variable, span) = (self.temporary(name), value.span);
+        bindings.push((variable, value));
+        read(variable, span)
+    }
+
     pub fn label(&mut self) -> Label {
         self.labels += 1;
         Label(self.labels - 1)
@@ -134,5 +164,38 @@ impl Frame {
     pub fn finish(self, name: Option<&str>, role: Role, body: Expr) -> Function {
         let Self { variables, parameter_count, .. } = self;
         Function { name: name.map(str::to_owned), doc: None, role, span: body.span, variables, parameter_count, body }
+    }
+}
+
+/// The lines that run ahead of a value which is built up link by link.
+#[derive(Default)]
+pub struct Chain {
+    lines: Vec<Expr>,
+    links: usize,
+}
+
+impl Chain {
+    pub fn after(lines: Vec<Expr>) -> Self {
+        Self { lines, links: 0 }
+    }
+
+    /// Gives the value so far, for the next link. Now and then that goes into a variable, so the tree stays shallow.
+    pub fn link(&mut self, frame: &mut Frame, so_far: Expr) -> Expr {
+        self.links += 1;
+        if !self.links.is_multiple_of(MAX_NESTED_LINKS) {
+            return so_far;
+        }
+        let (variable, span) = (frame.temporary("so_far"), so_far.span);
+        self.lines.push(assign(variable, so_far));
+        read(variable, span)
+    }
+
+    pub fn finish(mut self, value: Expr) -> Expr {
+        if self.lines.is_empty() {
+            return value;
+        }
+        let span = value.span;
+        self.lines.push(value);
+        block(self.lines, span)
     }
 }

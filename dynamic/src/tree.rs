@@ -123,7 +123,7 @@ pub enum ExprKind {
     Op(Op, Vec<Expr>),
     /// With one argument for each parameter.
     Call(FunctionId, Vec<Expr>),
-    /// Sets variables that only the body reads, and that nothing else sets. They vanish where the order allows.
+    /// Sets variables that only the later values and the body read, and that nothing else sets. They vanish where the order allows.
     With(Vec<(VariableId, Expr)>, Box<Expr>),
     /// Gives its last line's value, or null if it is empty.
     Block(Vec<Expr>),

@@ -1,6 +1,7 @@
 //! Lowers one instance: its head, its variables, and the choice of how each expression is lowered.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::mem;
 
 use porkchop_ir::{self as ir, Const, Local, LocalId, Origin, Place, Signature, Span, Type, build, meter};
 
@@ -19,6 +20,7 @@ pub(super) struct Body<'a, 'p> {
     /// Those that have been set so far, and need room.
     variables: HashMap<VariableId, LocalId>,
     pub(super) exits: HashMap<Label, Exit>,
+    pub(super) loops: u32,
     result: Type,
 }
 
@@ -30,8 +32,16 @@ pub(super) fn lower(shared: &mut Lowering, id: InstanceId) -> (ir::Function, Eff
     let local = |(ty, variable): (Type, &crate::Variable)| Local { name: variable.name.clone(), ty };
     let locals = parameters.into_iter().zip(&function.variables).map(local).collect();
     let stored = if result == Type::Never { Type::None } else { result.clone() };
-    let mut body =
-        Body { shared, instance, function, locals, variables: HashMap::new(), exits: HashMap::new(), result: stored };
+    let mut body = Body {
+        shared,
+        instance,
+        function,
+        locals,
+        variables: HashMap::new(),
+        exits: HashMap::new(),
+        loops: 0,
+        result: stored,
+    };
 
     let mut lines: Vec<_> = (0..function.parameter_count as u32).filter_map(|it| body.parameter(it)).collect();
     lines.push(body.lower(&function.body, &body.result.clone()));
@@ -153,7 +163,7 @@ impl Body<'_, '_> {
             ExprKind::Labelled(label, body) => self.labelled(*label, body, wanted, span),
             ExprKind::Leave(label, value) => self.leave(*label, value, span),
             ExprKind::Continue(label) => {
-                self.node(ir::ExprKind::Continue(ir::LoopId(label.0)), Type::Never, span, Effects::NONE)
+                self.node(ir::ExprKind::Continue(self.exits[label].id), Type::Never, span, Effects::NONE)
             }
             ExprKind::Return(value) => match self.lower(value, &self.result.clone()) {
                 value if value.ends() => value,
@@ -218,19 +228,32 @@ impl Body<'_, '_> {
     }
 
     fn with(&mut self, bindings: &[(VariableId, Expr)], body: &Expr, wanted: &Type) -> Code {
-        let mut bound = Vec::new();
+        // Within one run, no value reads the variable of another.
+        let (mut runs, mut run, mut in_run, mut ended) = (Vec::new(), Vec::new(), HashSet::new(), None);
         for (variable, value) in bindings {
+            if !in_run.is_empty() && reads_any(value, &in_run) {
+                runs.push(mem::take(&mut run));
+                in_run.clear();
+            }
             let ty = self.ty(&self.instance.variable(*variable));
             let value = self.lower(value, &ty);
             if value.ends() {
-                return Code::sequence(bound.into_iter().map(|(_, earlier)| earlier).chain([value]), body.span);
+                ended = Some(value);
+                break;
             }
             let name = self.function.variables[variable.index()].name.as_deref();
             let local = build::new_local(&mut self.locals, name, &ty);
             self.variables.insert(*variable, local);
-            bound.push((local, value));
+            in_run.insert(*variable);
+            run.push((local, value));
         }
-        let body = self.lower(body, wanted);
-        bind(bound, body, &self.shared.effects)
+        let body = ended.unwrap_or_else(|| self.lower(body, wanted));
+        runs.into_iter().chain([run]).rev().fold(body, |body, run| bind(run, body, &self.shared.effects))
     }
+}
+
+fn reads_any(expr: &Expr, variables: &HashSet<VariableId>) -> bool {
+    let mut reads = matches!(expr.kind, ExprKind::Read(variable) if variables.contains(&variable));
+    expr.each_operand(&mut |operand| reads = reads || reads_any(operand, variables));
+    reads
 }

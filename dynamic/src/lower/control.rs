@@ -7,7 +7,9 @@ use super::code::{Code, Effects};
 use crate::{Expr, Kind, Label};
 
 /// Where a `Leave` goes.
+#[derive(Clone)]
 pub(super) struct Exit {
+    pub(super) id: LoopId,
     ty: Type,
     value: Option<LocalId>,
     is_taken: bool,
@@ -57,8 +59,18 @@ impl Body<'_, '_> {
         branch(arms, last.unwrap_or(value), subject.span)
     }
 
+    pub(super) fn new_loop(&mut self) -> LoopId {
+        self.loops += 1;
+        LoopId(self.loops - 1)
+    }
+
+    fn open(&mut self, label: Label, wanted: &Type) {
+        let id = self.new_loop();
+        self.exits.insert(label, Exit { id, ty: wanted.clone(), value: None, is_taken: false });
+    }
+
     pub(super) fn repeat(&mut self, label: Label, body: &Expr, wanted: &Type, span: Span) -> Code {
-        self.exits.insert(label, Exit { ty: wanted.clone(), value: None, is_taken: false });
+        self.open(label, wanted);
         let mut body = self.lower(body, &Type::None);
         if self.function.role == crate::Role::Own {
             body.effects |= Effects::WRITES;
@@ -67,7 +79,7 @@ impl Body<'_, '_> {
     }
 
     pub(super) fn labelled(&mut self, label: Label, body: &Expr, wanted: &Type, span: Span) -> Code {
-        self.exits.insert(label, Exit { ty: wanted.clone(), value: None, is_taken: false });
+        self.open(label, wanted);
         let body = self.lower(body, wanted);
         if !self.exits[&label].is_taken {
             return body;
@@ -85,16 +97,16 @@ impl Body<'_, '_> {
         if value.ends() {
             return value;
         }
-        let (mut local, ty) = (self.exits[&label].value, value.expr.ty.clone());
+        let (Exit { id, value: mut local, .. }, ty) = (self.exits[&label].clone(), value.expr.ty.clone());
         let store = self.store_in(&mut local, Some("outcome"), value);
-        self.exits.insert(label, Exit { ty, value: local, is_taken: true });
-        let jump = self.node(ir::ExprKind::Break(LoopId(label.0)), Type::Never, span, Effects::NONE);
+        self.exits.insert(label, Exit { id, ty, value: local, is_taken: true });
+        let jump = self.node(ir::ExprKind::Break(id), Type::Never, span, Effects::NONE);
         Code::sequence([store, jump], span)
     }
 
     fn finish_loop(&mut self, label: Label, body: Code, span: Span) -> Code {
-        let Exit { value, is_taken, .. } = self.exits[&label];
-        let (id, mut lines) = (LoopId(label.0), as_block(body.expr));
+        let Exit { id, value, is_taken, .. } = self.exits[&label];
+        let mut lines = as_block(body.expr);
         let condition = take_condition(&mut lines, id).unwrap_or_else(|| ir::Expr::constant(Const::Bool(true), span));
         let kind = ir::ExprKind::While { id, condition: Box::new(condition), body: Box::new(lines) };
         let expr = ir::Expr::new(kind, if is_taken { Type::None } else { Type::Never }, span);

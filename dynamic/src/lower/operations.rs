@@ -1,6 +1,6 @@
 //! Lowers the plain operations.
 
-use porkchop_ir::{self as ir, Callee, CompareOp, Const, LocalId, LoopId, Place, Primitive, Span, Type, build};
+use porkchop_ir::{self as ir, Callee, CompareOp, Const, LocalId, Place, Primitive, Span, Type, build};
 
 use super::bind::{bind, tidy};
 use super::body::Body;
@@ -186,7 +186,7 @@ impl Body<'_, '_> {
             _ => Place::Local(each),
         };
         let push = build::push(self.read(all, span).expr, self.read(each, span).converted(&held).expr);
-        let (id, body) = (LoopId(u32::MAX - each.0), Box::new(build::statements(vec![push], span)));
+        let (id, body) = (self.new_loop(), Box::new(build::statements(vec![push], span)));
         let repeated = ir::ExprKind::For { id, iterable: Box::new(source.expr), pattern, body };
         let lines = vec![
             build::declare(all, build::list(Vec::new(), held, span)),

@@ -1,14 +1,11 @@
 //! Reads one rule.
 
-use porkchop_dynamic::build::{self, Frame};
+use porkchop_dynamic::build::{self, Frame, NOWHERE, unreachable};
 use porkchop_dynamic::{ClassId, Expr, ExprKind as Tree, Function, Kind, Label, Op, Role, Variable, VariableId};
 use porkchop_ir::{ArithOp, CompareOp, LogicOp, Span, UnaryOp};
 use porkchop_syntax::ast::{self, BinaryOp, ExprKind, Pattern, PatternKind, PrefixOp, TemplatePart, TypeExpr};
 
 use crate::{Builder, intrinsics, text};
-
-/// A rule has no place in the user's text.
-const NOWHERE: Span = Span { start: 0, end: 0 };
 
 /// Is absent if the rule has no body.
 pub(crate) fn function(builder: &mut Builder, text: &'static str) -> Option<Function> {
@@ -235,8 +232,6 @@ impl Reader<'_> {
                 }
             }
         }
-        // Narrowing to no kind at all says that a place cannot be reached.
-        let unreachable = || op(Op::Narrow([].into()), [build::null(NOWHERE)]);
         if variants.is_empty() {
             return build::switch(subject, kinds, otherwise.unwrap_or_else(unreachable));
         }

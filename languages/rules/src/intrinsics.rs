@@ -21,6 +21,7 @@ pub(crate) fn named(name: &str) -> Option<Op> {
         "setEntry" => Op::SetEntry,
         "removeEntry" => Op::RemoveEntry,
         "keys" => Op::Keys,
+        "unreachable" => Op::Narrow([].into()),
         "alias" => Op::Alias,
         "isShared" => Op::IsShared,
         "copy" => Op::Copy,

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use porkchop_dynamic::build::{self, MAX_NESTED_LINKS};
+use porkchop_dynamic::build::{self, Chain};
 use porkchop_dynamic::{Expr, Op, VariableId};
 use porkchop_ir::{Const, Span, meter};
 
@@ -14,37 +14,6 @@ use crate::builtins::{EQUAL, FUNCTIONS, METHODS, Receiver, UNEQUAL};
 
 /// The items of a longer literal are checked in a loop.
 const FEW_ITEMS: usize = 8;
-
-/// A value that is built up link by link, and kept in a variable now and then so that the tree stays shallow.
-pub(super) struct Chain {
-    lines: Vec<Expr>,
-    value: Expr,
-    links: usize,
-}
-
-impl Chain {
-    pub(super) fn new(lines: Vec<Expr>, value: Expr) -> Self {
-        Self { lines, value, links: 0 }
-    }
-
-    pub(super) fn link(mut self, body: &mut Body, next: impl FnOnce(&mut Body, Expr) -> Expr) -> Self {
-        if self.links % MAX_NESTED_LINKS == MAX_NESTED_LINKS - 1 {
-            let (variable, span) = (body.frame.temporary("so_far"), self.value.span);
-            self.lines.push(build::assign(variable, self.value));
-            self.value = build::read(variable, span);
-        }
-        Self { lines: self.lines, value: next(body, self.value), links: self.links + 1 }
-    }
-
-    pub(super) fn finish(mut self) -> Expr {
-        if self.lines.is_empty() {
-            return self.value;
-        }
-        let span = self.value.span;
-        self.lines.push(self.value);
-        build::block(self.lines, span)
-    }
-}
 
 /// Values that have been worked out ahead of the operation that takes them.
 #[derive(Default)]
@@ -79,14 +48,12 @@ impl Body<'_, '_> {
                 self.operate(*operator, vec![operand], span)
             }
             ExprKind::Binary(first, rest) => {
-                let mut chain = Chain::new(Vec::new(), self.before(first, [&rest[0].2]));
+                let (mut chain, mut left) = (Chain::default(), self.before(first, [&rest[0].2]));
                 for (operator, span, right) in rest {
-                    chain = chain.link(self, |this, left| {
-                        let right = this.lent(right);
-                        this.operate(*operator, vec![left, right], *span)
-                    });
+                    let operands = vec![chain.link(&mut self.frame, left), self.lent(right)];
+                    left = self.operate(*operator, operands, *span);
                 }
-                chain.finish()
+                chain.finish(left)
             }
         }
     }
@@ -132,9 +99,7 @@ impl Body<'_, '_> {
     }
 
     pub(super) fn named(&mut self, name: &str, value: Expr, held: &mut Held) -> Expr {
-        let (variable, span) = (self.frame.temporary(name), value.span);
-        held.0.push((variable, value));
-        build::read(variable, span)
+        self.frame.hold(name, value, &mut held.0)
     }
 
     pub(super) fn operate(&mut self, operator: Operator, operands: Vec<Expr>, span: Span) -> Expr {
@@ -159,7 +124,7 @@ impl Body<'_, '_> {
             lines.push(self.all.builder.call("checkItems", [array.clone()], span));
             array
         };
-        build::with(held.0, Chain::new(lines, array).finish())
+        build::with(held.0, Chain::after(lines).finish(array))
     }
 
     fn call(&mut self, name: &Word, arguments: &[ast::Expr]) -> Expr {

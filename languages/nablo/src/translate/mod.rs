@@ -16,7 +16,7 @@ mod statements;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use porkchop_dynamic::build::{self, Frame};
+use porkchop_dynamic::build::{self, Frame, NOWHERE, read_in_rule as read};
 use porkchop_dynamic::{ClassId, Expr, FunctionId, Kind, Op, Program, Role, Variable, VariableId};
 use porkchop_ir::{Builtin, Diagnostic, Source, Span};
 use porkchop_rules::Builder;
@@ -35,9 +35,6 @@ const RULES: &[&str] = &[
 ];
 
 const KINDS: &[Kind] = &[Kind::Null, Kind::Bool, Kind::Float, Kind::String, Kind::List];
-
-/// A generated rule has no place in the user's text.
-const NOWHERE: Span = Span { start: 0, end: 0 };
 
 /// Also gives the mistakes that show without types, in uncalled functions too.
 pub(crate) fn program(expanded: &Expanded, source: &Source) -> (Program, Vec<Diagnostic>) {
@@ -168,10 +165,6 @@ fn parameters<const N: usize>(names: [&str; N]) -> (Frame, [VariableId; N]) {
     let mut frame = Frame::default();
     let variables = names.map(|name| frame.parameter(Variable::temporary(name)));
     (frame, variables)
-}
-
-fn read(variable: VariableId) -> Expr {
-    build::read(variable, NOWHERE)
 }
 
 fn wrong_count(name: &str, wanted: usize, given: usize) -> (String, &'static str) {

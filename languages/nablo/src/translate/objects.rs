@@ -85,11 +85,10 @@ impl Translator<'_> {
             }
             cases.push((Kind::Class(class), build::op(Op::Join, parts, NOWHERE)));
         }
-        let no_other = build::on(Op::Narrow([].into()), read(object));
         frame.finish(
             Some(if rule == "formatObject" { "format_object" } else { "object_name" }),
             Role::Rule,
-            build::switch(object, cases, no_other),
+            build::switch(object, cases, build::unreachable()),
         )
     }
 }

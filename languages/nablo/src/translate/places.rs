@@ -2,12 +2,13 @@
 //!
 //! Invariant: a place is looked up last, after its indices and the arguments or the right side.
 
-use porkchop_dynamic::{Expr, Kind, Op, VariableId, build};
+use porkchop_dynamic::build::{self, Chain};
+use porkchop_dynamic::{Expr, Kind, Op, VariableId};
 use porkchop_ir::Span;
 
 use super::Generated;
 use super::dispatch::{Dispatch, Target};
-use super::expressions::{Chain, Held};
+use super::expressions::Held;
 use super::moves::Life;
 use super::statements::Body;
 use crate::ast::{self, ExprKind, Link, Name, Type, Word};
@@ -39,8 +40,12 @@ impl Body<'_, '_> {
             }
             _ => (self.before(base, links.iter().flat_map(Link::operands)), links),
         };
-        let link = |chain: Chain, link| chain.link(self, |this, value| this.on_value(value, link));
-        rest.iter().fold(Chain::new(Vec::new(), value), link).finish()
+        let mut chain = Chain::default();
+        let value = rest.iter().fold(value, |value, link| {
+            let value = chain.link(&mut self.frame, value);
+            self.on_value(value, link)
+        });
+        chain.finish(value)
     }
 
     fn on_value(&mut self, value: Expr, link: &Link) -> Expr {
@@ -66,7 +71,7 @@ impl Body<'_, '_> {
         let mut values = self.hold(&operands, is_kept, &mut held).into_iter();
         let path = steps(links, &mut values);
 
-        let place = self.find(root, &path, if changes { Purpose::Change } else { Purpose::Read }).finish();
+        let place = self.find(root, &path, if changes { Purpose::Change } else { Purpose::Read });
         let result = match method {
             None => place,
             Some(method) if changes && self.all.changes.name_rebinds(&method.name) => {
@@ -106,15 +111,19 @@ impl Body<'_, '_> {
     }
 
     /// Unless it is only read, each array and object on the way is made the place's own.
-    fn find(&mut self, root: &Word, path: &[Step], purpose: Purpose) -> Chain {
+    fn find(&mut self, root: &Word, path: &[Step], purpose: Purpose) -> Expr {
         let Some(variable) = self.lookup(&root.name) else {
-            return Chain::new(Vec::new(), self.unknown_variable(&root.name, root.span));
+            return self.unknown_variable(&root.name, root.span);
         };
         let lines = Vec::from_iter(
             (purpose != Purpose::Read && &*root.name != "self").then(|| self.unshare(variable, root.span)),
         );
-        let link = |chain: Chain, step: &Step| chain.link(self, |this, value| this.step(value, step.clone(), purpose));
-        path.iter().fold(Chain::new(lines, build::read(variable, root.span)), link)
+        let mut chain = Chain::after(lines);
+        let value = path.iter().fold(build::read(variable, root.span), |value, step| {
+            let value = chain.link(&mut self.frame, value);
+            self.step(value, step.clone(), purpose)
+        });
+        chain.finish(value)
     }
 
     fn unshare(&mut self, variable: VariableId, span: Span) -> Expr {
@@ -171,14 +180,14 @@ impl Body<'_, '_> {
     /// The value has no effects.
     fn store(&mut self, root: &Word, path: &[Step], value: Expr, purpose: Purpose) -> Expr {
         let Some((last, parents)) = path.split_last() else { return value };
-        let finish = |this: &mut Body, parent| match last.clone() {
-            Step::Field(field) => this.field(Generated::SetField, field, vec![value, parent]),
+        let parent = self.find(root, parents, purpose);
+        match last.clone() {
+            Step::Field(field) => self.field(Generated::SetField, field, vec![value, parent]),
             Step::Index(index, span) => {
                 let rule = if purpose == Purpose::Assign { "setElement" } else { "putBack" };
-                this.all.builder.call(rule, [value, parent, index], span)
+                self.all.builder.call(rule, [value, parent, index], span)
             }
-        };
-        self.find(root, parents, purpose).link(self, finish).finish()
+        }
     }
 
     /// An array or an object takes the new contents in place, which is how the caller comes to see them.
