@@ -54,6 +54,10 @@ macro_rules! with_primitives {
             NearestIndex: Pure nearest_index(float) -> int;
             /// The fewest digits that read back the same, and no exponent.
             DecimalText: Pure decimal_text(float) -> string;
+            /// The name of the program's first file, as it was started. Empty inside a host.
+            ProgramName: Acts program_name() -> string;
+            /// 1 for a file, 2 for a folder, -1 if nothing is there, and otherwise 0.
+            FileKind: Acts file_kind(string) -> int;
 
             // The standard library declares the rest, each by the name of its function.
             FloatAbs: Pure float_abs(float) -> float;

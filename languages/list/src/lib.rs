@@ -13,16 +13,19 @@ use std::path::Path;
 
 use porkchop_ir::Language;
 use porkchop_nablo::{Inference, Nablo};
+use porkchop_phiscript::PhiScript;
 
 pub use crate::files::{Files, Request, path_name};
 
-pub static LANGUAGES: Languages = Languages(&[&porkchop_syntax::Porkchop, &porkchop_pine::Pine, &NABLO]);
+pub static LANGUAGES: Languages =
+    Languages(&[&porkchop_syntax::Porkchop, &porkchop_pine::Pine, &NABLO, &PhiScript { inference: Inference::On }]);
 
 const NABLO: Nablo = Nablo { evaluator: evaluator::on_virtual_machine, inference: Inference::On };
 
 /// The same language, compiled as if nothing were known of its types. That changes no result, and is a test of inference.
 pub fn without_inference(language: &'static dyn Language) -> &'static dyn Language {
-    static DYNAMIC: Languages = Languages(&[&Nablo { inference: Inference::Off, ..NABLO }]);
+    static DYNAMIC: Languages =
+        Languages(&[&Nablo { inference: Inference::Off, ..NABLO }, &PhiScript { inference: Inference::Off }]);
     DYNAMIC.named(language.name()).unwrap_or(language)
 }
 

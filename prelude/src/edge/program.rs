@@ -108,6 +108,10 @@ pub fn is_running() -> bool {
     RUNNING.get().is_some()
 }
 
+pub(crate) fn name() -> Option<&'static str> {
+    RUNNING.get()
+}
+
 /// Lets a function add to the error that ends the program.
 pub(crate) fn annotate_errors(annotate: fn(&mut Error)) {
     ANNOTATE.replace(Some(annotate));

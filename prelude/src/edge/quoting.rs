@@ -40,6 +40,7 @@ fn annotate(error: &mut Error) {
     let mut help = match error.kind {
         ErrorKind::StackOverflow => "check that the recursion ends, or write it as a loop",
         _ if error.message.starts_with("index") => "an index must be below the length",
+        _ if error.message.contains("by zero") => "test the divisor first",
         _ => "",
     };
     if error.notes.first().is_some_and(|note| note.starts_with(HELP)) {

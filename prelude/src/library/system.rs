@@ -89,6 +89,17 @@ pub fn file_exists(path: &Str, at: At) -> bool {
     attempt("look for", path, at, |path| Ok(path.exists()))
 }
 
+#[inline(never)]
+pub fn file_kind(path: &Str, at: At) -> i64 {
+    attempt("look for", path, at, |path| {
+        Ok(path.metadata().map_or(-1, |it| i64::from(it.is_file()) + 2 * i64::from(it.is_dir())))
+    })
+}
+
+pub fn program_name(_: At) -> Str {
+    Str::from(crate::edge::program::name().unwrap_or_default())
+}
+
 /// In no order.
 #[inline(never)]
 pub fn folder_names(path: &Str, at: At) -> List<Str> {
