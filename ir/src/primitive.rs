@@ -52,6 +52,10 @@ macro_rules! with_primitives {
             Signum: Pure signum(float) -> float;
             /// Rounds halves upwards, saturates, and gives 0 for a negative float or NaN.
             NearestIndex: Pure nearest_index(float) -> int;
+            AtLeastZero: Pure at_least_zero(int) -> int;
+            IsWhole: Pure is_whole(float) -> bool;
+            /// Moves the strings to a new list.
+            TextsAsAny: Changes texts_as_any([string]) -> [any];
             /// The fewest digits that read back the same, and no exponent.
             DecimalText: Pure decimal_text(float) -> string;
             /// The name of the program's first file, as it was started. Empty inside a host.

@@ -1,9 +1,12 @@
 //! What it takes to copy a value only when it is about to be changed.
 
-use std::ptr;
+use std::{mem, ptr};
 
+use crate::containers::buffer::Buffer;
 use crate::containers::list::List;
+use crate::edge::error::At;
 use crate::edge::meter;
+use crate::text::string::Str;
 use crate::values::any::Any;
 use crate::values::value::Value;
 
@@ -32,4 +35,9 @@ fn references<C: Value>(value: &C) -> usize {
 pub fn copy_list<T: Value>(items: &List<T>) -> List<T> {
     meter::visit(items.size() as usize / 8);
     items.copy()
+}
+
+pub fn texts_as_any(texts: &List<Str>, _: At) -> List<Any> {
+    // SAFETY: no value is looked into. A string is a handle, and so has the layout of the `any` that holds it.
+    List::from(unsafe { mem::transmute::<Buffer<Str>, Buffer<Any>>(texts.rearrange(mem::take)) })
 }

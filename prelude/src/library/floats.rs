@@ -189,6 +189,16 @@ pub fn nearest_index(value: f64) -> i64 {
     }
 }
 
+#[inline]
+pub fn at_least_zero(index: i64) -> i64 {
+    index.max(0)
+}
+
+#[inline]
+pub fn is_whole(value: f64) -> bool {
+    value - truncate(value) == 0.0
+}
+
 #[cold]
 #[inline(never)]
 fn far_index(value: f64) -> i64 {

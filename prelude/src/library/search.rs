@@ -55,9 +55,23 @@ pub fn split(text: &Str, separator: &Str, at: At) -> List<Str> {
     if separator.size() == 0 {
         fail("cannot split at an empty string".to_owned(), at)
     }
-    let mut parts = Buffer::new();
-    let last = each_before(text.as_bytes(), separator.as_bytes(), |part| parts.push(Str::from(part)));
-    parts.push(Str::from(last));
+    meter::visit_text(text.as_bytes());
+    let (mut parts, mut rest, separator, empty) = (Buffer::new(), text.as_bytes(), separator.as_bytes(), Str::new());
+    while let Some(length) = position(rest, separator) {
+        // The parts in a run of separators are all one empty string.
+        let run = match separator {
+            &[only] if length == 0 => rest.iter().take_while(|&&byte| byte == only).count(),
+            _ => 1,
+        };
+        meter::visit(run);
+        if length == 0 {
+            parts.fill_to(parts.size() + run as i64, empty.clone())
+        } else {
+            parts.push(Str::from(&rest[..length]))
+        }
+        rest = &rest[length + run * separator.len()..];
+    }
+    parts.push(Str::from(rest));
     List::from(parts)
 }
 
