@@ -8,9 +8,11 @@
 
 pub mod build;
 mod infer;
+mod loops;
 mod lower;
 mod tree;
 mod webs;
+mod wholes;
 
 use porkchop_ir::Diagnostic;
 
@@ -36,5 +38,11 @@ pub struct Lowered {
 pub fn lower(mut program: Program, inference: Inference) -> Lowered {
     let size = program.functions.iter_mut().map(webs::split).sum();
     let typing = infer::infer(&program, inference, size);
-    lower::lower(&program, &typing)
+    let mut lowered = lower::lower(&program, &typing);
+    // A language that has ints of its own counts with those.
+    if inference == Inference::On && !program.kinds.contains(&Kind::Int) {
+        wholes::use_ints(&mut lowered.program);
+    }
+    loops::find_conditions(&mut lowered.program);
+    lowered
 }

@@ -108,7 +108,7 @@ fn substitute(expr: &mut Expr, values: &mut HashMap<LocalId, (Expr, usize)>) {
 }
 
 /// Simplifies a node whose operands have just been put in.
-pub(super) fn tidy(expr: &mut Expr) {
+pub(crate) fn tidy(expr: &mut Expr) {
     match &mut expr.kind {
         ExprKind::Arith { first, rest } => {
             if let ExprKind::Arith { rest: earlier, .. } = &mut first.kind {
@@ -143,6 +143,14 @@ pub(super) fn tidy(expr: &mut Expr) {
             ExprKind::Const(Const::Int(value)) => expr.kind = ExprKind::Const(Const::Int(value.wrapping_neg())),
             _ => {}
         },
+        ExprKind::Field(record, index) => {
+            // A record that is made only for one field to be read.
+            if let ExprKind::Construct(_, fields) = &mut record.kind
+                && let ([only], 0) = (&mut fields[..], *index)
+            {
+                *expr = build::take(only);
+            }
+        }
         ExprKind::Cast(operand) if expr.ty == Type::Float => {
             if let ExprKind::Const(Const::Int(value)) = operand.kind {
                 expr.kind = ExprKind::Const(Const::Float(value as f64));

@@ -1,6 +1,6 @@
 //! Lowers branches and loops.
 
-use porkchop_ir::{self as ir, Arm, Const, LocalId, LogicOp, LoopId, Span, Type, UnaryOp, build};
+use porkchop_ir::{self as ir, Arm, Const, LocalId, LogicOp, LoopId, Span, Type, build};
 
 use super::body::Body;
 use super::code::{Code, Effects};
@@ -106,28 +106,12 @@ impl Body<'_, '_> {
 
     fn finish_loop(&mut self, label: Label, body: Code, span: Span) -> Code {
         let Exit { id, value, is_taken, .. } = self.exits[&label];
-        let mut lines = as_block(body.expr);
-        let condition = take_condition(&mut lines, id).unwrap_or_else(|| ir::Expr::constant(Const::Bool(true), span));
-        let kind = ir::ExprKind::While { id, condition: Box::new(condition), body: Box::new(lines) };
+        let condition = Box::new(ir::Expr::constant(Const::Bool(true), span));
+        let kind = ir::ExprKind::While { id, condition, body: Box::new(as_block(body.expr)) };
         let expr = ir::Expr::new(kind, if is_taken { Type::None } else { Type::Never }, span);
         let repeated = Code { expr, effects: body.effects | Effects::JUMPS };
         Code::sequence([repeated].into_iter().chain(value.map(|local| self.read(local, span))), span)
     }
-}
-
-/// Takes a first line `if !condition { break }` out of a loop's body.
-fn take_condition(body: &mut ir::Expr, id: LoopId) -> Option<ir::Expr> {
-    use ir::ExprKind::{Block, Break, Const, Continue, If, Unary};
-    let Block(lines) = &mut body.kind else { return None };
-    let If { arms, otherwise } = &mut lines.first_mut()?.kind else { return None };
-    let ([Arm { condition, body: stop }], Block(rest)) = (&mut arms[..], &otherwise.kind) else { return None };
-    let (Unary(UnaryOp::Not, goes_on), Block(stop)) = (&mut condition.kind, &stop.kind) else { return None };
-    let only_leaves = rest.is_empty() && matches!(stop[..], [ir::Expr { kind: Break(target), .. }] if target == id);
-    let is_plain =
-        !matches!(goes_on.kind, Const(_)) && !goes_on.contains(&|it| matches!(it.kind, Break(_) | Continue(_)));
-    let condition = (only_leaves && is_plain).then(|| build::take(goes_on))?;
-    lines.remove(0);
-    Some(condition)
 }
 
 /// The operand is an `any`, or else the test is never used.

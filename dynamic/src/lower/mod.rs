@@ -18,6 +18,7 @@ use std::collections::HashMap;
 use porkchop_ir::rewrite::{each_node, relocate};
 use porkchop_ir::{Body, Callee, ExprKind, Function, FunctionId, Origin, Span};
 
+pub(crate) use self::bind::tidy;
 use self::calls::Template;
 use self::code::Effects;
 use self::layout::Layout;
@@ -46,7 +47,7 @@ pub(crate) fn lower(program: &Program, typing: &Typing) -> Lowered {
         lowering.define(id, function);
     }
     polish::polish(&mut lowering.functions);
-    let functions = in_order(lowering.functions);
+    let functions = in_order(lowering.functions, 0);
     let program = porkchop_ir::Program { functions, types: lowering.layout.finish() };
     Lowered { program, warnings: lowering.warnings.finish() }
 }
@@ -94,8 +95,8 @@ impl Lowering<'_> {
 }
 
 /// Keeps the functions that are called: the user's in the order of the source, then the rules, then the entry.
-fn in_order(mut functions: Vec<Option<Function>>) -> Vec<Function> {
-    let mut reached = Vec::from_iter(functions[0].take().map(|entry| (0, entry)));
+pub(crate) fn in_order(mut functions: Vec<Option<Function>>, entry: usize) -> Vec<Function> {
+    let mut reached = Vec::from_iter(functions[entry].take().map(|function| (entry, function)));
     let mut next = 0;
     while next < reached.len() {
         let mut callees = Vec::new();
@@ -103,7 +104,7 @@ fn in_order(mut functions: Vec<Option<Function>>) -> Vec<Function> {
         reached.extend(callees.into_iter().filter_map(|id| Some((id, functions[id].take()?))));
         next += 1;
     }
-    reached.sort_by_key(|(id, function)| (*id == 0, function.origin == Origin::Library, function.span, *id));
+    reached.sort_by_key(|(id, function)| (*id == entry, function.origin == Origin::Library, function.span, *id));
     let mut numbers = vec![0; functions.len()];
     (0..).zip(&reached).for_each(|(number, &(id, _))| numbers[id] = number);
     let renumbered = |(_, mut function)| {

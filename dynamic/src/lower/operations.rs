@@ -167,6 +167,10 @@ impl Body<'_, '_> {
     fn as_inferred(&mut self, code: Code, types: &Types) -> Code {
         let ty = self.ty(types);
         match code.expr.ty.element() {
+            Some(Type::String) if ty == Type::list(Type::Any) => {
+                let span = code.expr.span;
+                Code { expr: build::primitive(Primitive::TextsAsAny, code.expr, span), ..code }
+            }
             Some(item) if matches!(ty, Type::List(_)) && code.expr.ty != ty => self.collect(code, &item, &ty),
             _ => code,
         }
