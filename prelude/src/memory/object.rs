@@ -10,7 +10,7 @@ use crate::edge::host;
 use crate::memory::cycles::{self, Tracer};
 use crate::memory::heap;
 use crate::values::any::Any;
-use crate::values::types::Type;
+use crate::values::types::{Type, is_exact};
 use crate::values::value::Word;
 
 #[repr(C)]
@@ -114,7 +114,7 @@ impl Class {
 
     #[inline]
     pub fn has_type(&self, ty: &Type, code: u64) -> bool {
-        self.code == code && (code != 0 || std::ptr::eq(self.ty, ty) || self.ty == ty)
+        self.code == code && (is_exact(code) || std::ptr::eq(self.ty, ty) || self.ty == ty)
     }
 }
 

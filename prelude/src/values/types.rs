@@ -138,9 +138,15 @@ impl Type {
         }
     }
 
-    /// A number that no other type has, or 0 for a named type, or one too large to have one.
+    /// Equal types have the same one. If it [is exact](is_exact), no other type has it.
     pub const fn code(&self) -> u64 {
-        self.encode(1)
+        let Type::Named(named) = self else { return self.encode(1) };
+        let (name, mut digest, mut index) = (named.name.as_bytes(), 0_u32, 0);
+        while index < name.len() {
+            digest = (digest ^ name[index] as u32).wrapping_mul(0x0100_0193);
+            index += 1;
+        }
+        (digest >> 1) as u64 | NAMED
     }
 
     /// Appends the type in prefix form, five bits to a symbol.
@@ -168,6 +174,15 @@ impl Type {
             Type::Func(parameters, result) => result.encode(symbol(parameters.encode(symbol(code, 16)), 0)),
         }
     }
+}
+
+/// The last symbol in the code of a named type, which has only a digest of the name before it.
+const NAMED: u64 = 31;
+
+/// The code of a type that holds a named one, or that is too large, is 0.
+#[inline(always)]
+pub(crate) const fn is_exact(code: u64) -> bool {
+    code != 0 && code & NAMED != NAMED
 }
 
 const fn symbol(code: u64, symbol: u64) -> u64 {
