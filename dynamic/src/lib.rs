@@ -7,9 +7,10 @@
 //! Invariant: nothing here knows a syntax or a back end, and [`Inference`] changes no program's result.
 
 pub mod build;
+mod idioms;
 mod infer;
-mod loops;
 mod lower;
+mod tidy;
 mod tree;
 mod webs;
 mod wholes;
@@ -43,6 +44,6 @@ pub fn lower(mut program: Program, inference: Inference) -> Lowered {
     if inference == Inference::On && !program.kinds.contains(&Kind::Int) {
         wholes::use_ints(&mut lowered.program);
     }
-    loops::find_conditions(&mut lowered.program);
+    idioms::spell(&mut lowered.program);
     lowered
 }

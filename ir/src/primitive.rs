@@ -52,6 +52,11 @@ macro_rules! with_primitives {
             Signum: Pure signum(float) -> float;
             /// Rounds halves upwards, saturates, and gives 0 for a negative float or NaN.
             NearestIndex: Pure nearest_index(float) -> int;
+            /// The bytes from one offset to another, with both.
+            BytesThrough: Fails bytes_through(string, int, int) -> string;
+            ByteOf: Fails byte_of(string, int) -> byte;
+            /// Whether the string is this one byte.
+            IsByteText: Pure is_byte_text(string, byte) -> bool;
             AtLeastZero: Pure at_least_zero(int) -> int;
             IsWhole: Pure is_whole(float) -> bool;
             /// Moves the strings to a new list.

@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 use std::mem;
 
-use porkchop_ir::{Const, Expr, ExprKind, LocalId, Primitive, Type, build};
+use porkchop_ir::{Expr, ExprKind, LocalId, build};
 
 use super::code::{Code, Effects};
+use crate::tidy::tidy;
 
 /// The values run in order, and then the body, which stores to none of the variables.
 pub(super) fn bind(bindings: Vec<(LocalId, Code)>, mut body: Code, of_functions: &[Effects]) -> Code {
@@ -105,75 +106,4 @@ fn substitute(expr: &mut Expr, values: &mut HashMap<LocalId, (Expr, usize)>) {
     }
     expr.each_operand_mut(&mut |operand| substitute(operand, values));
     tidy(expr);
-}
-
-/// Simplifies a node whose operands have just been put in.
-pub(crate) fn tidy(expr: &mut Expr) {
-    match &mut expr.kind {
-        ExprKind::Arith { first, rest } => {
-            if let ExprKind::Arith { rest: earlier, .. } = &mut first.kind {
-                earlier.append(rest);
-                *expr = build::take(first);
-            }
-        }
-        ExprKind::Join(_, parts) => {
-            let mut flat = Vec::new();
-            for part in mem::take(parts) {
-                match part.kind {
-                    ExprKind::Join(_, inner) if flat.is_empty() => flat = inner,
-                    ExprKind::Join(_, inner) => inner.into_iter().for_each(|part| push_text(&mut flat, part)),
-                    _ => push_text(&mut flat, part),
-                }
-            }
-            match &mut flat[..] {
-                [] => *expr = build::string("", expr.span),
-                [only] if only.ty == Type::String => *expr = build::take(only),
-                _ => *parts = flat,
-            }
-        }
-        ExprKind::FromAny(outer) | ExprKind::ToAny(outer) => {
-            if let ExprKind::FromAny(inner) | ExprKind::ToAny(inner) = &mut outer.kind
-                && inner.ty == expr.ty
-            {
-                *expr = build::take(inner);
-            }
-        }
-        ExprKind::Unary(porkchop_ir::UnaryOp::Negate, operand) => match operand.kind {
-            ExprKind::Const(Const::Float(value)) => expr.kind = ExprKind::Const(Const::Float(-value)),
-            ExprKind::Const(Const::Int(value)) => expr.kind = ExprKind::Const(Const::Int(value.wrapping_neg())),
-            _ => {}
-        },
-        ExprKind::Field(record, index) => {
-            // A record that is made only for one field to be read.
-            if let ExprKind::Construct(_, fields) = &mut record.kind
-                && let ([only], 0) = (&mut fields[..], *index)
-            {
-                *expr = build::take(only);
-            }
-        }
-        ExprKind::Cast(operand) if expr.ty == Type::Float => {
-            if let ExprKind::Const(Const::Int(value)) = operand.kind {
-                expr.kind = ExprKind::Const(Const::Float(value as f64));
-            }
-        }
-        ExprKind::Primitive(Primitive::NearestIndex, operands) => {
-            if let ExprKind::Const(Const::Float(index @ 0.0..1e15)) = operands[0].kind {
-                expr.kind = ExprKind::Const(Const::Int(index.round() as i64));
-            }
-        }
-        _ => {}
-    }
-}
-
-/// Longer literals stay apart, so that a long chain of them is not copied for each link.
-const MOST_JOINED_BYTES: usize = 1 << 10;
-
-fn push_text(parts: &mut Vec<Expr>, part: Expr) {
-    match (parts.last_mut().map(|last| &mut last.kind), &part.kind) {
-        (_, ExprKind::String(text)) if text.is_empty() => {}
-        (Some(ExprKind::String(before)), ExprKind::String(text)) if before.len() < MOST_JOINED_BYTES => {
-            *before = [&before[..], text].concat().into();
-        }
-        _ => parts.push(part),
-    }
 }

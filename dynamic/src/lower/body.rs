@@ -201,6 +201,9 @@ impl Body<'_, '_> {
             return value;
         }
         let expr = match *local {
+            Some(local) if matches!(value.expr.kind, ir::ExprKind::Local(same) if same == local) => {
+                return Code::constant(Const::None, value.expr.span);
+            }
             Some(local) => build::assign(Place::Local(local), value.expr),
             None => build::declare(*local.insert(build::new_local(&mut self.locals, name, &value.expr.ty)), value.expr),
         };

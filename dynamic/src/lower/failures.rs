@@ -1,24 +1,22 @@
-//! Last changes to the finished functions, for the sake of whoever reads their Rust.
+//! Gives each failure a function, which keeps its texts out of the code that usually runs.
 
 use std::collections::HashMap;
 
 use porkchop_ir::rewrite::{each_node, relocate, renumber_locals};
 use porkchop_ir::{
-    Body, Callee, Expr, ExprKind, Function, FunctionId, Local, LocalId, MatchArm, Origin, Pattern, Place, Primitive,
-    Span, Type, build,
+    Body, Callee, Expr, ExprKind, Function, FunctionId, Local, LocalId, Origin, Primitive, Span, Type, build,
 };
 
 /// How many words of its message name a failure's function.
 const NAMING_WORDS: usize = 6;
 
 /// Adds functions at the end.
-pub(super) fn polish(functions: &mut Vec<Option<Function>>) {
+pub(super) fn move_out(functions: &mut Vec<Option<Function>>) {
     let mut failures = Failures { first: functions.len(), functions: Vec::new(), known: HashMap::new() };
     for function in functions.iter_mut().flatten() {
         let Body::Plain(code) = &mut function.body else { continue };
         let is_a_failure = function.origin == Origin::Library && function.result == Type::Never;
         each_node(code, &mut |expr| {
-            as_match(expr);
             if !is_a_failure {
                 failures.move_out(expr, &function.locals);
             }
@@ -27,32 +25,6 @@ pub(super) fn polish(functions: &mut Vec<Option<Function>>) {
     functions.extend(failures.functions.into_iter().map(Some));
 }
 
-/// A test of a variant whose arms start by naming its one field.
-fn as_match(expr: &mut Expr) {
-    let ExprKind::If { arms, otherwise } = &mut expr.kind else { return };
-    let [arm] = &mut arms[..] else { return };
-    let ExprKind::IsVariant(subject, tested) = &mut arm.condition.kind else { return };
-    let (&ExprKind::Local(whole), Type::Named(named)) = (&subject.kind, &subject.ty) else { return };
-    let definition = named.definition();
-    if definition.variants.len() != 2 || definition.variants.iter().any(|variant| variant.fields.len() != 1) {
-        return;
-    }
-    let match_arm = |(variant, body): (usize, &mut Expr)| {
-        let mut part = Pattern::Ignore;
-        if let ExprKind::Block(lines) = &mut body.kind
-            && let [Expr { kind: ExprKind::Let { value, pattern: Place::Local(local) }, .. }, _, ..] = &lines[..]
-            && matches!(&value.kind, ExprKind::Payload { value, .. } if matches!(value.kind, ExprKind::Local(it) if it == whole))
-        {
-            part = Pattern::Bind(*local);
-            lines.remove(0);
-        }
-        MatchArm { pattern: Pattern::Variant(variant, vec![part]), guard: None, body: build::take(body) }
-    };
-    let arms = [(*tested, &mut arm.body), (1 - *tested, otherwise)].map(match_arm).into();
-    expr.kind = ExprKind::Match { subject: Box::new(build::take(subject)), arms };
-}
-
-/// Gives each failure a function, which keeps its texts out of the code that usually runs.
 struct Failures {
     first: usize,
     functions: Vec<Function>,

@@ -8,9 +8,9 @@ mod body;
 mod calls;
 mod code;
 mod control;
+mod failures;
 mod layout;
 mod operations;
-mod polish;
 mod warnings;
 
 use std::collections::HashMap;
@@ -18,7 +18,6 @@ use std::collections::HashMap;
 use porkchop_ir::rewrite::{each_node, relocate};
 use porkchop_ir::{Body, Callee, ExprKind, Function, FunctionId, Origin, Span};
 
-pub(crate) use self::bind::tidy;
 use self::calls::Template;
 use self::code::Effects;
 use self::layout::Layout;
@@ -46,7 +45,7 @@ pub(crate) fn lower(program: &Program, typing: &Typing) -> Lowered {
         let (function, _) = body::lower(&mut lowering, instance);
         lowering.define(id, function);
     }
-    polish::polish(&mut lowering.functions);
+    failures::move_out(&mut lowering.functions);
     let functions = in_order(lowering.functions, 0);
     let program = porkchop_ir::Program { functions, types: lowering.layout.finish() };
     Lowered { program, warnings: lowering.warnings.finish() }

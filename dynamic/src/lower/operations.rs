@@ -2,12 +2,13 @@
 
 use porkchop_ir::{self as ir, Callee, CompareOp, Const, LocalId, Place, Primitive, Span, Type, build};
 
-use super::bind::{bind, tidy};
+use super::bind::bind;
 use super::body::Body;
 use super::code::{Code, Effects};
 use super::control::{branch, is};
 use super::layout::scalar_type;
 use crate::infer::{ShapeId, Types};
+use crate::tidy::tidy;
 use crate::{ClassId, Expr, Kind, Op};
 
 /// The operands of one operation, which are taken in order.

@@ -7,6 +7,7 @@ use porkchop_ir::{ArithOp, CompareOp, Const, Expr, ExprKind, Function, Operation
 
 use super::range::Range;
 use super::walk::Walk;
+use crate::tidy::is_same;
 
 const LARGEST_FORMULA: usize = 24;
 
@@ -61,15 +62,6 @@ fn split_last(expr: &mut Expr, op: ArithOp) -> Option<(Expr, Expr)> {
     Some((if rest.is_empty() { build::take(first) } else { build::take(expr) }, right))
 }
 
-fn is_same_atom(one: &Expr, other: &Expr) -> bool {
-    match (&one.kind, &other.kind) {
-        (ExprKind::Local(one), ExprKind::Local(other)) => one == other,
-        (ExprKind::Const(one), ExprKind::Const(other)) => one == other,
-        (ExprKind::Field(one, index), ExprKind::Field(other, theirs)) => index == theirs && is_same_atom(one, other),
-        _ => false,
-    }
-}
-
 /// The `b` of `floor(a / b) * b` or `b * floor(a / b)`.
 fn divisor_of_multiple<'a>(product: &'a mut Expr, dividend: &Expr) -> Option<&'a mut Expr> {
     let ExprKind::Arith { first, rest } = &mut product.kind else { return None };
@@ -79,7 +71,7 @@ fn divisor_of_multiple<'a>(product: &'a mut Expr, dividend: &Expr) -> Option<&'a
     let ExprKind::Primitive(Primitive::Floor | Primitive::Truncate, quotient) = &rounded.kind else { return None };
     let ExprKind::Arith { first, rest } = &quotient[0].kind else { return None };
     let [Operation { op: ArithOp::Divide, operand, .. }] = &rest[..] else { return None };
-    (is_same_atom(first, dividend) && is_same_atom(operand, divisor)).then_some(divisor)
+    (is_same(first, dividend) && is_same(operand, divisor)).then_some(divisor)
 }
 
 impl Walk<'_> {

@@ -1,6 +1,6 @@
 //! Holds a float in an int where it is always a whole number, and small enough for both to give the same results.
 //!
-//! Each variable, parameter, result and field of a record gets a range, over the whole program. Within a function, a
+//! Each variable, parameter, result and field gets a range, over the whole program. Within a function, a
 //! comparison narrows a variable's range until that is next assigned. Items of lists stay floats.
 
 mod arithmetic;
@@ -28,7 +28,8 @@ const EXACT_CHANGES: u8 = 3;
 enum Slot {
     Local(FunctionId, LocalId),
     Result(FunctionId),
-    Field(Named, usize),
+    /// With the number of its variant.
+    Field(Named, usize, usize),
 }
 
 #[derive(Default)]
@@ -83,9 +84,9 @@ pub(crate) fn use_ints(program: &mut Program) {
     functions.extend(ranges.copies.drain(..).map(|(_, copy)| copy));
     for named in program.types.iter() {
         let mut definition = (*named.definition()).clone();
-        for (index, field) in definition.variants.iter_mut().flat_map(|variant| &mut variant.fields).enumerate() {
-            if ranges.is_int(&Slot::Field(named.clone(), index)) {
-                field.ty = Type::Int;
+        for (number, variant) in definition.variants.iter_mut().enumerate() {
+            for (index, field) in variant.fields.iter_mut().enumerate() {
+                field.ty = ranges.held_as(&Slot::Field(named.clone(), number, index), &field.ty);
             }
         }
         named.define(definition);

@@ -4,8 +4,7 @@ use std::collections::HashMap;
 use std::mem;
 
 use porkchop_ir::{
-    Body, Callee, Const, Expr, ExprKind, Function, FunctionId, LocalId, LogicOp, NamedKind, Place, Type, UnaryOp,
-    build, meter,
+    Body, Callee, Const, Expr, ExprKind, Function, FunctionId, LocalId, LogicOp, Place, Type, UnaryOp, build, meter,
 };
 
 use super::arithmetic::{as_float, as_int};
@@ -85,20 +84,24 @@ impl<'a> Walk<'a> {
                 Range::Any
             }
             ExprKind::Assign { value, place: Place::Field { record, index } } => {
-                field_slot(&record.ty, *index).into_iter().for_each(|slot| _ = self.give(slot, value));
+                field_slot(&record.ty, 0, *index).into_iter().for_each(|slot| _ = self.give(slot, value));
                 self.expr(record);
                 expr.ty = value.ty.clone();
                 Range::Any
             }
-            ExprKind::Construct(_, fields) if field_slot(&expr.ty, 0).is_some() => {
+            ExprKind::Construct(variant, fields) => {
                 for (index, value) in fields.iter_mut().enumerate() {
-                    field_slot(&expr.ty, index).into_iter().for_each(|slot| _ = self.give(slot, value));
+                    field_slot(&expr.ty, *variant, index).into_iter().for_each(|slot| _ = self.give(slot, value));
                 }
                 Range::Any
             }
             ExprKind::Field(record, index) if is_float => {
                 self.expr(record);
-                field_slot(&record.ty, *index).map_or(Range::Any, |slot| self.take(slot, expr))
+                field_slot(&record.ty, 0, *index).map_or(Range::Any, |slot| self.take(slot, expr))
+            }
+            ExprKind::Payload { value, variant, index } if is_float => {
+                self.expr(value);
+                field_slot(&value.ty, *variant, *index).map_or(Range::Any, |slot| self.take(slot, expr))
             }
             ExprKind::Return(value) => self.give(Slot::Result(function), value),
             ExprKind::Call { .. } => self.call(expr),
@@ -124,7 +127,7 @@ impl<'a> Walk<'a> {
             }
         };
         if self.rewrites {
-            crate::lower::tidy(expr);
+            crate::tidy::tidy(expr);
         }
         if ends { Range::Empty } else { range }
     }
@@ -254,9 +257,6 @@ impl<'a> Walk<'a> {
     }
 }
 
-fn field_slot(record: &Type, index: usize) -> Option<Slot> {
-    match record {
-        Type::Named(named) if named.kind() == NamedKind::Record => Some(Slot::Field(named.clone(), index)),
-        _ => None,
-    }
+fn field_slot(holder: &Type, variant: usize, index: usize) -> Option<Slot> {
+    if let Type::Named(named) = holder { Some(Slot::Field(named.clone(), variant, index)) } else { None }
 }

@@ -2,7 +2,7 @@
 //!
 //! Invariant: whatever goes wrong in an expansion is kept as that call's outcome, and fails only when it is reached.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use porkchop_dynamic::Inference;
@@ -54,6 +54,8 @@ pub(crate) struct Expanded {
     pub(crate) statements: Vec<Statement>,
     pub(crate) declarations: Declarations,
     pub(crate) calls: Vec<(Rc<MacroCall>, Expansion)>,
+    /// The names of those that are assigned to anywhere.
+    pub(crate) assigned_fields: HashSet<Name>,
 }
 
 pub(crate) enum Expansion {
@@ -67,11 +69,17 @@ pub(crate) enum Expansion {
 }
 
 pub(crate) fn expand(source: &Source, evaluator: Evaluator, inference: Inference) -> Result<Expanded, Vec<Diagnostic>> {
-    let Parsed { statements, declarations: own, calls } = parser::parse_file(source.text()).map_err(|it| vec![*it])?;
+    let Parsed { statements, declarations: own, calls, assigned_fields } =
+        parser::parse_file(source.text()).map_err(|it| vec![*it])?;
     let mut declarations = Declarations::default();
     declarations.add(&own)?;
     let mut expander = Expander {
-        program: Expanded { statements, declarations, calls: Vec::new() },
+        program: Expanded {
+            statements,
+            declarations,
+            calls: Vec::new(),
+            assigned_fields: assigned_fields.into_iter().collect(),
+        },
         source,
         evaluator,
         inference,
@@ -164,7 +172,8 @@ impl Expander<'_> {
         });
         match parsed {
             Err(error) => self.program.calls[id.0].1 = Expansion::Done { printed, result: Err(error) },
-            Ok(Parsed { statements, declarations, calls }) => {
+            Ok(Parsed { statements, declarations, calls, assigned_fields }) => {
+                self.program.assigned_fields.extend(assigned_fields);
                 self.program.calls[id.0].1 = Expansion::Done { printed, result: Ok(statements) };
                 if !declarations.is_empty() {
                     self.declared.push((id, declarations));

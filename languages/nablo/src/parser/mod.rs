@@ -7,7 +7,7 @@ mod statements;
 use porkchop_ir::limits::MAX_NESTING;
 use porkchop_ir::{Diagnostic, Span};
 
-use crate::ast::{Context, Declaration, MacroCall, Statement, Type, Word};
+use crate::ast::{Context, Declaration, MacroCall, Name, Statement, Type, Word};
 use crate::lexer::{Flaw, Token, TokenKind, Trimmed};
 
 type Parse<T> = Result<T, Box<Diagnostic>>;
@@ -18,6 +18,7 @@ pub(crate) struct Parsed {
     pub(crate) declarations: Vec<Declaration>,
     /// In the order of the text. Their numbers start at the one that the parser was given.
     pub(crate) calls: Vec<MacroCall>,
+    pub(crate) assigned_fields: Vec<Name>,
 }
 
 pub(crate) fn parse_file(text: &str) -> Parse<Parsed> {
@@ -33,7 +34,8 @@ pub(crate) fn parse_expansion(text: &str, call: &MacroCall, first_call: usize) -
 fn parse(trimmed: &Trimmed, context: Context, only_span: Option<Span>, first_call: usize) -> Parse<Parsed> {
     let mut tokens = trimmed.tokens();
     tokens.retain(|token| token.kind != TokenKind::Comment);
-    let parsed = Parsed { statements: Vec::new(), declarations: Vec::new(), calls: Vec::new() };
+    let parsed =
+        Parsed { statements: Vec::new(), declarations: Vec::new(), calls: Vec::new(), assigned_fields: Vec::new() };
     let mentions = Vec::new();
     let mut parser =
         Parser { trimmed, tokens, next: 0, context, only_span, first_call, parsed, mentions, quoted: None };

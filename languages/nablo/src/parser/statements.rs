@@ -82,6 +82,9 @@ impl Parser<'_> {
             return Err(Diagnostic::new("only a variable, a field or an element can be assigned to", whole).into());
         };
         self.take();
+        if let Some(Link::Field(field)) = path.last() {
+            self.parsed.assigned_fields.push(field.name.clone());
+        }
         Ok(Statement::Assign { root: Word { name, span: base.span }, path, value: self.expression()? })
     }
 

@@ -2,7 +2,7 @@
 //!
 //! Values are copied lazily. A second name for an array or an object shares it, and says so with `Alias`; whatever is
 //! about to change one first takes a copy of its own if that is still shared. A method is given its receiver unshared,
-//! and changes it in place.
+//! and changes it in place. Only [small](small) objects are copied at once.
 
 mod changes;
 mod dispatch;
@@ -11,6 +11,7 @@ mod fitting;
 mod moves;
 mod objects;
 mod places;
+mod small;
 mod statements;
 
 use std::collections::HashMap;
@@ -75,6 +76,8 @@ struct Translator<'a> {
     generated: HashMap<Generated, FunctionId>,
     classes: HashMap<Name, ClassId>,
     objects: Vec<(Rc<Object>, ClassId)>,
+    /// How many scalars each object that is small has in all.
+    sizes: HashMap<Name, Option<usize>>,
     mistakes: Vec<Diagnostic>,
     unexpanded: Vec<CallId>,
 }
@@ -103,6 +106,7 @@ impl<'a> Translator<'a> {
             generated: HashMap::new(),
             classes: HashMap::new(),
             objects: Vec::new(),
+            sizes: HashMap::new(),
             mistakes: Vec::new(),
             unexpanded: Vec::new(),
         }
@@ -129,7 +133,14 @@ impl<'a> Translator<'a> {
                 };
                 (self.dispatcher(&dispatch), id)
             } else if let Some((name, id)) = last.pop() {
-                (self.over_all_objects(name), id)
+                (
+                    if matches!(name, "shared" | "ownCopy") {
+                        self.copy_rule(name)
+                    } else {
+                        self.over_all_objects(name)
+                    },
+                    id,
+                )
             } else {
                 return;
             };

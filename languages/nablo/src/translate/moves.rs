@@ -1,9 +1,9 @@
-//! Takes `Alias` off a variable's last use, since a value that moves is not shared.
+//! Takes `Alias` off a variable's last use, since a value that moves is not shared, and makes the others calls.
 
 use std::collections::{HashMap, HashSet};
 use std::mem;
 
-use porkchop_dynamic::{Expr, ExprKind, Op, VariableId};
+use porkchop_dynamic::{Expr, ExprKind, FunctionId, Op, VariableId};
 
 /// How one of the user's variables came by its value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,12 +14,13 @@ pub(super) enum Life {
     Own { loops: usize },
 }
 
-pub(super) fn find(body: &mut Expr, lives: &HashMap<VariableId, Life>) {
-    Moves { lives, used_later: HashSet::new(), replaced: None, loops: 0 }.visit(body);
+pub(super) fn find(body: &mut Expr, lives: &HashMap<VariableId, Life>, share: FunctionId) {
+    Moves { lives, share, used_later: HashSet::new(), replaced: None, loops: 0 }.visit(body);
 }
 
 struct Moves<'a> {
     lives: &'a HashMap<VariableId, Life>,
+    share: FunctionId,
     used_later: HashSet<VariableId>,
     /// The variable that is about to be given another value, and is not read again before that.
     replaced: Option<VariableId>,
@@ -37,6 +38,7 @@ impl Moves<'_> {
                     *expr = operands.remove(0);
                     return self.visit(expr);
                 }
+                expr.kind = ExprKind::Call(self.share, mem::take(operands));
             }
             ExprKind::Read(variable) => {
                 self.replaced.take_if(|replaced| replaced == variable);

@@ -38,13 +38,11 @@ impl Translator<'_> {
     }
 
     pub(super) fn set_field_rule(&mut self, name: &Name) -> Function {
-        let (frame, [value, object]) = parameters(["value", "object"]);
+        let (mut frame, [value, object]) = parameters(["value", "object"]);
         let body = self.by_holder(name, object, &mut |this, declared, class, index| {
-            build::op(
-                Op::SetField(class, index),
-                [this.expect_field(read(value), declared, index), read(object)],
-                NOWHERE,
-            )
+            let mut held = Vec::new();
+            let value = frame.hold("value", this.expect_field(read(value), declared, index), &mut held);
+            build::with(held, this.store_field(value, read(object), (class, index), &declared.fields[index].1))
         });
         frame.finish(Some(&format!("set_{name}")), Role::Rule, body)
     }

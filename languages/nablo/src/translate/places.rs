@@ -197,11 +197,16 @@ impl Body<'_, '_> {
             (Type::Object(name), Some(Kind::Class(class))) => {
                 let mut held = Held::default();
                 let value = self.named("replacement", value, &mut held);
-                let store = |index| {
-                    let field = build::on(Op::Field(class, index), value.clone());
-                    build::op(Op::SetField(class, index), [field, read.clone()], span)
+                let fields = &self.all.program.declarations.objects[name].fields;
+                let store = |(index, (_, ty)): (usize, &(Word, Type))| {
+                    self.all.store_field(
+                        build::on(Op::Field(class, index), value.clone()),
+                        read.clone(),
+                        (class, index),
+                        ty,
+                    )
                 };
-                let stores: Vec<_> = (0..self.all.program.declarations.objects[name].fields.len()).map(store).collect();
+                let stores: Vec<_> = fields.iter().enumerate().map(store).collect();
                 build::with(held.0, build::block(stores, span))
             }
             (Type::Array(_), _) => self.all.builder.call("replaceItems", [value, read], span),

@@ -54,7 +54,8 @@ impl<'t, 'a> Body<'t, 'a> {
         let mut changed: Vec<_> =
             body.lives.iter().filter(|(_, life)| **life == Life::Lent { is_changed: true }).collect();
         changed.sort_by_key(|&(variable, _)| variable);
-        lines.splice(..0, changed.into_iter().map(|(&variable, _)| build::on(Op::Alias, build::read(variable, span))));
+        let share = |(&it, _)| build::assign(it, build::on(Op::Alias, build::read(it, span)));
+        lines.splice(..0, changed.into_iter().map(share));
         let name = function
             .owner
             .as_ref()
@@ -64,7 +65,7 @@ impl<'t, 'a> Body<'t, 'a> {
 
     fn finish(self, name: Option<&str>, lines: Vec<Expr>, span: Span) -> Function {
         let mut body = build::block(lines, span);
-        moves::find(&mut body, &self.lives);
+        moves::find(&mut body, &self.lives, self.all.builder.rule("shared"));
         self.frame.finish(name, Role::Own, body)
     }
 
