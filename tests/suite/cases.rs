@@ -2,14 +2,14 @@
 //!
 //! A case is `NAME.pc` with `NAME.out`, and perhaps `NAME.in`, `NAME.args` and `NAME.status`. A line that ends in
 //! `# fails` must be named by the run-time error. In a `reject` folder, the first compile error must name a line that
-//! ends in `# error`. A Pine Script case is `NAME.pine`, and its marks start with `//`.
+//! ends in `# error`. A case of another language has that one's extension, and its marks may start with `//`.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use porkchop_ir::{Diagnostic, Program, Source};
-use porkchop_languages::Files;
+use porkchop_ir::{Compiled, Diagnostic, Language, Program, Source};
+use porkchop_languages::{Files, LANGUAGES};
 
 use crate::sandbox::{Sandbox, finish};
 
@@ -70,6 +70,20 @@ pub(crate) fn pine() -> Vec<Case> {
     plain.chain(workloads).chain(documented).collect()
 }
 
+/// Every program of a dynamic language that must run, and every file of it that must be rejected.
+pub(crate) fn dynamic(language: &dyn Language) -> (Vec<Case>, Vec<Case>) {
+    let (name, extension) = (language.name(), language.extensions()[0]);
+    let found = |folder: &str| {
+        let folders = ["conformance", "cases"].map(|group| format!("tests/{group}/{name}/{folder}"));
+        let folders = folders.into_iter().filter(|folder| repository().join(folder).exists());
+        folders.flat_map(|folder| files_in(&folder, extension))
+    };
+    let plain = found("run").chain(found("by-spec")).chain(files_in("examples", extension));
+    let documented = documented(name).into_iter().map(|it| Case { name: format!("{}.{extension}", it.name), ..it });
+    let rejected = found("reject").map(|path| Case::bare(relative(&path), fs::read(&path).unwrap()));
+    (plain.map(|path| Case::load(&path, &path)).chain(documented).collect(), rejected.collect())
+}
+
 /// Every file that must be rejected at a marked line.
 pub(crate) fn rejected() -> Vec<Case> {
     let porkchop = ["tests/conformance/reject", "tests/conformance/extended/reject", "tests/cases/reject"];
@@ -120,6 +134,11 @@ impl Case {
         Self { name, bytes, stdin: Vec::new(), arguments: Vec::new(), stdout: None, status: 0 }
     }
 
+    /// For a program that is no file of the repository.
+    pub(crate) fn written(name: String, text: String, stdout: Vec<u8>, status: i32) -> Self {
+        Self { stdout: Some(stdout), status, ..Self::bare(name, text.into()) }
+    }
+
     /// The expectations are in files named like `stem`.
     fn load(path: &Path, stem: &Path) -> Self {
         let beside = |extension| fs::read(stem.with_extension(extension)).ok();
@@ -135,17 +154,13 @@ impl Case {
 
     /// Call this on the compiler's stack. An error is rendered.
     pub(crate) fn compile(&self) -> Result<(Program, Source), String> {
-        if self.name.ends_with(".pine") {
-            let (source, program) = porkchop_pine::compile(&self.name, &self.bytes);
-            let program = program.map_err(|errors| Diagnostic::render_all(&errors, &source, false))?;
-            return Ok((program, source));
-        }
-        let mut source =
-            Source::decode(&self.name, self.bytes.as_slice()).map_err(|bad| bad.1.render(&bad.0, false))?;
-        match porkchop_syntax::compile_with(&mut source, &mut Files::beside(Path::new(&self.name))) {
-            Ok(program) => Ok((program, source)),
-            Err(errors) => Err(Diagnostic::render_all(&errors, &source, false)),
-        }
+        self.compile_as(LANGUAGES.of_file(self.name.as_ref(), &self.bytes))
+    }
+
+    pub(crate) fn compile_as(&self, language: &dyn Language) -> Result<(Program, Source), String> {
+        let Compiled { source, result } =
+            language.compile(&self.name, &self.bytes, &mut Files::beside(Path::new(&self.name)));
+        Ok((result.map_err(|errors| Diagnostic::render_all(&errors, &source, false))?, source))
     }
 
     /// For a run of its assembly, whose errors name places in that.
@@ -182,9 +197,10 @@ impl Case {
     }
 
     fn marked_lines(&self, mark: &str) -> Vec<usize> {
-        let mark = &if self.name.ends_with(".pine") { mark.replace('#', "//") } else { mark.to_owned() };
+        let marks = [mark.to_owned(), mark.replace('#', "//")];
+        let has_mark = |line: &str| marks.iter().any(|mark| line.trim_end().ends_with(mark));
         let source = Source::new("", String::from_utf8_lossy(&self.bytes));
-        (1..).zip(source.text().lines()).filter(|(_, line)| line.trim_end().ends_with(mark)).map(|(at, _)| at).collect()
+        (1..).zip(source.text().lines()).filter(|(_, line)| has_mark(line)).map(|(at, _)| at).collect()
     }
 }
 

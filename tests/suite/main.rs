@@ -4,6 +4,7 @@ mod agreement;
 mod assembly;
 mod cases;
 mod commands;
+mod dynamic;
 mod front_end;
 mod installing;
 mod library;

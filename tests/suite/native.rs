@@ -185,9 +185,13 @@ fn run_batch(extended: Vec<Case>, shape: Shape, passes: Passes, flags: &[&str]) 
     };
     let modules: Vec<_> =
         with_compiler_stack(|| cases.iter().filter_map(|case| Some((case, translate(case)?))).collect());
+    assert_all(verify_batch(&modules, shape, flags));
+}
 
+/// Each case comes with the module that it has become.
+pub(crate) fn verify_batch(modules: &[(&Case, String)], shape: Shape, flags: &[&str]) -> Vec<Result<(), String>> {
     let (mut rust, mut arms) = (crate_attributes(), String::new());
-    for (case, module) in &modules {
+    for (case, module) in modules {
         let name = case.name.to_lowercase().replace(|character: char| !character.is_ascii_alphanumeric(), "_");
         writeln!(rust, "mod {name} {{\n{module}}}").unwrap();
         writeln!(arms, "{:?} => {name}::main(),", case.name).unwrap();
@@ -200,7 +204,7 @@ fn run_batch(extended: Vec<Case>, shape: Shape, passes: Passes, flags: &[&str]) 
         Shape::Standalone => build(&sandbox, &(rust + &whole_runtime()), flags),
         Shape::Linked => build(&sandbox, &rust, &[flags, &[&sandbox.rustc_argument()]].concat()),
     };
-    assert_all(modules.iter().map(|(case, _)| case.verify(Command::new(&executable).env("CASE", &case.name))));
+    modules.iter().map(|(case, _)| case.verify(Command::new(&executable).env("CASE", &case.name))).collect()
 }
 
 fn build(sandbox: &Sandbox, rust: &str, flags: &[&str]) -> PathBuf {
