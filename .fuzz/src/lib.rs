@@ -6,7 +6,8 @@ use std::sync::mpsc::{self, Sender};
 use std::thread;
 
 use porkchop_ir::limits::COMPILER_STACK_BYTES;
-use porkchop_ir::{Diagnostic, Program, Source};
+use porkchop_ir::{Compiled, Diagnostic, NoFiles, Program, Source};
+use porkchop_languages::{LANGUAGES, without_inference};
 use porkchop_prelude::io::{Streams, replace_streams};
 use porkchop_transpiler::{Options, Passes, ProgramName, Shape, transpile_module};
 use porkchop_vm::{Assembly, AssemblyError, Executable, Limits};
@@ -41,6 +42,15 @@ pub fn check_program(source: &Source, checked: Result<Program, Vec<Diagnostic>>)
             run(Executable::from_program(&program, source).expect("compiled code verifies"));
         }
     }
+}
+
+/// As [`check_program`], and any text must have tokens. One input in four is compiled without inference.
+pub fn check_dynamic(language: &str, bytes: &[u8]) {
+    let language = LANGUAGES.named(language).expect("the language is listed");
+    let language = if bytes.len() % 8 < 2 { without_inference(language) } else { language };
+    let Compiled { source, result } = language.compile("input", bytes, &mut NoFiles);
+    assert!(language.tokens(&source).iter().all(|(span, _)| source.text().get(span.range()).is_some()));
+    check_program(&source, result);
 }
 
 /// Errors must render. What is verified must survive being written in either form, and must run.

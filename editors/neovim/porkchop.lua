@@ -3,6 +3,8 @@
 local languages = {
   { name = "porkchop", extension = "pc", comment = "# %s" },
   { name = "pine", extension = "pine", comment = "// %s" },
+  { name = "nablo", extension = "nablo", comment = "// %s" },
+  { name = "phiscript", extension = "phi", comment = "// %s" },
 }
 
 local server = { name = "pork", cmd = { "pork", "lsp" } }

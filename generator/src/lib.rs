@@ -2,9 +2,10 @@
 //!
 //! Invariants: a program is well typed, and depends on its seed alone. It ends, since every loop has a counter, and
 //! every function that can call an unknown one first takes a unit from a shared `fuel` list. It shares no code with
-//! the front end, so that it does not share its faults.
+//! the front end, so that it does not share its faults. [`dynamic`] has the other languages' programs.
 
 mod chains;
+pub mod dynamic;
 mod expressions;
 mod extensions;
 mod functions;

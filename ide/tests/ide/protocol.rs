@@ -267,6 +267,25 @@ fn pine_script_has_diagnostics_and_colours() {
     }
 }
 
+#[test]
+fn the_dynamic_languages_have_warnings_and_colours() {
+    for (language, text) in [("nablo", "// 🐷\r\nx = oops;"), ("phiscript", "// 🐷\r\n1 + oops;")] {
+        let uri = "untitled:1";
+        let answers = talk(&[
+            open_as(language, uri, text),
+            change(uri, range(1, 4, 8), "="),
+            change(uri, range(1, 4, 5), "1"),
+            ask("semanticTokens/full", uri, 0, 0),
+        ]);
+        let (warning, error) = (first_error(&answers[0]), first_error(&answers[1]));
+        assert_eq!([&warning["range"], &warning["severity"]], [&range(1, 4, 8), &json!(2)], "{language}");
+        assert_eq!(error["severity"], 1);
+        assert_eq!(answers[2]["params"]["diagnostics"], json!([]));
+        let tokens: Vec<u32> = from_value(answers[3]["result"]["data"].clone()).unwrap();
+        assert!(tokens.starts_with(&[0, 0, 5]) && tokens.ends_with(&[0, 4, 1, 2, 0]), "{tokens:?}");
+    }
+}
+
 /// A file is the path of the next, or else is wrong. Its front end has a bug, and its highlighter is missing.
 struct Rickety;
 

@@ -4,11 +4,12 @@
 //! `examples`, and in the manual's blocks that are tagged with its name. Its module calls [`common_tests`].
 
 mod nablo;
+mod phiscript;
 
-use std::ops::Range;
 use std::path::Path;
 use std::{env, fs};
 
+use porkchop_generator::dynamic::Predicted;
 use porkchop_ir::{Language, with_compiler_stack};
 use porkchop_languages::{LANGUAGES, without_inference};
 use porkchop_transpiler::{Options, Passes, ProgramName, Shape, transpile_module};
@@ -123,14 +124,15 @@ impl Subject {
 
     /// Runs the programs on both back ends, with inference on and off. They are kept under `target/tmp`.
     ///
-    /// `PORK_SEEDS=FROM..TO` runs other seeds than the quick ones, and `PORK_VM_ONLY=1` spares rustc.
-    fn check_random(&self, quick: Range<u64>, write: fn(u64) -> (String, Vec<u8>, i32)) {
-        let seeds = env::var("PORK_SEEDS").map_or(quick, |seeds| {
+    /// By default the first `on_vm` seeds run, and only the first `natively` of them are also built. `PORK_SEEDS=FROM..TO`
+    /// runs and builds others, and `PORK_VM_ONLY=1` builds none.
+    fn check_random(&self, natively: u64, on_vm: u64, write: fn(u64) -> Predicted) {
+        let (seeds, built_below) = env::var("PORK_SEEDS").map_or((0..on_vm, natively), |seeds| {
             let (from, to) = seeds.split_once("..").expect("PORK_SEEDS is FROM..TO");
-            from.parse().unwrap()..to.parse().unwrap()
+            (from.parse().unwrap()..to.parse().unwrap(), u64::MAX)
         });
         let case = |seed| {
-            let (text, stdout, status) = with_compiler_stack(|| write(seed));
+            let Predicted { text, stdout, status } = with_compiler_stack(|| write(seed));
             let name = format!("seed_{seed}.{}", self.language().extensions()[0]);
             let kept = Path::new(env!("CARGO_TARGET_TMPDIR")).join(&name);
             fs::write(&kept, &text).and_then(|()| fs::write(kept.with_extension("out"), &stdout)).unwrap();
@@ -140,10 +142,11 @@ impl Subject {
         for (index, batch) in Vec::from_iter(seeds).chunks(BATCH).enumerate() {
             let cases: Vec<_> = batch.iter().copied().map(case).collect();
             let mut found = self.verify_on_vm(&cases);
-            if env::var_os("PORK_VM_ONLY").is_none() {
+            let cases = &cases[..batch.partition_point(|&seed| seed < built_below)];
+            if !cases.is_empty() && env::var_os("PORK_VM_ONLY").is_none() {
                 // Optimised builds take longer, so only some batches have one.
-                found.extend(self.verify_natively(&cases, Inference::On, if index % 20 == 19 { &OPTIMISED } else { &[] }));
-                found.extend(self.verify_natively(&cases, Inference::Off, &[]));
+                found.extend(self.verify_natively(cases, Inference::On, if index % 20 == 19 { &OPTIMISED } else { &[] }));
+                found.extend(self.verify_natively(cases, Inference::Off, &[]));
             }
             found.iter().filter_map(|result| result.as_ref().err()).for_each(|why| eprintln!("{why}"));
             eprintln!("checked the batch from seed {}", batch[0]);
@@ -237,7 +240,7 @@ impl Subject {
     }
 }
 
-const SUBJECTS: &[Subject] = &[nablo::NABLO];
+const SUBJECTS: &[Subject] = &[nablo::NABLO, phiscript::PHISCRIPT];
 
 fn joined(count: usize, item: impl Fn(usize) -> String, separator: &str) -> String {
     (0..count).map(item).collect::<Vec<_>>().join(separator)

@@ -1,5 +1,7 @@
 //! nablo: its warnings, its limits and its macros.
 
+use porkchop_generator::dynamic::nablo_program;
+
 use super::{Subject, common_tests, joined, nested};
 
 pub(super) const NABLO: Subject = Subject {
@@ -10,6 +12,11 @@ pub(super) const NABLO: Subject = Subject {
 };
 
 common_tests!(NABLO);
+
+#[test]
+fn random_programs_do_what_the_model_does() {
+    NABLO.check_random(8, 100, nablo_program);
+}
 
 #[test]
 fn check_warns_of_what_must_fail_and_of_nothing_else() {

@@ -175,12 +175,16 @@ impl Body<'_, '_> {
 
         let takes_self = own.map_or(built_in.is_some(), |member| member.function.has_self);
         if let Some(receiver) = arguments.first_mut().filter(|_| takes_self) {
-            let (ty, what) = (own.map_or(ty, |member| &member.owner), || format!("the `self` of `{}`", name.name));
-            *receiver = self.all.expect(receiver.clone(), ty, what, span);
+            *receiver = self.all.expect(receiver.clone(), ty, || format!("the `self` of `{}`", name.name), span);
         }
         let call = match (own, built_in) {
             _ if takes_self && arguments.is_empty() => {
                 self.mistake(&format!("`{}` takes `self`", name.name), "pass that as the first argument", span)
+            }
+            // Which `impl` an array uses depends on its elements.
+            (Some(_), _) if takes_self && matches!(ty, Type::Array(_)) => {
+                let dispatch = Dispatch::Method(name.name.clone(), arguments.len() - 1, Target::Copy);
+                self.all.call(Generated::Dispatch(dispatch), arguments, span)
             }
             (Some(member), _) => self.all.call_own(&member.function, arguments, Target::Copy, span),
             (_, Some(method)) => self.all.call_built_in(method, arguments, Target::Copy, span),
