@@ -21,7 +21,9 @@ pub struct Predicted {
 
 /// Why a model stops early.
 enum Stop {
-    Failed { line: usize },
+    Failed {
+        line: usize,
+    },
     /// The program runs too long, or its values grow too large.
     TooMuch,
 }
@@ -68,7 +70,11 @@ impl Draft {
         let (stdout, stop) = (self.model)(&self.text);
         let failing = if let Some(Stop::Failed { line }) = stop { line } else { 0 };
         let line = |(number, line)| format!("{line}{}\n", if number == failing { mark } else { "" });
-        Predicted { text: (1..).zip(self.text.lines()).map(line).collect(), stdout: stdout.into(), status: (failing > 0).into() }
+        Predicted {
+            text: (1..).zip(self.text.lines()).map(line).collect(),
+            stdout: stdout.into(),
+            status: (failing > 0).into(),
+        }
     }
 }
 

@@ -145,7 +145,11 @@ impl Subject {
             let cases = &cases[..batch.partition_point(|&seed| seed < built_below)];
             if !cases.is_empty() && env::var_os("PORK_VM_ONLY").is_none() {
                 // Optimised builds take longer, so only some batches have one.
-                found.extend(self.verify_natively(cases, Inference::On, if index % 20 == 19 { &OPTIMISED } else { &[] }));
+                found.extend(self.verify_natively(
+                    cases,
+                    Inference::On,
+                    if index % 20 == 19 { &OPTIMISED } else { &[] },
+                ));
                 found.extend(self.verify_natively(cases, Inference::Off, &[]));
             }
             found.iter().filter_map(|result| result.as_ref().err()).for_each(|why| eprintln!("{why}"));

@@ -94,5 +94,8 @@ fn expansions_that_double_come_to_an_end() {
 fn it_is_highlighted_by_its_own_tokens() {
     let text = "  // note\nfn f(n: num) { println(\"a\", 1.5); }";
     let expected = "  <90>// note<0>\n<35>fn<0> <34>f<0>(n: <36>num<0>) { <34>println<0>(<32>\"a\"<0>, <33>1.5<0>); }";
-    assert_eq!(NABLO.pork(&["highlight", "--console"], text).success(), expected.replace('<', "\x1b[").replace('>', "m"));
+    assert_eq!(
+        NABLO.pork(&["highlight", "--console"], text).success(),
+        expected.replace('<', "\x1b[").replace('>', "m")
+    );
 }

@@ -51,7 +51,8 @@ impl Writer {
 
     /// Takes a part of a larger value.
     fn extraction(&mut self, ty: &Type, depth: usize) -> Option<String> {
-        let ways = self.palette.iter().flat_map(|whole| self.parts(whole).into_iter().map(move |it| (whole.clone(), it)));
+        let ways =
+            self.palette.iter().flat_map(|whole| self.parts(whole).into_iter().map(move |it| (whole.clone(), it)));
         let ways: Vec<_> = ways.filter(|(_, (_, part))| part == ty).collect();
         let (whole, (link, _)) = self.rng.try_pick(&ways)?;
         let link = if link == "[#]" { self.rng.pick(&["[#]", ".index(#)", ".pop()", ".remove(#)"]) } else { &link };
@@ -103,9 +104,13 @@ impl Writer {
             ("num", 0) => &["D.0", "D.0", "D.5"],
             ("str", 0) => &["\"D\"", "\"s\"", "\"true\""],
             (_, 0) => &["true", "false"],
-            ("num", _) => &["D.0", "(N + N)", "(N - N)", "(N * N)", "(N / N)", "(-N)", "N.floor()", "N.abs()", "A.len()"],
+            ("num", _) => {
+                &["D.0", "(N + N)", "(N - N)", "(N * N)", "(N / N)", "(-N)", "N.floor()", "N.abs()", "A.len()"]
+            }
             ("str", _) => &["(S + S)", "format(X)", "X.type()", "S.get_slice(0, 0)"],
-            _ => &["(N < N)", "(N >= N)", "(B && B)", "(B || B)", "(!B)", "(A == A)", "(X != none)", "X.is_same_type(X)"],
+            _ => {
+                &["(N < N)", "(N >= N)", "(B && B)", "(B || B)", "(!B)", "(A == A)", "(X != none)", "X.is_same_type(X)"]
+            }
         };
         crate::fill_in(self.rng.pick(forms), |letter| {
             let ty = match letter {

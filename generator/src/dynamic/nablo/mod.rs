@@ -22,8 +22,18 @@ pub fn nablo_program(seed: u64) -> Predicted {
     let mut rng = Rng::with_seed(seed);
     let (has_mistakes, palette) = (rng.one_in(5), vec![named("num"), named(rng.pick(&["num", "str", "bool"]))]);
     let (objects, callables, shapes, variables) = Default::default();
-    let mut writer =
-        Writer { rng, has_mistakes, palette, objects, callables, shapes, variables, result: None, in_loop: false, names: 0 };
+    let mut writer = Writer {
+        rng,
+        has_mistakes,
+        palette,
+        objects,
+        callables,
+        shapes,
+        variables,
+        result: None,
+        in_loop: false,
+        names: 0,
+    };
     let text = MACROS.to_owned() + &writer.declarations();
     let mut draft = Draft { text, model: model::run, may_fail: false, has_failed: false };
     let count = writer.rng.usize(4..14);
@@ -150,9 +160,11 @@ impl Writer {
         let mut callable = Callable { name: self.name("work"), symbol: None, receiver, parameters, result };
         let mut head = "impl".to_owned();
         if self.objects.iter().any(|(ty, _)| Some(ty) == callable.receiver.as_ref()) && self.rng.one_in(3) {
-            let (of_trait, name, symbol) = self.rng.pick(&[("Add", "add", "+"), ("Mul", "mul", "*"), ("Index", "index", "[")]);
+            let (of_trait, name, symbol) =
+                self.rng.pick(&[("Add", "add", "+"), ("Mul", "mul", "*"), ("Index", "index", "[")]);
             if !self.callables.iter().any(|it| it.name == name && it.receiver == callable.receiver) {
-                let (parameters, result) = (vec![if symbol == "[" { named("num") } else { self.ty() }], Some(self.ty()));
+                let (parameters, result) =
+                    (vec![if symbol == "[" { named("num") } else { self.ty() }], Some(self.ty()));
                 callable = Callable { name: name.into(), symbol: Some(symbol), parameters, result, ..callable };
                 head = format!("impl {of_trait} for");
             }

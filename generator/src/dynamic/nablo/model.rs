@@ -220,9 +220,9 @@ impl Machine<'_> {
             (None, Some(old)) if name == "self" => value.matches(old),
             (None, Some(old)) => value.matches(old) || matches!((&value, old), (Value::None, _) | (_, Value::None)),
             (Some(Step::Index(_)), Some(Value::Array(items))) => value.suits(items),
-            (Some(Step::Field(field)), Some(Value::Object(object, _))) => {
-                declared.objects[object].iter().any(|it| it.0 == *field && value.ty().fits(&it.1, &declared.implementations))
-            }
+            (Some(Step::Field(field)), Some(Value::Object(object, _))) => declared.objects[object]
+                .iter()
+                .any(|it| it.0 == *field && value.ty().fits(&it.1, &declared.implementations)),
             _ => false,
         };
         let stored = self.slot(name, &steps).filter(|_| is_allowed).map(|slot| *slot = value);
@@ -251,7 +251,8 @@ impl Machine<'_> {
                 for (field, value) in given {
                     values.insert(field, self.value(value)?);
                 }
-                let field = |(field, ty): &(String, Type)| Ok((field.clone(), self.fitting(values[field].clone(), ty)?));
+                let field =
+                    |(field, ty): &(String, Type)| Ok((field.clone(), self.fitting(values[field].clone(), ty)?));
                 Value::Object(name.clone(), self.declared.objects[name].iter().map(field).collect::<Run<_>>()?)
             }
             Expr::Call(name, arguments) => match (&**name, self.values(arguments)?) {

@@ -35,7 +35,10 @@ impl Writer {
                 let (counter, was_in_loop) = (self.name("i"), mem::replace(&mut self.in_loop, true));
                 let body = self.block(depth, None);
                 self.in_loop = was_in_loop;
-                Some(format!("{counter} = 0;\nloop {{\n    {counter} = {counter} + 1;\n    if {counter} > 2 {{ break; }}{}", &body[1..]))
+                Some(format!(
+                    "{counter} = 0;\nloop {{\n    {counter} = {counter} + 1;\n    if {counter} > 2 {{ break; }}{}",
+                    &body[1..]
+                ))
             }
             15 => Some(self.ask(depth)),
             _ => self.macro_call(),
@@ -60,7 +63,10 @@ impl Writer {
                 let start = self.rng.pick(&["push(", "push(", "insert(0, "]);
                 Some(format!("{place}.{start}{});", self.expression(&item, 1)))
             }
-            _ => self.call(|it| it.symbol.is_none(), 1).filter(|call| !call.starts_with("return[")).map(|call| call + ";"),
+            _ => self
+                .call(|it| it.symbol.is_none(), 1)
+                .filter(|call| !call.starts_with("return["))
+                .map(|call| call + ";"),
         }
     }
 
@@ -84,7 +90,9 @@ impl Writer {
     fn ask(&mut self, depth: usize) -> String {
         let result = self.palette.iter().find(|ty| matches!(ty, Type::Result(..))).cloned();
         let (subject, content) = match result {
-            Some(ref ty @ Type::Result(ref pass, _)) if !self.rng.one_in(4) => (self.expression(ty, 1), (**pass).clone()),
+            Some(ref ty @ Type::Result(ref pass, _)) if !self.rng.one_in(4) => {
+                (self.expression(ty, 1), (**pass).clone())
+            }
             _ => {
                 let to = self.exact_type();
                 let from = if self.rng.bool() { to.clone() } else { self.ty() };

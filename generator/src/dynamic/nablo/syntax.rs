@@ -87,9 +87,11 @@ fn statement(tokens: &mut Tokens, declared: &mut Declarations) -> Option<(Statem
             return None;
         }
         ("{", _) => Statement::Block(statements(tokens, "}", declared)),
-        ("if", _) => {
-            Statement::If(expression(tokens), block(tokens), if tokens.accept("else") { block(tokens) } else { Vec::new() })
-        }
+        ("if", _) => Statement::If(
+            expression(tokens),
+            block(tokens),
+            if tokens.accept("else") { block(tokens) } else { Vec::new() },
+        ),
         ("loop", _) => Statement::Loop(block(tokens)),
         ("break", _) => Statement::Break,
         ("continue", _) => Statement::Continue,

@@ -29,7 +29,9 @@ impl Type {
         let fits = |ty: &Self, written| ty.fits(written, implementations);
         match (self, written) {
             (Self::Unknown, _) | (_, Self::Unknown) => true,
-            (_, Self::Dyn(name)) => name == "Any" || implementations.iter().any(|it| it.0 == *name && fits(self, &it.1)),
+            (_, Self::Dyn(name)) => {
+                name == "Any" || implementations.iter().any(|it| it.0 == *name && fits(self, &it.1))
+            }
             (Self::Array(ours), Self::Array(theirs)) => fits(ours, theirs),
             (Self::Result(pass, block), Self::Result(first, second)) => fits(pass, first) && fits(block, second),
             _ => self == written,
@@ -113,7 +115,12 @@ impl Value {
             (value, "type", []) => Str(value.ty().to_string()),
             (value, "is_same_type", [other]) => Bool(value.matches(other)),
             (value, "downcast_to_other", [model]) => value.converted(model).map_or_else(
-                || Self::Result(false, Str(format!("cant convert a `{}` value into `{}`", value.ty(), model.ty())).into()),
+                || {
+                    Self::Result(
+                        false,
+                        Str(format!("cant convert a `{}` value into `{}`", value.ty(), model.ty())).into(),
+                    )
+                },
                 |converted| Self::Result(true, converted.into()),
             ),
             _ => return None,

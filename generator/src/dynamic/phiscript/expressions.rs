@@ -19,7 +19,8 @@ impl Writer {
         let mut all: Vec<_> = self.frame.variables.iter().map(|(name, ty)| (vec![name.clone()], ty.clone())).collect();
         let mut next = 0;
         while let Some((whole, ty)) = all.get(next).cloned().filter(|_| next < 100) {
-            let late = (self.features.late_members && matches!(ty, Type::Function(_))).then(|| (".late".into(), Type::Int));
+            let late =
+                (self.features.late_members && matches!(ty, Type::Function(_))).then(|| (".late".into(), Type::Int));
             all.extend(ty.parts().into_iter().chain(late).map(|(link, part)| ([&whole[..], &[link]].concat(), part)));
             next += 1;
         }
@@ -73,11 +74,13 @@ impl Writer {
     }
 
     pub(super) fn call(&mut self, result: Option<&Type>, depth: usize) -> Option<String> {
-        let signatures = self.palette.iter().filter_map(|ty| if let Type::Function(it) = ty { Some(it.clone()) } else { None });
+        let signatures =
+            self.palette.iter().filter_map(|ty| if let Type::Function(it) = ty { Some(it.clone()) } else { None });
         let signatures: Vec<_> = signatures.filter(|it| result.is_none_or(|ty| *ty == it.result)).collect();
         let signature = self.rng.try_pick(&signatures)?;
         let ty = Type::Function(signature.clone());
-        let callee = if self.frame.depth == 0 && self.rng.one_in(4) { Some(self.expression(&ty, 1)) } else { self.place(&ty) }?;
+        let callee =
+            if self.frame.depth == 0 && self.rng.one_in(4) { Some(self.expression(&ty, 1)) } else { self.place(&ty) }?;
         let mut arguments: Vec<_> = signature.parameters.iter().map(|ty| self.expression(ty, depth)).collect();
         match self.rng.u8(..20) {
             0 => arguments.push(self.expression(&Type::Int, depth)),
@@ -90,7 +93,9 @@ impl Writer {
     fn construction(&mut self, ty: &Type, depth: usize) -> String {
         let inner = depth.saturating_sub(1);
         let forms: &[&str] = match (ty, depth) {
-            (Type::Array(item), _) => return format!("[{}, {}]", self.expression(item, inner), self.expression(item, inner)),
+            (Type::Array(item), _) => {
+                return format!("[{}, {}]", self.expression(item, inner), self.expression(item, inner));
+            }
             (Type::Dict(values), _) => {
                 let [one, other] = values.each_ref().map(|ty| self.expression(ty, inner));
                 return match self.rng.u8(..5) {
@@ -101,9 +106,13 @@ impl Writer {
             }
             (Type::Function(signature), _) => return self.function(signature, inner),
             (Type::Int, 0) => &["(D)"],
-            (Type::Int, _) => &["(D)", "(I + I)", "(I + I)", "(I - I)", "(I * I)", "(I % 7)", "(I << I)", "(-I)", "(++T)", "(--T)"],
+            (Type::Int, _) => {
+                &["(D)", "(I + I)", "(I + I)", "(I - I)", "(I * I)", "(I % 7)", "(I << I)", "(-I)", "(++T)", "(--T)"]
+            }
             (Type::Mixed, 0) => &["(D)", "(D.5)", "\"s\"", "\"\"", "true", "false", "(if (0) 0)"],
-            (Type::Mixed, _) => &["I", "(I < I)", "(M == M)", "(X != I)", "(M && M)", "(M || M)", "(!X)", "(\"\" + X)", "(I / 4.0)"],
+            (Type::Mixed, _) => {
+                &["I", "(I < I)", "(M == M)", "(X != I)", "(M && M)", "(M || M)", "(!X)", "(\"\" + X)", "(I / 4.0)"]
+            }
         };
         crate::fill_in(self.rng.pick(forms), |letter| {
             let ty = match letter {
@@ -124,7 +133,8 @@ impl Writer {
             captures.push(format!("m{index}: {}", self.expression(ty, depth)));
             variables.push((format!("m{index}"), ty.clone()));
         }
-        let outer = self.frame.variables.iter().filter(|(name, _)| name.starts_with(['v', 'p', 'i']) && self.rng.one_in(3));
+        let outer =
+            self.frame.variables.iter().filter(|(name, _)| name.starts_with(['v', 'p', 'i']) && self.rng.one_in(3));
         for (name, ty) in outer.take(2) {
             captures.push(name.clone());
             variables.push((name.clone(), ty.clone()));
@@ -133,9 +143,12 @@ impl Writer {
         variables.splice(..0, parameters.iter().cloned().zip(signature.parameters.clone()));
         if self.features.special_names {
             variables.extend(self.rng.bool().then(|| ("this".into(), Type::Function(signature.clone()))));
-            variables.extend(signature.parameters.first().filter(|_| self.rng.bool()).map(|ty| ("__args__[0]".into(), ty.clone())));
+            variables.extend(
+                signature.parameters.first().filter(|_| self.rng.bool()).map(|ty| ("__args__[0]".into(), ty.clone())),
+            );
         }
-        let inner = Frame { variables, result: Some(signature.result.clone()), in_loop: false, depth: self.frame.depth + 1 };
+        let inner =
+            Frame { variables, result: Some(signature.result.clone()), in_loop: false, depth: self.frame.depth + 1 };
         let outer = mem::replace(&mut self.frame, inner);
         let body = match self.frame.depth {
             1 if !self.rng.one_in(4) => {

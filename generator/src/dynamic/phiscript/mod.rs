@@ -136,7 +136,9 @@ impl Writer {
             let ty = match self.rng.u8(..6) {
                 0 | 1 => Type::Array(self.ty().into()),
                 2 => Type::Dict([self.ty(), self.ty()].into()),
-                _ => Type::Function(Signature { members: self.types(), parameters: self.types(), result: self.ty() }.into()),
+                _ => Type::Function(
+                    Signature { members: self.types(), parameters: self.types(), result: self.ty() }.into(),
+                ),
             };
             self.palette.push(ty);
         }
@@ -158,7 +160,11 @@ impl Writer {
             8 | 9 => self.call(None, inner),
             10 => {
                 let values = [ty, Type::Int].map(|ty| self.expression(&ty, inner));
-                Some(format!("{}io.print({})", if self.frame.depth > 0 { "import io; " } else { "" }, values.join(", ")))
+                Some(format!(
+                    "{}io.print({})",
+                    if self.frame.depth > 0 { "import io; " } else { "" },
+                    values.join(", ")
+                ))
             }
             11 => self.jump().map(|jump| format!("if ({}) {jump}", self.expression(&Type::Mixed, 1))),
             12 => {

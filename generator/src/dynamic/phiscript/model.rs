@@ -196,7 +196,8 @@ impl Machine {
             "!" => Some(Value::Bool(!value.is_true())),
             "-" => value.arithmetic("*", &Value::Int(-1)),
             _ => {
-                let stepped = value.whole().map(|old| Value::Int(old.wrapping_add(if symbol == "++" { 1 } else { -1 })));
+                let stepped =
+                    value.whole().map(|old| Value::Int(old.wrapping_add(if symbol == "++" { 1 } else { -1 })));
                 stepped.inspect(|new| _ = cell.replace(new.clone()))
             }
         })
@@ -215,7 +216,9 @@ impl Machine {
                 self.fuel.burn(joined.len())?;
                 Some(Value::Str(joined))
             }
-            ("&" | "|" | "<<", Value::Str(_), _) | ("&" | "|" | "<<", _, Value::Str(_)) => return Err(Stop::TooMuch.into()),
+            ("&" | "|" | "<<", Value::Str(_), _) | ("&" | "|" | "<<", _, Value::Str(_)) => {
+                return Err(Stop::TooMuch.into());
+            }
             (.., right) => left.arithmetic(symbol, &right),
         })
     }

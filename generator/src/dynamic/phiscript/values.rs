@@ -71,7 +71,10 @@ impl Value {
             },
             Self::Str(text) => text.clone(),
             Self::Array(cells) => {
-                format!("[{}]", cells.iter().map(|cell| inner(&content(cell))).collect::<Result<Vec<_>, _>>()?.join(", "))
+                format!(
+                    "[{}]",
+                    cells.iter().map(|cell| inner(&content(cell))).collect::<Result<Vec<_>, _>>()?.join(", ")
+                )
             }
             Self::Dict(entries) => {
                 let entry = |(key, cell): &(Self, Cell)| Ok(format!("{}: {}", inner(key)?, inner(&content(cell))?));
