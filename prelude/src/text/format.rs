@@ -51,6 +51,7 @@ impl Text for str {
 }
 
 impl Text for [u8] {
+    #[inline]
     fn append_to(&self, out: &mut Str) {
         out.push_bytes(self);
     }

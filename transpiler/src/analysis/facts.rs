@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::rc::Rc;
 
-use porkchop_ir::{Body, Builtin, Callee, CompareOp, Expr, ExprKind, FunctionId, Place, Program, Type};
+use porkchop_ir::{Body, Builtin, Callee, CompareOp, Expr, ExprKind, FunctionId, Place, Primitive, Program, Type};
 
 use super::layouts::{Layout, Layouts, each_tested_type};
 use crate::purity::is_cyclic;
@@ -22,6 +22,8 @@ pub(crate) struct Facts {
     pub(crate) foreign_code: bool,
     /// Some function has a `try`.
     pub(crate) catches: bool,
+    /// It asks whether an object has several owners.
+    pub(crate) asks_sharing: bool,
     pub(crate) layouts: Rc<Layouts>,
 }
 
@@ -82,6 +84,7 @@ struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     fn note(&mut self, expr: &'a Expr) {
+        self.facts.asks_sharing |= matches!(expr.kind, ExprKind::Primitive(Primitive::IsShared, _));
         expr.target().into_iter().for_each(|place| self.store(place));
         match &expr.kind {
             ExprKind::Function(Callee::Builtin(Builtin::Eval)) => {

@@ -1,6 +1,6 @@
 //! Strings: literals, and joins as templates or as sums.
 
-use porkchop_ir::{Expr, ExprKind, Type};
+use porkchop_ir::{Expr, ExprKind, Primitive, Type};
 use proc_macro2::Literal;
 use quote::quote;
 
@@ -99,6 +99,10 @@ impl Emitter<'_> {
         if let Some(value) = guarded_part(part) {
             let code = self.text_part(value);
             return self.blamed(code, &value.ty, part.span);
+        }
+        if let ExprKind::Primitive(Primitive::ByteText, byte) = &part.kind {
+            let byte = self.value(&byte[0], Typing::Spelled);
+            return Code::tight(quote!([#byte].as_slice()));
         }
         if self.is_copy(&part.ty) { self.value(part, Typing::Spelled) } else { self.text(part) }
     }

@@ -80,7 +80,8 @@ impl Normaliser<'_> {
             otherwise = choice_of(arms.split_off(later + 1), otherwise);
         }
         for (index, Arm { condition, body }) in arms.iter_mut().enumerate() {
-            *condition = if index == 0 { self.value(take(condition), out) } else { self.value_block(take(condition)) };
+            *condition =
+                if index == 0 { self.first_condition(take(condition), out) } else { self.value_block(take(condition)) };
             *body = self.arm(take(body), outcome);
         }
         ExprKind::If { arms, otherwise: Box::new(self.arm(otherwise, outcome)) }

@@ -2,8 +2,8 @@
 //!
 //! In normal form:
 //! - Stores, loops, jumps and yields are lines of a block, and their values are not used.
-//! - An operand is *simple*: it holds no such line. Only arms, conditions and the operands of `&&` and `||` may be
-//!   blocks, and a construct that holds a yield is a line whose conditions hold none.
+//! - An operand is *simple*: it holds no such line. Only arms, conditions, the operands of `&&` and `||` and the value
+//!   of a `let` may be blocks, and a construct that holds a yield is a line whose conditions hold none.
 //! - A `match` has only patterns that Rust can spell, and a `try` holds no yield.
 //! - A field that may change is read by a `Dereference` of it.
 //! - Operands can be run in the order in which Rust writes them: receiver, then arguments.
@@ -17,6 +17,7 @@ mod control;
 mod copies;
 mod operands;
 mod patterns;
+mod scoping;
 mod stores;
 mod tuples;
 
@@ -123,7 +124,7 @@ impl Normaliser<'_> {
             }
             Block(mut lines) => {
                 let last = lines.pop();
-                lines.into_iter().for_each(|line| self.effect(line, out));
+                lines.into_iter().for_each(|line| self.line_of_block(line, out));
                 last.map_or_else(|| unit(span), |last| self.value(last, out))
             }
             Yield(operand) => {
@@ -199,7 +200,7 @@ impl Normaliser<'_> {
     /// As `effect`, without a scope of its own around a block.
     fn effect_inline(&mut self, expr: Expr, out: &mut Lines) {
         match expr.kind {
-            ExprKind::Block(lines) => lines.into_iter().for_each(|line| self.effect(line, out)),
+            ExprKind::Block(lines) => lines.into_iter().for_each(|line| self.line_of_block(line, out)),
             ExprKind::Convert(operand) => self.effect_inline(*operand, out),
             _ => self.effect(expr, out),
         }
