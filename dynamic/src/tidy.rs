@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use porkchop_ir::{CompareOp, Const, Effect, Expr, ExprKind, Operation, Primitive, Type, UnaryOp, build};
+use porkchop_ir::{ArithOp, CompareOp, Const, Effect, Expr, ExprKind, Operation, Primitive, Type, UnaryOp, build};
 
 pub(crate) fn tidy(expr: &mut Expr) {
     match &mut expr.kind {
@@ -10,7 +10,16 @@ pub(crate) fn tidy(expr: &mut Expr) {
             if let ExprKind::Arith { rest: earlier, .. } = &mut first.kind {
                 earlier.append(rest);
                 *expr = build::take(first);
+            } else if let (ExprKind::Const(Const::Int(left)), [Operation { op, operand, .. }]) =
+                (&first.kind, &rest[..])
+                && let (ExprKind::Const(Const::Int(right)), ArithOp::Subtract, 0) = (&operand.kind, op, left)
+            {
+                expr.kind = ExprKind::Const(Const::Int(right.wrapping_neg()));
             }
+        }
+        ExprKind::Primitive(Primitive::FloatPow, operands) if is_square(operands) => {
+            let base = operands.remove(0);
+            *expr = build::arith(base.clone(), ArithOp::Multiply, base, expr.span);
         }
         ExprKind::Join(_, parts) => {
             let mut flat = Vec::new();
@@ -64,6 +73,12 @@ pub(crate) fn tidy(expr: &mut Expr) {
         ExprKind::Compare(CompareOp::Equal | CompareOp::NotEqual, ..) => compare_bytes(expr),
         _ => {}
     }
+}
+
+/// A product is rounded once, as the power is.
+fn is_square(operands: &[Expr]) -> bool {
+    let is_short = |expr: &Expr| matches!(expr.kind, ExprKind::Local(_) | ExprKind::Field(..)) && is_same(expr, expr);
+    matches!(operands[1].kind, ExprKind::Const(Const::Float(2.0))) && is_short(&operands[0])
 }
 
 /// Whether two expressions, of which the second runs right after the first, certainly give one value.

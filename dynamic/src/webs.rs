@@ -61,8 +61,10 @@ struct Webs {
     current: Vec<Option<usize>>,
     /// What `current` held before each change, so that a branch can be undone.
     trail: Vec<(VariableId, Option<usize>)>,
-    /// For each loop or label around this point, the values that stand for any store inside it.
+    /// For each loop or label around this point, the values that stand for any that a jump carries.
     regions: Vec<BTreeMap<VariableId, usize>>,
+    /// The variables whose values have not been offered to the region yet.
+    changed: Vec<VariableId>,
     goes_on: bool,
 }
 
@@ -99,6 +101,7 @@ impl Webs {
             ExprKind::Labelled(_, body) => self.region(body, false),
             ExprKind::Leave(..) | ExprKind::Continue(_) | ExprKind::Return(_) => {
                 expr.each_operand_mut(&mut |operand| self.visit(operand));
+                self.offer_changes();
                 self.goes_on = false;
             }
             _ => expr.each_operand_mut(&mut |operand| self.visit(operand)),
@@ -130,6 +133,7 @@ impl Webs {
             finishing += usize::from(mem::replace(&mut self.goes_on, goes_on));
             for (variable, old) in self.trail.drain(mark..).rev() {
                 self.current[variable.index()] = old;
+                self.changed.push(variable);
             }
         }
         for (variable, Ends { mut values, arms }) in ends {
@@ -144,6 +148,7 @@ impl Webs {
     fn region(&mut self, body: &mut Expr, repeats: bool) {
         let mut stored = BTreeSet::new();
         find_stores(body, &mut stored);
+        self.offer_changes();
         let mut merged = BTreeMap::new();
         for variable in stored {
             let value = self.value(variable, false);
@@ -157,6 +162,7 @@ impl Webs {
         self.regions.push(merged);
         let goes_on = self.goes_on;
         self.visit(body);
+        self.offer_changes();
         self.goes_on = goes_on;
         self.regions.pop().into_iter().flatten().for_each(|(variable, value)| self.set(variable, value));
     }
@@ -164,8 +170,14 @@ impl Webs {
     fn store(&mut self, variable: VariableId) -> VariableId {
         let value = self.value(variable, true);
         self.set(variable, value);
-        self.offer(variable, value);
         VariableId(value as u32)
+    }
+
+    /// Comes before each way out of a region, or round it.
+    fn offer_changes(&mut self) {
+        for variable in mem::take(&mut self.changed) {
+            self.current[variable.index()].into_iter().for_each(|value| self.offer(variable, value));
+        }
     }
 
     /// Tells the region around this point that the variable may hold this value.
@@ -186,6 +198,7 @@ impl Webs {
     }
 
     fn set(&mut self, variable: VariableId, value: usize) {
+        self.changed.push(variable);
         self.trail.push((variable, self.current[variable.index()].replace(value)));
     }
 

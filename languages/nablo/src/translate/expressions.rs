@@ -30,7 +30,10 @@ impl Body<'_, '_> {
             ExprKind::Bool(value) => build::boolean(*value, span),
             ExprKind::None => build::null(span),
             ExprKind::Variable(name) => match self.lookup(name) {
-                Some(variable) => build::read(variable, span),
+                Some(variable) => {
+                    self.note_escape(name);
+                    build::read(variable, span)
+                }
                 None => self.unknown_variable(name, span),
             },
             ExprKind::Group(inner) => self.expr(inner),

@@ -13,6 +13,7 @@ mod objects;
 mod places;
 mod small;
 mod statements;
+mod unsharing;
 
 use std::collections::HashMap;
 use std::rc::Rc;

@@ -9,7 +9,6 @@ use porkchop_ir::Span;
 use super::Generated;
 use super::dispatch::{Dispatch, Target};
 use super::expressions::Held;
-use super::moves::Life;
 use super::statements::Body;
 use crate::ast::{self, ExprKind, Link, Name, Type, Word};
 use crate::builtins::{INDEX, METHODS, changes_receiver};
@@ -71,6 +70,12 @@ impl Body<'_, '_> {
         let mut values = self.hold(&operands, is_kept, &mut held).into_iter();
         let path = steps(links, &mut values);
 
+        let members = &self.all.program.declarations.members;
+        let first_call = if let Link::Method(method, _) = &links[0] { &*method.name } else { INDEX.method };
+        if !matches!(links[0], Link::Field(_)) && members.contains_key(first_call) {
+            self.note_escape(&root.name);
+        }
+        let lines = Vec::from_iter(changes.then(|| self.unshare(root)).flatten());
         let place = self.find(root, &path, if changes { Purpose::Change } else { Purpose::Read });
         let result = match method {
             None => place,
@@ -80,7 +85,7 @@ impl Body<'_, '_> {
             }
             Some(method) => self.method(method, place, values.collect(), Target::Place),
         };
-        build::with(held.0, result)
+        build::with(held.0, Chain::after(lines).finish(result))
     }
 
     fn method(&mut self, method: &Word, receiver: Expr, mut arguments: Vec<Expr>, target: Target) -> Expr {
@@ -110,28 +115,17 @@ impl Body<'_, '_> {
         build::with(held.0, build::block([build::only_if(is_scalar, store), result], span))
     }
 
-    /// Unless it is only read, each array and object on the way is made the place's own.
+    /// Unless it is only read, each array and object after the variable is made the place's own.
     fn find(&mut self, root: &Word, path: &[Step], purpose: Purpose) -> Expr {
         let Some(variable) = self.lookup(&root.name) else {
             return self.unknown_variable(&root.name, root.span);
         };
-        let lines = Vec::from_iter(
-            (purpose != Purpose::Read && &*root.name != "self").then(|| self.unshare(variable, root.span)),
-        );
-        let mut chain = Chain::after(lines);
+        let mut chain = Chain::default();
         let value = path.iter().fold(build::read(variable, root.span), |value, step| {
             let value = chain.link(&mut self.frame, value);
             self.step(value, step.clone(), purpose)
         });
         chain.finish(value)
-    }
-
-    fn unshare(&mut self, variable: VariableId, span: Span) -> Expr {
-        if let Some(Life::Lent { is_changed }) = self.lives.get_mut(&variable) {
-            *is_changed = true;
-        }
-        let copy = self.all.builder.call("copied", [build::read(variable, span)], span);
-        build::only_if(build::on(Op::IsShared, build::read(variable, span)), build::assign(variable, copy))
     }
 
     fn step(&mut self, value: Expr, step: Step, purpose: Purpose) -> Expr {
@@ -165,9 +159,13 @@ impl Body<'_, '_> {
             let mut values = self.hold(&operands, |index| index + 1 == operands.len(), &mut held);
             let value = values.split_off(operands.len() - 1).remove(0);
             let store = self.store(root, &steps(links, &mut values.into_iter()), value, Purpose::Assign);
-            return build::with(held.0, store);
+            if matches!(links[0], Link::Index(..)) && self.all.program.declarations.members.contains_key(INDEX.method) {
+                self.note_escape(&root.name);
+            }
+            return build::with(held.0, Chain::after(Vec::from_iter(self.unshare(root))).finish(store));
         }
         let (value, span) = (self.kept(value), root.span);
+        self.note_escape(&root.name);
         match (self.lookup(&root.name), self.function.and_then(|function| function.owner.as_ref())) {
             (Some(receiver), Some(owner)) if &*root.name == "self" => self.replace_self(receiver, owner, value, span),
             (Some(variable), _) => {

@@ -8,6 +8,7 @@ use porkchop_ir::{Builtin, Diagnostic, Primitive, Span, meter, nearest_name};
 
 use super::fitting::word;
 use super::moves::{self, Life};
+use super::unsharing::Touch;
 use super::{NOWHERE, Translator};
 use crate::ast::{self, CallId, Name, Statement, Word};
 use crate::declarations::MOST_SUGGESTIONS;
@@ -21,13 +22,14 @@ pub(super) struct Body<'t, 'a> {
     /// The names of the open scopes, each with what it hides.
     declared: Vec<(Name, Option<VariableId>)>,
     pub(super) lives: HashMap<VariableId, Life>,
+    pub(super) touches: Vec<Touch>,
     loops: Vec<Label>,
 }
 
 impl<'t, 'a> Body<'t, 'a> {
     fn new(all: &'t mut Translator<'a>, function: Option<&'t ast::Function>) -> Self {
-        let (frame, visible, declared, lives, loops) = Default::default();
-        Self { all, function, frame, visible, declared, lives, loops }
+        let (frame, visible, declared, lives, touches, loops) = Default::default();
+        Self { all, function, frame, visible, declared, lives, touches, loops }
     }
 
     pub(super) fn entry(all: &'t mut Translator<'a>, first: Expr, statements: &[Statement]) -> Function {
@@ -136,11 +138,12 @@ impl<'t, 'a> Body<'t, 'a> {
                     build::choice(arms.iter().map(arm).collect(), self.block(otherwise))
                 }
                 Statement::Loop(body, span) => {
-                    let label = self.frame.label();
+                    let (label, first_touch) = (self.frame.label(), self.touches.len());
                     self.loops.push(label);
-                    let body = Expr::new(ExprKind::Loop(label, Box::new(self.block(body))), *span);
+                    let mut body = self.block(body);
                     self.loops.pop();
-                    body
+                    lines.append(&mut self.unshare_ahead(&mut body, self.loops.len(), first_touch));
+                    Expr::new(ExprKind::Loop(label, Box::new(body)), *span)
                 }
                 Statement::Break(span) => build::leave(self.loops[self.loops.len() - 1], build::null(*span)),
                 Statement::Continue(span) => Expr::new(ExprKind::Continue(self.loops[self.loops.len() - 1]), *span),
