@@ -3,7 +3,7 @@
 use std::mem;
 
 use super::{Instance, InstanceId, Solver, Table, Types};
-use crate::{FunctionId, Role};
+use crate::{FunctionId, Kind, Role};
 
 /// One of the user's functions has at most this many instances, besides a general one.
 const MOST_INSTANCES: usize = 12;
@@ -71,6 +71,12 @@ impl Solver<'_> {
         if let Some(&known) = self.rules.get(&key) {
             return known;
         }
+        // There are only so many such sets, so a chain that comes to one has made no new type.
+        let is_plain = |types: &Types| match types.objects() {
+            [(Kind::Class(class), _)] => !self.program.class(*class).is_generic,
+            objects => objects.is_empty(),
+        };
+        let depth = if given.iter().all(is_plain) { 1 } else { depth };
         if depth > MOST_RULE_DEPTH {
             return self.general_instance(function, key.1);
         }

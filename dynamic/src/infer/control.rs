@@ -7,13 +7,17 @@ use porkchop_ir::{Const, UnaryOp, meter};
 use super::{InstanceId, Solver, Types, kind_of};
 use crate::{Expr, ExprKind, Function, Kind, Op, VariableId};
 
+/// After this many passes, what one of a loop's variables gains is given to them all. Otherwise a row of variables that
+/// each take the next one's value would need a pass for each.
+const PATIENT_PASSES: usize = 16;
+
 impl Solver<'_> {
     pub(super) fn run(&mut self, id: InstanceId) {
         let function = self.program.function(self.instances[id.0 as usize].function);
         self.instance(id).is_running = true;
         while mem::take(&mut self.instance(id).is_stale) && self.fuel > 0 {
             let parameters = self.instance(id).parameters.clone();
-            let mut run = Run { solver: self, id, function, narrowed: Vec::new() };
+            let mut run = Run { solver: self, id, function, narrowed: Vec::new(), stores: None };
             (0..).zip(parameters).for_each(|(number, types)| run.store(VariableId(number), types));
             let result = run.expr(&function.body);
             self.give_back(id, result);
@@ -29,6 +33,8 @@ pub(super) struct Run<'a, 'p> {
     function: &'p Function,
     /// What the tests around this point have shown, of variables that never change. Later entries know more.
     narrowed: Vec<(VariableId, Types)>,
+    /// In a loop that is slow to settle, the user's variables that this pass has set, and what they have gained.
+    stores: Option<(Vec<VariableId>, Types)>,
 }
 
 impl Run<'_, '_> {
@@ -123,8 +129,13 @@ impl Run<'_, '_> {
             types = self.solver.widened(types);
         }
         let held = self.solver.instances[self.id.0 as usize].variables.entry(variable.0).or_default();
-        if self.solver.heap.join(&mut held.types, &types) && mem::take(&mut held.is_read) {
+        let is_news = self.solver.heap.join(&mut held.types, &types) && mem::take(&mut held.is_read);
+        if is_news {
             self.solver.wake(self.id);
+        }
+        if let Some((stored, gains)) = self.stores.as_mut().filter(|_| self.function.variables[variable.index()].is_own) {
+            stored.push(variable);
+            self.solver.heap.join(gains, if is_news { &types } else { &Types::NONE });
         }
     }
 
@@ -202,9 +213,16 @@ impl Run<'_, '_> {
     /// Settles a loop before going on, or else a row of loops would take a run of the whole function for each.
     fn repeat(&mut self, body: &Expr) {
         let mut was_stale = false;
-        loop {
+        for pass in 0.. {
             was_stale |= mem::take(&mut self.solver.instance(self.id).is_stale);
+            let is_hurried = pass >= PATIENT_PASSES && self.stores.is_none();
+            if is_hurried {
+                self.stores = Some(Default::default());
+            }
             self.expr(body);
+            if let Some((stored, gains)) = self.stores.take_if(|_| is_hurried) {
+                stored.into_iter().for_each(|variable| self.store(variable, gains.clone()));
+            }
             self.solver.wake_readers();
             if !self.solver.instance(self.id).is_stale {
                 break;

@@ -2,6 +2,7 @@
 //!
 //! Invariant: a set has at most one shape of each kind, so a test of the kind tells the whole type.
 
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use crate::Kind;
@@ -11,11 +12,20 @@ use crate::Kind;
 pub(crate) struct ShapeId(pub(crate) u32);
 
 /// The empty set is that of an expression which gives no value.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Types {
     pub(super) scalars: u8,
     /// The kinds ascend. It is never empty.
     pub(super) objects: Option<Rc<[(Kind, ShapeId)]>>,
+}
+
+/// A set may have a kind for each function of a program, so only some are looked at.
+impl Hash for Types {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let objects = self.objects();
+        (self.scalars, objects.len()).hash(state);
+        objects.iter().step_by(1 + objects.len() / 8).for_each(|(_, shape)| shape.hash(state));
+    }
 }
 
 const FALSE: u8 = 2;

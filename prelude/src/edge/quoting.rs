@@ -8,7 +8,8 @@ use crate::text::string::Str;
 
 /// How many characters of a long line are shown on either side of the mark.
 const MARGIN: usize = 100;
-const HELP: &str = "  = help: ";
+/// Starts the note that is a hint, which comes first.
+pub const HELP: &str = "  = help: ";
 
 thread_local! {
     /// The name and the text of each file. The first is that of an error which names no other.

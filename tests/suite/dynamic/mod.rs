@@ -207,7 +207,7 @@ impl Subject {
         let built = ["p", "rust_out"].map(|name| sandbox.run(sandbox.path(name), &[]));
         for run in built.into_iter().chain([sandbox.run(PORK, &["run", "--native", file])]) {
             self.assert_fails_as_it_should(&run);
-            assert_eq!(run.stderr, on_vm.stderr);
+            assert!(on_vm.stderr.starts_with(&run.stderr), "only a call stack may follow: {run:?}");
         }
     }
 

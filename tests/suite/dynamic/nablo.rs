@@ -6,9 +6,9 @@ use super::{Subject, common_tests, joined, nested};
 
 pub(super) const NABLO: Subject = Subject {
     name: "nablo",
-    failing: "// café\nwords = [\"two\n    lines\"];\nprintln(words.pop());\nprintln(words.pop());\n",
+    failing: "// café\nwords = [\"two\n    lines\"];\nshow(words);\nfn show(all: Array<str>) { println(all.pop()); show(all); }\n",
     prints: "two\nlines\n",
-    complaint: "cannot pop from an empty array",
+    complaint: "check its `len()` first",
 };
 
 common_tests!(NABLO);
@@ -77,6 +77,7 @@ fn a_macro_that_passes_a_limit_fails_only_where_it_is_reached() {
         (r#"m!(); return "";"#, "without end"),
         (r#"s = "x"; loop { s = s + s; }"#, "memory"),
         (r#"s = " "; loop { s = s + s; if s.len() > 20000000 { return s; } }"#, "16 MiB"),
+        (r#"compile_error("no", "the macro's own hint");"#, "the macro's own hint"),
         (r#"line = read_line(); return "";"#, "cannot read input"),
     ] {
         let run = NABLO.on_vm(format!("macro! m!(code) {{ {body} }}\nif false {{ m!(); }}\nprintln(1);\nm!();\n"));

@@ -7,7 +7,7 @@ use crate::sandbox::{PORK, finish};
 
 pub(super) const PHISCRIPT: Subject = Subject {
     name: "phiscript",
-    failing: "// café\nimport io;\nvar ages = {\"a\": \"two\nlines\"};\nio.write(ages.a);\nio.print(ages[\"\" + 1]);\n",
+    failing: "// café\nimport io;\nvar ages = {\"a\": \"two\nlines\"};\nio.write(ages.a);\n(fn[ages](key) => ages[key] + this(1))(\"a\");\n",
     prints: "two\nlines",
     complaint: "a dict never grows",
 };

@@ -73,7 +73,12 @@ impl Emitter<'_> {
         });
         let at = primitive.effect().takes_position().then(|| Code::tight(self.at(span)));
         let passing = |argument: &Expr| if argument.ty.is_scalar() { Passing::Value } else { Passing::Reference };
-        let arguments = arguments.iter().map(|argument| self.argument(argument, passing(argument))).chain(at);
+        let argument = |argument: &Expr| match primitive {
+            // It takes any type, so a reference to a wrapper would not be coerced.
+            Primitive::IsShared => self.reference(argument, Typing::Known),
+            _ => self.argument(argument, passing(argument)),
+        };
+        let arguments = arguments.iter().map(argument).chain(at);
         Code::tight(quote!(#function(#(#arguments),*)))
     }
 

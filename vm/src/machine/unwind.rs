@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, VecDeque};
 
+use porkchop_prelude::quoting::HELP;
 use porkchop_prelude::error::{Error, ErrorKind, raise, visible};
 use porkchop_prelude::value::Word;
 use porkchop_prelude::{At, at};
@@ -120,7 +121,8 @@ impl Stop {
 
 fn describe(machine: &Machine, calls: &[(&Code, *const Instruction)], omitted: usize, error: &mut Error) {
     let mut stack = machine.call_stack.borrow_mut();
-    if error.notes.is_empty() {
+    let hints = error.notes.iter().take_while(|note| note.starts_with(HELP)).count();
+    if error.notes.len() == hints {
         *stack = CallStack::default();
     }
     for &(code, instruction) in calls {
@@ -140,7 +142,7 @@ fn describe(machine: &Machine, calls: &[(&Code, *const Instruction)], omitted: u
     let repeats_position = stack.innermost.len() == 1 && error.at != HERE && machine.is_in_outermost_run();
     let is_quiet = matches!(error.kind, ErrorKind::Exit(_) | ErrorKind::ClosedPipe);
     if !stack.innermost.is_empty() && !repeats_position && !is_quiet {
-        error.notes = stack.lines();
+        error.notes.splice(hints.., stack.lines());
     }
 }
 

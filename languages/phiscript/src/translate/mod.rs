@@ -15,6 +15,7 @@ use std::collections::HashMap;
 use porkchop_dynamic::{ClassId, Expr, FunctionId, Kind, Op, Program, build};
 use porkchop_ir::{Source, Span};
 use porkchop_rules::Builder;
+use unicode_ident::{is_xid_continue, is_xid_start};
 
 use self::access::Access;
 use self::calls::Dispatch;
@@ -126,7 +127,7 @@ impl Translator<'_> {
 
 /// For Rust, which cannot spell every string.
 fn identifier(text: &[u8]) -> String {
-    let name: String =
-        String::from_utf8_lossy(text).chars().map(|it| if it.is_alphanumeric() { it } else { '_' }).collect();
-    if name.trim_start_matches('_').starts_with(char::is_alphabetic) { name } else { format!("key_{name}") }
+    let spelt = |letter: char| if letter.is_alphanumeric() && is_xid_continue(letter) { letter } else { '_' };
+    let name: String = String::from_utf8_lossy(text).chars().map(spelt).collect();
+    if name.trim_start_matches('_').starts_with(is_xid_start) { name } else { format!("key_{name}") }
 }
