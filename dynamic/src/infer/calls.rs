@@ -2,31 +2,42 @@
 
 use std::mem;
 
-use super::{Instance, InstanceId, Solver, Table, Types};
+use super::{Instance, InstanceId, Site, Solver, Table, Types};
 use crate::{FunctionId, Kind, Role};
 
 /// One of the user's functions has at most this many instances, besides a general one.
 const MOST_INSTANCES: usize = 12;
 /// A longer chain of rules is making ever new types.
 const MOST_RULE_DEPTH: usize = 32;
+/// Up to this far from the user's call, a rule that makes a list or a record has an instance for each call, so that
+/// what one caller stores there does not widen the types of the others.
+const MOST_MAKER_DEPTH: usize = 3;
 /// Deeper than this, a new instance waits until the stack has unwound.
 const MOST_DEPTH: usize = 1500;
 /// How far into lists and records two sets must agree for their calls to share an instance.
 const LIKENESS_DEPTH: usize = 2;
 
 impl Solver<'_> {
-    /// Gives the instance, and what it is known to give so far.
-    pub(super) fn call(&mut self, caller: InstanceId, function: FunctionId, given: Vec<Types>) -> (InstanceId, Types) {
-        let known = self.instances.len();
+    /// Gives the instance, and what it is known to give so far. The site is the number of the call in its function.
+    pub(super) fn call(
+        &mut self,
+        (caller, site): Site,
+        function: FunctionId,
+        given: Vec<Types>,
+    ) -> (InstanceId, Types) {
+        let (known, first_new_shape) = (self.instances.len(), self.heap.next_shape());
         let callee = match self.program.function(function).role {
             Role::Own => self.own_instance(function, given),
-            Role::Rule => {
-                let depth = self.instance(caller).rule_depth + 1;
-                self.rule_instance(function, &given, depth)
-            }
+            Role::Rule => self.rule_instance(function, &given, (caller, site)),
         };
         if self.instances.len() > known && self.depth < MOST_DEPTH {
             self.settle(callee);
+            let (program, Instance { result, distance, .. }) = (self.program, &self.instances[callee.0 as usize]);
+            let is_generic = |kind| !matches!(kind, Kind::Class(class) if !program.class(class).is_generic);
+            let is_new = |&(kind, shape): &(_, _)| is_generic(kind) && self.heap.root(shape) >= first_new_shape;
+            if (1..=MOST_MAKER_DEPTH).contains(distance) && result.objects().iter().any(is_new) {
+                self.makers.insert(callee, (caller, site));
+            }
         }
         let instance = self.instance(callee);
         if instance.callers.last() != Some(&caller) {
@@ -66,8 +77,13 @@ impl Solver<'_> {
         one == other || one.kinds().eq(other.kinds()) && one.objects().iter().zip(other.objects()).all(shapes_are_alike)
     }
 
-    fn rule_instance(&mut self, function: FunctionId, given: &[Types], depth: usize) -> InstanceId {
-        let key = (function, given.iter().map(|types| self.heap.canonical(types)).collect());
+    fn rule_instance(&mut self, function: FunctionId, given: &[Types], site: Site) -> InstanceId {
+        let mut key = (function, given.iter().map(|types| self.heap.canonical(types)).collect(), None);
+        let distance = self.instance(site.0).distance + 1;
+        let owner = self.rules.get(&key).and_then(|known| self.makers.get(known));
+        if distance <= MOST_MAKER_DEPTH && self.everything.is_none() && owner.is_some_and(|&owner| owner != site) {
+            key.2 = Some(site);
+        }
         if let Some(&known) = self.rules.get(&key) {
             return known;
         }
@@ -76,11 +92,12 @@ impl Solver<'_> {
             [(Kind::Class(class), _)] => !self.program.class(*class).is_generic,
             objects => objects.is_empty(),
         };
-        let depth = if given.iter().all(is_plain) { 1 } else { depth };
+        let depth = if given.iter().all(is_plain) { 1 } else { self.instance(site.0).rule_depth + 1 };
         if depth > MOST_RULE_DEPTH {
             return self.general_instance(function, key.1);
         }
         let new = self.instantiate(function, key.1.clone(), depth);
+        self.instance(new).distance = distance;
         self.rules.insert(key, new);
         new
     }
@@ -121,6 +138,7 @@ impl Solver<'_> {
             exits: Table::default(),
             callers: Vec::new(),
             rule_depth,
+            distance: if self.program.function(function).role == Role::Own { 0 } else { MOST_RULE_DEPTH },
             is_running: false,
             is_stale: false,
         });

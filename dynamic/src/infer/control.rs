@@ -76,7 +76,7 @@ impl Run<'_, '_> {
             }
             ExprKind::Call(function, arguments) => {
                 let arguments = self.values(arguments)?;
-                let (callee, result) = self.solver.call(self.id, *function, arguments);
+                let (callee, result) = self.solver.call((self.id, expr.id), *function, arguments);
                 self.solver.instance(self.id).callees.insert(expr.id, callee);
                 result
             }
@@ -133,7 +133,8 @@ impl Run<'_, '_> {
         if is_news {
             self.solver.wake(self.id);
         }
-        if let Some((stored, gains)) = self.stores.as_mut().filter(|_| self.function.variables[variable.index()].is_own) {
+        if let Some((stored, gains)) = self.stores.as_mut().filter(|_| self.function.variables[variable.index()].is_own)
+        {
             stored.push(variable);
             self.solver.heap.join(gains, if is_news { &types } else { &Types::NONE });
         }

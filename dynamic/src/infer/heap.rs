@@ -37,6 +37,10 @@ impl Heap {
         parent
     }
 
+    pub(super) fn next_shape(&self) -> ShapeId {
+        ShapeId(self.shapes.len() as u32)
+    }
+
     pub(crate) fn root(&self, mut id: ShapeId) -> ShapeId {
         while self.shapes[id.0 as usize].parent != id {
             id = self.shapes[id.0 as usize].parent;

@@ -47,6 +47,8 @@ pub(crate) struct Instance {
     callers: Vec<InstanceId>,
     /// How many calls of rules lead to it from the nearest of the user's functions.
     rule_depth: usize,
+    /// Likewise, with those counted too that make no new type.
+    distance: usize,
     is_running: bool,
     is_stale: bool,
 }
@@ -87,13 +89,19 @@ pub(crate) fn infer(program: &Program, inference: Inference, size: usize) -> Typ
     Typing { instances: solver.instances, heap: solver.heap }
 }
 
+/// An instance, and the number of a call in it.
+type Site = (InstanceId, u32);
+
 struct Solver<'a> {
     program: &'a Program,
     heap: Heap,
     instances: Vec<Instance>,
     /// Of the user's functions.
     own: HashMap<FunctionId, Vec<InstanceId>>,
-    rules: HashMap<(FunctionId, Vec<Types>), InstanceId>,
+    /// With a site, the instance is that call's own.
+    rules: HashMap<(FunctionId, Vec<Types>, Option<Site>), InstanceId>,
+    /// The instances of rules that give what they have made, each with its first call.
+    makers: HashMap<InstanceId, Site>,
     /// The instance that takes whatever comes, once a function has had its share.
     general: HashMap<FunctionId, InstanceId>,
     /// The one shape of each class that is not generic.
@@ -114,6 +122,7 @@ impl<'a> Solver<'a> {
             instances: Vec::new(),
             own: HashMap::new(),
             rules: HashMap::new(),
+            makers: HashMap::new(),
             general: HashMap::new(),
             classes: HashMap::new(),
             everything: None,

@@ -104,6 +104,10 @@ impl Code {
         Self { expr: build::primitive(Primitive::Fail, message, span), effects: Effects::NONE }
     }
 
+    pub(super) fn is_unreachable(&self) -> bool {
+        self.ends() && self.effects.are_harmless()
+    }
+
     pub(super) fn ends(&self) -> bool {
         self.expr.ty == Type::Never
     }

@@ -55,7 +55,11 @@ impl Body<'_, '_> {
                 Err(_) => has_others = true,
             }
         }
-        let last = if has_others { Some(self.lower(otherwise, wanted)) } else { arms.pop().map(|(_, body)| body) };
+        // The ways that fail are tested last.
+        arms.sort_by_key(|(_, body)| body.ends());
+        let last =
+            has_others.then(|| self.lower(otherwise, wanted)).filter(|it| !it.is_unreachable() || arms.is_empty());
+        let last = last.or_else(|| arms.pop().map(|(_, body)| body));
         branch(arms, last.unwrap_or(value), subject.span)
     }
 
