@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use porkchop_prelude::quoting::HELP;
 use porkchop_prelude::error::{Error, ErrorKind, raise, visible};
+use porkchop_prelude::quoting::HELP;
 use porkchop_prelude::value::Word;
 use porkchop_prelude::{At, at};
 

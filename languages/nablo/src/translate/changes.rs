@@ -1,11 +1,13 @@
-//! Which methods may change their receiver. A call is judged by the method's name alone.
+//! Which methods may change their receiver, and which parameters a function takes over. A call of a method is judged by
+//! its name alone.
 
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
 use porkchop_ir::meter;
 
-use crate::ast::{Expr, Function, Link, Name, Statement, Type};
-use crate::builtins::changes_receiver;
+use crate::ast::{Expr, ExprKind, Function, Link, Name, Statement, Type, Word};
+use crate::builtins::{changes_receiver, operators};
 use crate::expansion::{Expanded, Expansion};
 
 pub(super) struct Changes<'a> {
@@ -13,25 +15,62 @@ pub(super) struct Changes<'a> {
     by_name: HashMap<Name, bool>,
     by_type: HashMap<Type, bool>,
     rebinding: HashMap<Name, bool>,
-    uses: HashMap<*const Function, SelfUses>,
+    uses: HashMap<*const Function, Rc<Uses>>,
+    taking: HashMap<*const Function, Rc<[bool]>>,
+    taking_by_name: HashMap<(Name, usize), bool>,
 }
 
-/// What a method's own text does to `self` or its parts.
-#[derive(Clone, Default)]
-struct SelfUses {
-    assigns: bool,
-    methods: Vec<Name>,
+/// What a function's own text does to its variables, or to their parts.
+#[derive(Default)]
+struct Uses {
+    assigns_self: bool,
+    /// Each variable with a method that is called on it.
+    calls: Vec<(Name, Name)>,
+    /// Those that are stored into, or whose whole value is stored or returned.
+    taken: HashSet<Name>,
+}
+
+impl Uses {
+    fn methods_on_self(&self) -> impl Iterator<Item = &Name> {
+        self.calls.iter().filter(|(root, _)| &**root == "self").map(|(_, method)| method)
+    }
 }
 
 impl<'a> Changes<'a> {
     pub(super) fn new(program: &'a Expanded) -> Self {
-        let (by_name, by_type, rebinding, uses) = Default::default();
-        Self { program, by_name, by_type, rebinding, uses }
+        let (by_name, by_type, rebinding, uses, taking, taking_by_name) = Default::default();
+        Self { program, by_name, by_type, rebinding, uses, taking, taking_by_name }
     }
 
     pub(super) fn by_method(&mut self, function: &Function) -> bool {
-        let SelfUses { assigns, methods } = self.uses(function);
-        assigns || methods.iter().any(|name| self.by_name(name))
+        let uses = self.uses(function);
+        uses.assigns_self || uses.methods_on_self().any(|name| self.by_name(name))
+    }
+
+    /// Whether the caller must give a parameter a value of its own, which the function may then change or keep.
+    pub(super) fn takes(&mut self, function: &Function, parameter: usize) -> bool {
+        // A call through an operator does not know which function it runs.
+        if function.owner.is_some() && operators().any(|operator| operator.method == &*function.name.name) {
+            return false;
+        }
+        let taking = self.taking.get(&std::ptr::from_ref(function)).cloned().unwrap_or_else(|| {
+            let uses = self.uses(function);
+            let changed: HashSet<_> =
+                uses.calls.iter().filter(|(_, it)| self.by_name(it)).map(|(root, _)| root).collect();
+            let is_taken = |(it, _): &(Word, _)| uses.taken.contains(&it.name) || changed.contains(&it.name);
+            self.taking.entry(function).or_insert(function.parameters.iter().map(is_taken).collect()).clone()
+        });
+        taking.get(parameter) == Some(&true)
+    }
+
+    /// As [`Self::takes`], for any function of an `impl`, or of a built-in type. The arguments come after `self`.
+    pub(super) fn name_takes(&mut self, name: &Name, argument: usize) -> bool {
+        let key = (name.clone(), argument);
+        self.taking_by_name.get(&key).copied().unwrap_or_else(|| {
+            let mut members = self.program.declarations.members.get(name).into_iter().flatten();
+            let takes = changes_receiver(name) || members.any(|member| self.takes(&member.function, argument));
+            *self.taking_by_name.entry(key).or_insert(takes)
+        })
     }
 
     pub(super) fn by_any_method_of(&mut self, ty: &Type) -> bool {
@@ -57,11 +96,30 @@ impl<'a> Changes<'a> {
         })
     }
 
-    /// Whether running the expression may change a variable.
-    pub(super) fn by_expr(&mut self, expr: &Expr) -> bool {
-        let mut changes = false;
-        expr.walk(&mut |inner| changes = changes || inner.place_call().is_some_and(|(_, it)| self.by_name(&it.name)));
-        changes
+    /// Adds the variables whose values may change while the expression runs, or afterwards if it `is_taken`.
+    pub(super) fn disturbed_by<'e>(&mut self, expr: &'e Expr, is_taken: bool, disturbed: &mut HashSet<&'e Name>) {
+        let mut may_move = is_taken;
+        expr.walk(&mut |inner| {
+            disturbed.extend(inner.place_call().filter(|(_, it)| self.by_name(&it.name)).map(|(root, _)| root));
+            let mut takes = |name: &Word, count: usize| (0..count).any(|index| self.name_takes(&name.name, index));
+            may_move = may_move
+                || match &inner.kind {
+                    ExprKind::Associated(_, name, arguments) => takes(name, arguments.len()),
+                    ExprKind::Chain(_, links) => {
+                        links.iter().any(|it| matches!(it, Link::Method(name, given) if takes(name, given.len())))
+                    }
+                    ExprKind::Call(name, arguments) => {
+                        let function = self.program.declarations.functions.get(&name.name);
+                        function.is_some_and(|function| (0..arguments.len()).any(|index| self.takes(function, index)))
+                    }
+                    _ => false,
+                };
+        });
+        if may_move {
+            expr.walk(&mut |inner| {
+                disturbed.extend(if let ExprKind::Variable(name) = &inner.kind { Some(name) } else { None })
+            });
+        }
     }
 
     pub(super) fn by_name(&mut self, name: &Name) -> bool {
@@ -78,9 +136,9 @@ impl<'a> Changes<'a> {
             }
             changing.extend(changes_receiver(&next).then(|| next.clone()));
             for member in self.program.declarations.members.get(&next).into_iter().flatten() {
-                let SelfUses { assigns, methods } = self.uses(&member.function);
-                changing.extend(assigns.then(|| next.clone()));
-                for callee in methods {
+                let uses = self.uses(&member.function);
+                changing.extend(uses.assigns_self.then(|| next.clone()));
+                for callee in uses.methods_on_self().cloned() {
                     callers.entry(callee.clone()).or_default().push(next.clone());
                     pending.extend(seen.insert(callee.clone()).then_some(callee));
                 }
@@ -94,26 +152,32 @@ impl<'a> Changes<'a> {
         self.by_name[name]
     }
 
-    fn uses(&mut self, function: &Function) -> SelfUses {
+    fn uses(&mut self, function: &Function) -> Rc<Uses> {
         let survey = || {
-            let mut uses = SelfUses::default();
-            uses.statements(if function.has_self { &function.body } else { &[] }, self.program);
-            uses
+            let mut uses = Uses::default();
+            uses.statements(&function.body, self.program);
+            Rc::new(uses)
         };
         self.uses.entry(function).or_insert_with(survey).clone()
     }
 }
 
-impl SelfUses {
+impl Uses {
     fn statements(&mut self, statements: &[Statement], program: &Expanded) {
         meter::charge(statements.len());
         for statement in statements {
             match statement {
                 Statement::Assign { root, path, value } => {
-                    self.assigns |= &*root.name == "self";
+                    self.assigns_self |= &*root.name == "self";
+                    self.taken.extend((!path.is_empty()).then(|| root.name.clone()));
+                    self.keep(value);
                     path.iter().flat_map(Link::operands).chain([value]).for_each(|expr| self.expr(expr));
                 }
-                Statement::Expr(expr) | Statement::Return(Some(expr), _) => self.expr(expr),
+                Statement::Expr(expr) => self.expr(expr),
+                Statement::Return(Some(value), _) => {
+                    self.keep(value);
+                    self.expr(value);
+                }
                 Statement::Block(body) | Statement::Loop(body, _) => self.statements(body, program),
                 Statement::If(arms, otherwise) => {
                     for (condition, body) in arms {
@@ -138,8 +202,23 @@ impl SelfUses {
 
     fn expr(&mut self, expr: &Expr) {
         expr.walk(&mut |inner| {
-            let on_self = inner.place_call().filter(|(root, _)| &***root == "self");
-            self.methods.extend(on_self.map(|(_, method)| method.name.clone()));
+            self.calls.extend(inner.place_call().map(|(root, method)| (root.clone(), method.name.clone())));
+            match &inner.kind {
+                ExprKind::Array(items) => items.iter().for_each(|item| self.keep(item)),
+                ExprKind::Object(_, fields) => fields.iter().for_each(|(_, value)| self.keep(value)),
+                ExprKind::Pass(content) | ExprKind::Block(content) => self.keep(content),
+                ExprKind::Chain(_, links) => {
+                    let stores = |link: &&Link| matches!(link, Link::Method(it, _) if changes_receiver(&it.name));
+                    links.iter().filter(stores).flat_map(Link::operands).for_each(|item| self.keep(item));
+                }
+                _ => {}
+            }
         });
+    }
+
+    fn keep(&mut self, value: &Expr) {
+        if let ExprKind::Variable(name) = &value.kind {
+            self.taken.insert(name.clone());
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Expressions, other than places.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use porkchop_dynamic::build::{self, Chain};
 use porkchop_dynamic::{Expr, Op, VariableId};
@@ -78,8 +78,12 @@ impl Body<'_, '_> {
 
     /// For a value that is looked at after some others have been worked out.
     pub(super) fn before<'e>(&mut self, expr: &ast::Expr, later: impl IntoIterator<Item = &'e ast::Expr>) -> Expr {
-        let may_change = expr.root().is_some() && later.into_iter().any(|it| self.all.changes.by_expr(it));
-        if may_change { self.kept(expr) } else { self.expr(expr) }
+        let mut disturbed = HashSet::new();
+        later
+            .into_iter()
+            .filter(|_| expr.root().is_some())
+            .for_each(|it| self.all.changes.disturbed_by(it, false, &mut disturbed));
+        if expr.root().is_some_and(|root| disturbed.contains(root)) { self.kept(expr) } else { self.expr(expr) }
     }
 
     /// A method changes its `self` without asking whether that is shared, so such a `self` never is.
@@ -91,14 +95,25 @@ impl Body<'_, '_> {
         }
     }
 
-    /// Works out the values in order, and gives reads of them. `is_kept` tells which will be stored or disturbed.
+    /// Works out the values in order, and gives reads of them. `is_kept` tells which will be stored, changed or disturbed.
     pub(super) fn hold(&mut self, exprs: &[&ast::Expr], is_kept: impl Fn(usize) -> bool, held: &mut Held) -> Vec<Expr> {
-        let last_change = exprs.iter().rposition(|expr| self.all.changes.by_expr(expr)).unwrap_or(0);
-        let each = |(index, expr): (usize, &&ast::Expr)| {
-            let value = if index < last_change || is_kept(index) { self.kept(expr) } else { self.lent(expr) };
+        let (mut disturbed, mut keeps) = (HashSet::new(), vec![false; exprs.len()]);
+        for (index, expr) in exprs.iter().enumerate().rev() {
+            keeps[index] = is_kept(index) || expr.root().is_some_and(|root| disturbed.contains(root));
+            if index > 0 {
+                self.all.changes.disturbed_by(expr, is_kept(index), &mut disturbed);
+            }
+        }
+        let each = |(expr, keeps): (&&ast::Expr, bool)| {
+            let value = if keeps { self.kept(expr) } else { self.lent(expr) };
             self.named("", value, held)
         };
-        exprs.iter().enumerate().map(each).collect()
+        exprs.iter().zip(keeps).map(each).collect()
+    }
+
+    /// Which of a call's arguments the function takes. A method's `self` is not among them.
+    pub(super) fn taken_by(&mut self, method: &Word, count: usize) -> Vec<bool> {
+        (0..count).map(|index| self.all.changes.name_takes(&method.name, index)).collect()
     }
 
     pub(super) fn named(&mut self, name: &str, value: Expr, held: &mut Held) -> Expr {
@@ -141,7 +156,9 @@ impl Body<'_, '_> {
             let call = self.all.builder.call(rule, arguments, span);
             return if rule == "compileError" { self.raise(call) } else { call };
         }
-        let arguments = self.hold(&Vec::from_iter(arguments), |_| false, &mut held);
+        let taken: Vec<_> =
+            (0..arguments.len()).map(|it| own.is_some_and(|own| self.all.changes.takes(own, it))).collect();
+        let arguments = self.hold(&Vec::from_iter(arguments), |index| taken[index], &mut held);
         let count = own.map(|function| function.parameters.len());
         let call = match (own, count.or(FUNCTIONS.iter().find(|it| it.0 == &*name.name).map(|it| it.1))) {
             (_, Some(count)) if count != arguments.len() => {
@@ -167,8 +184,10 @@ impl Body<'_, '_> {
     }
 
     fn associated(&mut self, ty: &Type, name: &Word, arguments: &[ast::Expr]) -> Expr {
-        let (mut held, span, stores) = (Held::default(), name.span, crate::builtins::changes_receiver(&name.name));
-        let mut arguments = self.hold(&Vec::from_iter(arguments), |_| stores, &mut held);
+        let (mut held, span, taken) = (Held::default(), name.span, self.taken_by(name, arguments.len()));
+        // It is not known yet whether the first argument is a `self`.
+        let is_taken = |index: usize| taken[index] || index > 0 && taken[index - 1];
+        let mut arguments = self.hold(&Vec::from_iter(arguments), is_taken, &mut held);
         let members = || self.all.program.declarations.members.get(&name.name).into_iter().flatten();
         let is_any_array = |owner: &Type| matches!((owner, ty), (Type::Array(_), Type::Array(_)));
         let own = members().find(|it| it.owner == *ty).or_else(|| members().find(|it| is_any_array(&it.owner)));

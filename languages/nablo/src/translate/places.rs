@@ -11,7 +11,7 @@ use super::dispatch::{Dispatch, Target};
 use super::expressions::Held;
 use super::statements::Body;
 use crate::ast::{self, ExprKind, Link, Name, Type, Word};
-use crate::builtins::{INDEX, METHODS, changes_receiver};
+use crate::builtins::{INDEX, METHODS};
 
 /// One field or index of a place, with the index worked out.
 #[derive(Clone)]
@@ -37,7 +37,7 @@ impl Body<'_, '_> {
                     links.iter().position(|link| matches!(link, Link::Method(..))).map_or(links.len(), |at| at + 1);
                 (self.on_place(&Word { name: name.clone(), span: base.span }, &links[..end]), &links[end..])
             }
-            _ => (self.before(base, links.iter().flat_map(Link::operands)), links),
+            _ => (self.base(base, links), links),
         };
         let mut chain = Chain::default();
         let value = rest.iter().fold(value, |value, link| {
@@ -47,11 +47,18 @@ impl Body<'_, '_> {
         chain.finish(value)
     }
 
+    /// The start of a chain that is no place, but may lie in one.
+    fn base(&mut self, base: &ast::Expr, links: &[Link]) -> Expr {
+        let has_operands = links.iter().any(|link| !link.operands().is_empty());
+        if has_operands { self.kept(base) } else { self.expr(base) }
+    }
+
     fn on_value(&mut self, value: Expr, link: &Link) -> Expr {
         let mut held = Held::default();
         let value = self.named("receiver", value, &mut held);
-        let stores = matches!(link, Link::Method(method, _) if changes_receiver(&method.name));
-        let mut operands = self.hold(&Vec::from_iter(link.operands()), |_| stores, &mut held);
+        let taken =
+            if let Link::Method(method, given) = link { self.taken_by(method, given.len()) } else { vec![false] };
+        let mut operands = self.hold(&Vec::from_iter(link.operands()), |index| taken[index], &mut held);
         let result = match link {
             Link::Field(field) => self.step(value, Step::Field(field), Purpose::Read),
             Link::Index(_, span) => self.step(value, Step::Index(operands.remove(0), *span), Purpose::Read),
@@ -64,9 +71,12 @@ impl Body<'_, '_> {
     fn on_place(&mut self, root: &Word, links: &[Link]) -> Expr {
         let method = if let Some(Link::Method(method, _)) = links.last() { Some(method) } else { None };
         let changes = method.is_some_and(|method| self.all.changes.by_name(&method.name));
-        let stores = method.is_some_and(|method| changes_receiver(&method.name));
         let (operands, mut held) = (Vec::from_iter(links.iter().flat_map(Link::operands)), Held::default());
-        let is_kept = |index: usize| stores || changes && operands[index].root() == Some(&root.name);
+        let count = links.last().map_or(0, |link| link.operands().len());
+        let taken = method.map_or(Vec::new(), |method| self.taken_by(method, count));
+        let is_taken =
+            |index: usize| (index + taken.len()).checked_sub(operands.len()).is_some_and(|index| taken[index]);
+        let is_kept = |index: usize| is_taken(index) || changes && operands[index].root() == Some(&root.name);
         let mut values = self.hold(&operands, is_kept, &mut held).into_iter();
         let path = steps(links, &mut values);
 

@@ -42,10 +42,12 @@ impl<'t, 'a> Body<'t, 'a> {
 
     pub(super) fn function(all: &'t mut Translator<'a>, function: &'t ast::Function) -> Function {
         let (mut body, span) = (Self::new(all, Some(function)), function.name.span);
-        let names = function.parameters.iter().map(|(parameter, _)| parameter.name.clone());
-        for name in function.has_self.then(|| "self".into()).into_iter().chain(names) {
+        let takes = |(index, (it, _)): (usize, &(Word, _))| (it.name.clone(), body.all.changes.takes(function, index));
+        let parameters: Vec<_> = function.parameters.iter().enumerate().map(takes).collect();
+        for (name, is_taken) in function.has_self.then(|| ("self".into(), false)).into_iter().chain(parameters) {
             let variable = body.frame.parameter(Variable::own(if &*name == "self" { "this" } else { &name }));
-            body.lives.insert(variable, Life::Lent { is_changed: false });
+            body.lives
+                .insert(variable, if is_taken { Life::Own { loops: 0 } } else { Life::Lent { is_changed: false } });
             body.visible.insert(name, variable);
         }
         let mut lines = vec![build::assign(body.declare(&"return".into()), build::null(span))];
@@ -163,7 +165,10 @@ impl<'t, 'a> Body<'t, 'a> {
         let (Some(function), value) = (self.function, value.unwrap_or(&variable)) else { return build::null(span) };
         let mut result = match &function.result {
             Some(ty) => {
+                let (touches, is_variable) = (self.touches.len(), matches!(value.kind, ast::ExprKind::Variable(_)));
                 let value = self.kept(value);
+                // No later turn of a loop can notice that.
+                self.touches.truncate(if is_variable { touches } else { usize::MAX });
                 self.all.expect(value, ty, || format!("the result of `{}`", function.name.name), span)
             }
             None => build::block([self.expr(value), build::null(span)], span),
