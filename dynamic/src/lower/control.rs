@@ -57,9 +57,7 @@ impl Body<'_, '_> {
         }
         // The ways that fail are tested last.
         arms.sort_by_key(|(_, body)| body.ends());
-        let last =
-            has_others.then(|| self.lower(otherwise, wanted)).filter(|it| !it.is_unreachable() || arms.is_empty());
-        let last = last.or_else(|| arms.pop().map(|(_, body)| body));
+        let last = if has_others { Some(self.lower(otherwise, wanted)) } else { arms.pop().map(|(_, body)| body) };
         branch(arms, last.unwrap_or(value), subject.span)
     }
 
@@ -125,7 +123,10 @@ pub(super) fn is(operand: Code, ty: Type) -> Code {
 }
 
 /// The bodies have one type, or `never`.
-pub(super) fn branch(mut arms: Vec<(Code, Code)>, otherwise: Code, span: Span) -> Code {
+pub(super) fn branch(mut arms: Vec<(Code, Code)>, mut otherwise: Code, span: Span) -> Code {
+    while let Some((_, body)) = arms.pop_if(|(test, _)| otherwise.is_unreachable() && test.effects.are_harmless()) {
+        otherwise = body;
+    }
     let does_nothing = |code: &Code| code.effects.are_harmless() && !code.ends();
     if otherwise.expr.ty == Type::None && does_nothing(&otherwise) {
         while arms.pop_if(|(test, body)| does_nothing(test) && does_nothing(body)).is_some() {}

@@ -179,6 +179,10 @@ impl Any {
     /// The content, which must have exactly this type.
     #[inline]
     pub fn cast_at<T: Value>(&self, at: At) -> T {
+        if matches!((T::TYPE, self.bits() & 3), (Type::Int, 1 | 3) | (Type::Float, 2)) {
+            // SAFETY: the tag says that the content is a scalar of this type.
+            return unsafe { T::from_word(self.scalar_word()) };
+        }
         if !self.is::<T>() {
             self.bad_cast(T::TYPE, at)
         }
