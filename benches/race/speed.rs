@@ -21,6 +21,12 @@ pub(crate) enum Runner {
     Lua,
 }
 
+/// With its command and its file.
+type Interpreter = (Runner, &'static str, &'static str);
+
+const LUAJIT: Interpreter = (Runner::LuaJit, "luajit", "main.lua");
+const LUA: Interpreter = (Runner::Lua, "lua5.4", "main.lua");
+
 /// Ours over the peer's.
 const COLUMNS: [(&str, Runner, Runner); 6] = [
     ("native / Rust", Runner::Native, Runner::Rust),
@@ -32,6 +38,9 @@ const COLUMNS: [(&str, Runner, Runner); 6] = [
 ];
 
 const BESIDE_RUST: [(&str, Runner, Runner); 2] = [COLUMNS[0], ("VM / Rust", Runner::Vm, Runner::Rust)];
+
+/// Each language's folder of workloads, and its file in those and in the common ones.
+const DYNAMIC: [(&str, &str); 2] = [("nablo", "main.nablo"), ("phiscript", "main.phi")];
 
 pub(crate) struct Timing {
     pub(crate) name: String,
@@ -52,6 +61,12 @@ pub(crate) fn run(bench: &Bench, names: &[String]) {
         print_table(workloads(group, names).iter().map(|folder| time_beside_rust(bench, folder)), &BESIDE_RUST);
     }
     print_table(pine.iter().map(|folder| time_pine(bench, folder)), &COLUMNS[..1]);
+    for (own, file) in DYNAMIC {
+        let sources = ["workloads", own].into_iter().flat_map(|group| workloads(group, names)).map(|it| it.join(file));
+        println!("\n{file}:");
+        let timings = sources.filter(|source| source.exists()).map(|source| time_dynamic(bench, &source));
+        print_table(timings, &[COLUMNS[0], COLUMNS[1], COLUMNS[3]]);
+    }
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("speed.svg");
     fs::write(&path, chart::draw(&timings)).unwrap();
     println!("\nThe chart is in {}.", path.display());
@@ -75,9 +90,9 @@ fn print_table(timings: impl Iterator<Item = Timing>, columns: &[(&str, Runner, 
     print_head(&["workload", "native, s"].into_iter().chain(titles).chain(["MB, native : Rust"]).collect::<Vec<_>>());
     let shown = |ratio: Option<f64>| ratio.map_or("-".to_owned(), |ratio| format!("{ratio:.2}"));
     let print = |timing: &Timing| {
-        let (native, rust) = (&timing.results[&Runner::Native], &timing.results[&Runner::Rust]);
+        let (native, rust) = (&timing.results[&Runner::Native], timing.results.get(&Runner::Rust));
         let ratios = columns.iter().map(|&(_, ours, peer)| shown(timing.ratio(ours, peer)));
-        let memory = format!("{:.0} : {:.0}", native.megabytes, rust.megabytes);
+        let memory = rust.map_or("-".to_owned(), |rust| format!("{:.0} : {:.0}", native.megabytes, rust.megabytes));
         print_row([timing.name.clone(), format!("{:.3}", native.seconds)].into_iter().chain(ratios).chain([memory]));
     };
     let timings: Vec<Timing> = timings.inspect(print).collect();
@@ -99,13 +114,23 @@ fn time_porkchop(bench: &Bench, folder: &Path) -> Timing {
     jobs.push((Runner::Standalone, job(bench.path("standalone"))));
     jobs.push((Runner::Macro, job(bench.path("macros/target/release").join(name_of(folder)))));
     jobs.push((Runner::Vm, job(PORK).with(["run", "--vm"]).with([&source])));
-    for (runner, program, file) in
-        [(Runner::LuaJit, "luajit", "main.lua"), (Runner::Node, "node", "main.js"), (Runner::Lua, "lua5.4", "main.lua")]
-    {
-        jobs.extend(is_installed(program).then(|| (runner, job(program).with([folder.join(file)]))));
-    }
+    jobs.extend(interpreted(folder, &[LUAJIT, (Runner::Node, "node", "main.js"), LUA]));
     let arguments = fs::read_to_string(folder.join("bench.args")).unwrap();
     time(bench, folder, jobs, |job| job.with(arguments.split_whitespace()))
+}
+
+/// A program of these languages holds its own size, and takes no notice of its arguments.
+fn time_dynamic(bench: &Bench, source: &Path) -> Timing {
+    let (folder, mut jobs) = (source.parent().unwrap(), native_and_rust(bench, source));
+    jobs.push((Runner::Vm, job(PORK).with(["run", "--vm"]).with([source])));
+    jobs.extend(interpreted(folder, &[LUAJIT, LUA]));
+    let arguments = fs::read_to_string(folder.join("bench.args")).unwrap();
+    time(bench, folder, jobs, |job| job.with(arguments.split_whitespace()))
+}
+
+fn interpreted(folder: &Path, peers: &[Interpreter]) -> Vec<(Runner, Job)> {
+    let installed = peers.iter().filter(|(_, program, _)| is_installed(program));
+    installed.map(|&(runner, program, file)| (runner, job(program).with([folder.join(file)]))).collect()
 }
 
 fn time_beside_rust(bench: &Bench, folder: &Path) -> Timing {
@@ -127,9 +152,12 @@ fn time_pine(bench: &Bench, folder: &Path) -> Timing {
 
 fn native_and_rust(bench: &Bench, source: &Path) -> Vec<(Runner, Job)> {
     bench.run(&job(PORK).with(["build", "-o", "native"]).with([source]));
-    bench
-        .run(&job("rustc").with(["--edition=2021", "-Copt-level=3", "-o", "rust"]).with([source.with_extension("rs")]));
-    vec![(Runner::Native, job(bench.path("native"))), (Runner::Rust, job(bench.path("rust")))]
+    let (mut jobs, twin) = (vec![(Runner::Native, job(bench.path("native")))], source.with_extension("rs"));
+    if twin.exists() {
+        bench.run(&job("rustc").with(["--edition=2021", "-Copt-level=3", "-o", "rust"]).with([twin]));
+        jobs.push((Runner::Rust, job(bench.path("rust"))));
+    }
+    jobs
 }
 
 fn time(bench: &Bench, folder: &Path, jobs: Vec<(Runner, Job)>, complete: impl Fn(Job) -> Job) -> Timing {
