@@ -173,15 +173,34 @@ impl Any {
 
     #[inline]
     pub fn is<T: Value>(&self) -> bool {
-        self.has_type(T::TYPE, const { T::TYPE.code() })
+        self.is_tagged_as(T::TYPE) || {
+            if let Type::Float = T::TYPE {
+                seldom();
+            }
+            self.has_type(T::TYPE, const { T::TYPE.code() })
+        }
+    }
+
+    /// Whether it is a number of this type in the usual form.
+    #[inline(always)]
+    fn is_tagged_as(&self, ty: &Type) -> bool {
+        matches!((ty, self.bits() & 3), (Type::Int, 1 | 3) | (Type::Float, 2))
+    }
+
+    /// For a zero of `float`, or a number in a box.
+    #[cold]
+    #[inline(never)]
+    fn untagged_number(&self, ty: &Type, at: At) -> Word {
+        if self.ty() == ty { self.scalar_word() } else { self.bad_cast(ty, at) }
     }
 
     /// The content, which must have exactly this type.
     #[inline]
     pub fn cast_at<T: Value>(&self, at: At) -> T {
-        if matches!((T::TYPE, self.bits() & 3), (Type::Int, 1 | 3) | (Type::Float, 2)) {
-            // SAFETY: the tag says that the content is a scalar of this type.
-            return unsafe { T::from_word(self.scalar_word()) };
+        if let Type::Int | Type::Float = T::TYPE {
+            let word = if self.is_tagged_as(T::TYPE) { self.scalar_word() } else { self.untagged_number(T::TYPE, at) };
+            // SAFETY: the content is a scalar of this type.
+            return unsafe { T::from_word(word) };
         }
         if !self.is::<T>() {
             self.bad_cast(T::TYPE, at)
@@ -272,6 +291,11 @@ impl Any {
         }
     }
 }
+
+/// Keeps rustc from merging a branch with the usual one.
+#[cold]
+#[inline]
+fn seldom() {}
 
 const fn box_class(ty: &'static Type) -> Class {
     // SAFETY: a box's body is one word.
