@@ -120,6 +120,11 @@ pub fn leave(label: Label, value: Expr) -> Expr {
     Expr::new(ExprKind::Leave(label, Box::new(value)), span)
 }
 
+pub fn attempt(body: Expr, handler: Expr) -> Expr {
+    let span = body.span;
+    Expr::new(ExprKind::Try(Box::new(body), Box::new(handler)), span)
+}
+
 pub fn give_back(value: Expr) -> Expr {
     let span = value.span;
     Expr::new(ExprKind::Return(Box::new(value)), span)

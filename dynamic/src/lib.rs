@@ -36,10 +36,20 @@ pub struct Lowered {
 }
 
 /// It belongs inside [`with_compiler_stack`](porkchop_ir::with_compiler_stack).
-pub fn lower(mut program: Program, inference: Inference) -> Lowered {
+pub fn lower(program: Program, inference: Inference) -> Lowered {
+    lower_as(program, inference, false)
+}
+
+/// Lowers without inference, and so that values may go from one such program to another in which their classes have the
+/// same names and fields. The entry's parameters are `any`.
+pub fn lower_for_shell(program: Program) -> Lowered {
+    lower_as(program, Inference::Off, true)
+}
+
+fn lower_as(mut program: Program, inference: Inference, is_for_shell: bool) -> Lowered {
     let size = program.functions.iter_mut().map(webs::split).sum();
     let typing = infer::infer(&program, inference, size);
-    let mut lowered = lower::lower(&program, &typing);
+    let mut lowered = lower::lower(&program, &typing, is_for_shell);
     // A language that has ints of its own counts with those.
     if inference == Inference::On && !program.kinds.contains(&Kind::Int) {
         wholes::use_ints(&mut lowered.program);

@@ -13,7 +13,7 @@ pub struct Program {
     pub functions: Vec<Function>,
     /// Their names differ.
     pub classes: Vec<Class>,
-    /// It has no parameters, and nothing calls it.
+    /// Nothing calls it. It has no parameters, except in a shell.
     pub entry: FunctionId,
     /// The kinds, other than classes, that a variable may hold when nothing is known of it.
     pub kinds: Vec<Kind>,
@@ -143,6 +143,8 @@ pub enum ExprKind {
     Leave(Label, Box<Expr>),
     Continue(Label),
     Return(Box<Expr>),
+    /// Runs the second if the first ends in a run-time error that can be caught. Primitives tell which that was.
+    Try(Box<Expr>, Box<Expr>),
 }
 
 #[derive(Clone, Debug)]
@@ -198,6 +200,14 @@ pub enum Op {
     Field(ClassId, usize),
     /// Takes the new value and the record, in that order.
     SetField(ClassId, usize),
+    /// An operand of a record's `New`, for a field that is set before it is read. It adds nothing to the field's types.
+    Blank,
+    /// The record that `SetGlobal` was given. Its class is not generic.
+    Global(ClassId),
+    /// It is a line of the entry's own block, ahead of every use of that `Global`, and its operand changes nothing.
+    SetGlobal(ClassId),
+    /// An int that tells a list, a dict or a record from all others that are alive.
+    Address,
 
     /// Gives its operand, and says that it may now be reached in two ways, as may all that it holds.
     Alias,
@@ -269,6 +279,10 @@ macro_rules! operand_visitor {
                             visit(value);
                         }
                         visit(body);
+                    }
+                    Try(body, handler) => {
+                        visit(body);
+                        visit(handler);
                     }
                     If(arms, otherwise) => {
                         for (condition, body) in arms {

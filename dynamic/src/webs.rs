@@ -65,6 +65,8 @@ struct Webs {
     regions: Vec<BTreeMap<VariableId, usize>>,
     /// The variables whose values have not been offered to the region yet.
     changed: Vec<VariableId>,
+    /// How many bodies of `Try` are around this point. One may be left after any store.
+    attempts: usize,
     goes_on: bool,
 }
 
@@ -99,6 +101,12 @@ impl Webs {
             }
             ExprKind::Loop(_, body) => self.region(body, true),
             ExprKind::Labelled(_, body) => self.region(body, false),
+            ExprKind::Try(body, handler) => {
+                self.attempts += 1;
+                self.region(body, false);
+                self.attempts -= 1;
+                self.branches([(None, &mut **handler), (None, &mut crate::build::null(expr.span))].into_iter());
+            }
             ExprKind::Leave(..) | ExprKind::Continue(_) | ExprKind::Return(_) => {
                 expr.each_operand_mut(&mut |operand| self.visit(operand));
                 self.offer_changes();
@@ -170,6 +178,9 @@ impl Webs {
     fn store(&mut self, variable: VariableId) -> VariableId {
         let value = self.value(variable, true);
         self.set(variable, value);
+        if self.attempts > 0 {
+            self.offer_changes();
+        }
         VariableId(value as u32)
     }
 

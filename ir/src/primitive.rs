@@ -67,6 +67,36 @@ macro_rules! with_primitives {
             ProgramName: Acts program_name() -> string;
             /// 1 for a file, 2 for a folder, -1 if nothing is there, and otherwise 0.
             FileKind: Acts file_kind(string) -> int;
+            /// As C's `%g`, but any zero is `0`.
+            GeneralText: Pure general_text(float) -> string;
+            /// The longest decimal number at the start, after white space, or else 0. An int saturates.
+            LeadingInt: Pure leading_int(string) -> int;
+            LeadingFloat: Pure leading_float(string) -> float;
+            /// Where the character with this number starts, or the string ends. Is -1 further on.
+            LetterOffset: Pure letter_offset(string, int) -> int;
+            /// The character with this number, which counts from the end if it is negative. Is empty if there is none.
+            LetterText: Pure letter_text(string, int) -> string;
+            LetterCount: Pure letter_count(string) -> int;
+            /// Of a list, a dict or a record, perhaps in an `any`.
+            AddressOf: Reads address_of(C) -> int;
+            /// Of the error that a `try` caught last.
+            CaughtMessage: Acts caught_message() -> string;
+            /// It is `line:column:file`, where the first file may have no name.
+            CaughtPlace: Acts caught_place() -> string;
+            /// As `Fail`, at a place that is written as `CaughtPlace` gives it.
+            FailInPlace: Acts fail_in_place(string, string) -> never;
+            /// Takes a path from the folder of the program's source, and a mode of C's. Gives a handle, or -1. The
+            /// standard streams are 0, 1 and 2.
+            OpenStream: Acts open_stream(string, string) -> int;
+            /// Up to so many characters or a line break. With a negative count, all that is left.
+            ReadStream: Io read_stream(int, int) -> string;
+            /// Whether a read has met the end.
+            HasStreamEnded: Acts has_stream_ended(int) -> bool;
+            /// Is false if the stream takes no output.
+            WriteStream: Io write_stream(int, string) -> bool;
+            /// Takes an offset, and 0, 1 or 2 for the start, the position or the end. Gives the new position, or -1.
+            SeekStream: Acts seek_stream(int, int, int) -> int;
+            CloseStream: Acts close_stream(int) -> none;
 
             // The standard library declares the rest, each by the name of its function.
             FloatAbs: Pure float_abs(float) -> float;

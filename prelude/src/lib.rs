@@ -67,6 +67,7 @@ exports! {
     }
     edge {
         attempt: attempt catching;
+        caught: [*];
         error: exit;
         host: ;
         meter: [*];
@@ -82,6 +83,7 @@ exports! {
         clock: millis nanos;
         decode: ;
         files: input input_at output output_at;
+        handles: [*];
         input: eof read_line read_line_at;
         output: flush flush_at print print_at println println_at;
         scan: [*];
@@ -89,10 +91,12 @@ exports! {
     }
     library {
         arrange: [*];
+        code_points: [*];
         copies: [*];
         floats: [*];
         heaps: [*];
         letters: [*];
+        numerals: [*];
         order: ;
         saved: [*];
         search: [*];

@@ -106,6 +106,11 @@ impl Run<'_, '_> {
                 self.solver.heap.join(exit, &types);
                 return None;
             }
+            ExprKind::Try(body, handler) => {
+                let mut types = self.expr(body);
+                self.arm(handler, self.narrowed.len(), &mut types);
+                types
+            }
             ExprKind::Continue(_) => return None,
             ExprKind::Return(value) => {
                 let types = self.value(value)?;

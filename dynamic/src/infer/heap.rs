@@ -2,6 +2,7 @@
 //!
 //! Invariant: shapes that meet in one set become one shape. Whoever has read a shape is woken when it grows.
 
+use std::collections::HashSet;
 use std::mem;
 use std::rc::Rc;
 
@@ -9,7 +10,7 @@ use porkchop_ir::meter;
 
 use super::InstanceId;
 use super::types::{ShapeId, Types};
-use crate::Kind;
+use crate::{ClassId, Kind};
 
 pub(crate) struct Shape {
     parent: ShapeId,
@@ -28,6 +29,8 @@ pub(crate) struct Heap {
     /// Shapes that have met and are not yet one.
     met: Vec<(ShapeId, ShapeId)>,
     pub(super) woken: Vec<InstanceId>,
+    /// The fields that some record is made without.
+    pub(crate) blanks: HashSet<(ClassId, usize)>,
 }
 
 impl Heap {

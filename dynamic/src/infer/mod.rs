@@ -81,7 +81,9 @@ impl Instance {
 /// `size` is the number of expressions.
 pub(crate) fn infer(program: &Program, inference: Inference, size: usize) -> Typing {
     let mut solver = Solver::new(program, inference, (size + 10_000) * MOST_RUNS);
-    let entry = solver.instantiate(program.entry, Vec::new(), 0);
+    let given =
+        solver.everything.iter().cycle().take(program.function(program.entry).parameter_count).cloned().collect();
+    let entry = solver.instantiate(program.entry, given, 0);
     solver.settle(entry);
     if solver.fuel == 0 {
         return infer(program, Inference::Off, size);

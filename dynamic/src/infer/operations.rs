@@ -4,7 +4,7 @@ use porkchop_ir::{Signature, Type, UnaryOp};
 
 use super::control::Run;
 use super::{ShapeId, Types};
-use crate::{Expr, Kind, Op};
+use crate::{Expr, ExprKind, Kind, Op};
 
 /// The kind of a scalar or a string.
 pub(crate) fn kind_of(ty: &Type) -> Option<Kind> {
@@ -80,7 +80,13 @@ impl Run<'_, '_> {
             Op::New(class, variant) => {
                 let (kind, fields) = (Kind::Class(*class), self.solver.program.class(*class).fields_of(*variant));
                 let shape = self.made_at(site, kind);
-                for (field, types) in fields.zip(operands) {
+                let mut blanks = Vec::new();
+                site.each_operand(&mut |it| blanks.push(matches!(it.kind, ExprKind::Op(Op::Blank, _))));
+                for ((field, types), is_blank) in fields.zip(operands).zip(blanks) {
+                    if is_blank {
+                        self.solver.heap.blanks.insert((*class, field));
+                        continue;
+                    }
                     Some(self.put(shape, field, types)).filter(|it| !it.is_empty())?;
                 }
                 self.solver.heap.make(shape, self.solver.heap.shape(shape).variants | 1 << variant);
@@ -92,6 +98,10 @@ impl Run<'_, '_> {
             }
             Op::Field(class, field) => self.field(operands[0].shape(Kind::Class(*class))?, *field),
             Op::SetField(class, field) => self.put(operands[1].shape(Kind::Class(*class))?, *field, &operands[0]),
+
+            Op::Blank | Op::SetGlobal(_) => null,
+            Op::Global(class) => Types::object(Kind::Class(*class), self.made_at(site, Kind::Class(*class))),
+            Op::Address => Types::of(Kind::Int),
 
             Op::Alias => {
                 self.solver.heap.alias(&operands[0]);

@@ -88,7 +88,9 @@ impl Survey<'_> {
         }
         let (mut next, rest) = match expr.kind {
             ExprKind::If { .. } | ExprKind::Logic(..) => (reach, reach.max(Reach::Perhaps)),
-            ExprKind::While { .. } | ExprKind::For { .. } => (Reach::Repeatedly, Reach::Repeatedly),
+            ExprKind::While { .. } | ExprKind::For { .. } | ExprKind::Try { .. } => {
+                (Reach::Repeatedly, Reach::Repeatedly)
+            }
             _ => (reach, reach),
         };
         expr.each_operand(&mut |operand| self.visit(operand, mem::replace(&mut next, rest)));

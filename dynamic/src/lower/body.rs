@@ -162,6 +162,7 @@ impl Body<'_, '_> {
             ExprKind::Loop(label, body) => self.repeat(*label, body, wanted, span),
             ExprKind::Labelled(label, body) => self.labelled(*label, body, wanted, span),
             ExprKind::Leave(label, value) => self.leave(*label, value, span),
+            ExprKind::Try(body, handler) => self.attempt(body, handler, wanted, span),
             ExprKind::Continue(label) => {
                 self.node(ir::ExprKind::Continue(self.exits[label].id), Type::Never, span, Effects::NONE)
             }

@@ -123,7 +123,9 @@ fn fits_in_place(function: &ir::Function) -> bool {
     let (mut nodes, mut branches, mut can_move) = (0, false, true);
     function.code().into_iter().for_each(|code| {
         code.walk(&mut |expr| match &expr.kind {
-            Return(_) | While { .. } | For { .. } | Assign { place: Place::Local(_), .. } => can_move = false,
+            Return(_) | Try { .. } | While { .. } | For { .. } | Assign { place: Place::Local(_), .. } => {
+                can_move = false
+            }
             If { .. } => branches = true,
             Block(_) | Function(_) => {}
             _ => nodes += 1,

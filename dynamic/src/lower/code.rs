@@ -20,7 +20,7 @@ impl Effects {
     /// All that a call can do.
     pub(super) const OF_A_CALL: Self = Self(7);
 
-    fn has(self, any: Self) -> bool {
+    pub(super) fn has(self, any: Self) -> bool {
         self.0 & any.0 != 0
     }
 
@@ -56,6 +56,7 @@ impl Effects {
             Cast(_) if expr.ty == Type::Char => Self::FAILS,
             Assign { place: Place::Local(_), .. } => Self::ASSIGNS,
             Assign { .. } | Insert { .. } | Remove { .. } | While { .. } | For { .. } => Self::OF_A_CALL,
+            Try { .. } | Let { pattern: Place::Global(_), .. } => Self::OF_A_CALL,
             Break(_) | Continue(_) | Return(_) => Self::JUMPS,
             Call { callee, .. } => match callee.kind {
                 Function(Callee::Defined(id)) => of_functions[id.index()],

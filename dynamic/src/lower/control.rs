@@ -90,6 +90,18 @@ impl Body<'_, '_> {
         self.finish_loop(label, body, span)
     }
 
+    pub(super) fn attempt(&mut self, body: &Expr, handler: &Expr, wanted: &Type, span: Span) -> Code {
+        let body = self.lower(body, wanted);
+        if !body.effects.has(Effects::FAILS) {
+            return body;
+        }
+        let handler = self.lower(handler, wanted);
+        let (ty, effects) =
+            (if body.ends() { &handler } else { &body }.expr.ty.clone(), body.effects | handler.effects);
+        let [body, handler] = [body, handler].map(|code| Box::new(as_block(code.expr)));
+        self.node(ir::ExprKind::Try { body, error: None, handler }, ty, span, effects)
+    }
+
     pub(super) fn leave(&mut self, label: Label, value: &Expr, span: Span) -> Code {
         let value = self.lower(value, &self.exits[&label].ty.clone());
         self.leave_with(label, value, span)

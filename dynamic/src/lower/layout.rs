@@ -15,6 +15,7 @@ pub(super) struct Layout<'a> {
     heap: &'a Heap,
     types: NamedTypes,
     known: HashMap<ShapeId, Held>,
+    positions: HashMap<ShapeId, Vec<Option<usize>>>,
     /// The shapes whose parts are being laid out.
     open: HashSet<ShapeId>,
     declarations: HashMap<ClassId, Declaration>,
@@ -42,9 +43,11 @@ pub(super) fn scalar_type(kind: Kind) -> Type {
 }
 
 impl<'a> Layout<'a> {
-    pub(super) fn new(program: &'a Program, heap: &'a Heap) -> Self {
-        let (known, open, declarations, generic) = Default::default();
-        Self { program, heap, types: NamedTypes::default(), known, open, declarations, generic, undefined: Vec::new() }
+    pub(super) fn new(program: &'a Program, heap: &'a Heap, is_for_shell: bool) -> Self {
+        let (types, known, positions, open, generic, undefined) = Default::default();
+        let shared = (0..program.classes.len() as u32).filter(|_| is_for_shell);
+        let declarations = shared.map(|class| (ClassId(class), Declaration::Library)).collect();
+        Self { program, heap, types, known, positions, open, declarations, generic, undefined }
     }
 
     /// The empty set needs no room, and is `none`.
@@ -58,7 +61,28 @@ impl<'a> Layout<'a> {
 
     pub(super) fn field(&mut self, shape: ShapeId, index: usize) -> Type {
         let heap = self.heap;
-        self.held(shape).parts.get(index).cloned().unwrap_or_else(|| self.of(&heap.shape(shape).fields[index]))
+        let known = self.held(shape).parts.get(index).cloned();
+        let ty = known.unwrap_or_else(|| self.of(&heap.shape(shape).fields[index]));
+        self.allowing_blank(shape, index, ty)
+    }
+
+    /// No value of a named type can stand in for one that is still to come.
+    fn allowing_blank(&self, shape: ShapeId, index: usize, ty: Type) -> Type {
+        let is_blank =
+            matches!(self.heap.shape(shape).kind, Kind::Class(it) if self.heap.blanks.contains(&(it, index)));
+        if is_blank && matches!(ty, Type::Named(_)) { Type::Any } else { ty }
+    }
+
+    /// The number of a record's field in the checked tree. One that only holds null takes no room, and has none.
+    pub(super) fn position(&mut self, shape: ShapeId, index: usize) -> Option<usize> {
+        let shape = self.heap.root(shape);
+        if !self.positions.contains_key(&shape) {
+            let (count, mut next) = (self.heap.shape(shape).fields.len(), 0..);
+            let all = (0..count).map(|index| if self.field(shape, index) == Type::None { None } else { next.next() });
+            let all = all.collect();
+            self.positions.insert(shape, all);
+        }
+        self.positions[&shape][index]
     }
 
     pub(super) fn finish(mut self) -> NamedTypes {
@@ -69,7 +93,8 @@ impl<'a> Layout<'a> {
                     name: class.variants.is_empty().then(|| class.fields[index].name.clone()),
                     ty: self.field(shape, index),
                 };
-                Variant { name: name.clone(), fields: class.fields_of(number).map(field).collect() }
+                let takes_room = |field: &Field| field.name.is_none() || field.ty != Type::None;
+                Variant { name: name.clone(), fields: class.fields_of(number).map(field).filter(takes_room).collect() }
             };
             let variants = match &class.variants[..] {
                 [] => vec![variant(&class.name, 0)],

@@ -11,6 +11,7 @@ mod control;
 mod failures;
 mod layout;
 mod operations;
+mod records;
 mod warnings;
 
 use std::collections::HashMap;
@@ -25,11 +26,11 @@ use self::warnings::Warnings;
 use crate::infer::{InstanceId, Typing};
 use crate::{Lowered, Program};
 
-pub(crate) fn lower(program: &Program, typing: &Typing) -> Lowered {
+pub(crate) fn lower(program: &Program, typing: &Typing, is_for_shell: bool) -> Lowered {
     let mut lowering = Lowering {
         program,
         typing,
-        layout: Layout::new(program, &typing.heap),
+        layout: Layout::new(program, &typing.heap, is_for_shell),
         functions: Vec::new(),
         effects: Vec::new(),
         templates: HashMap::new(),
@@ -46,7 +47,8 @@ pub(crate) fn lower(program: &Program, typing: &Typing) -> Lowered {
         lowering.define(id, function);
     }
     failures::move_out(&mut lowering.functions);
-    let functions = in_order(lowering.functions, 0);
+    let mut functions = in_order(lowering.functions, 0);
+    records::drop_unused_globals(&mut functions);
     let program = porkchop_ir::Program { functions, types: lowering.layout.finish() };
     Lowered { program, warnings: lowering.warnings.finish() }
 }

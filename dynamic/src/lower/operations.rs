@@ -117,6 +117,20 @@ impl Body<'_, '_> {
                 (Remove { container: operands.next(&dict), item: operands.next(&key) }, dict)
             }
 
+            Op::Blank => (Const(ir::Const::None), Type::None),
+            Op::Address => (Primitive(ir::Primitive::AddressOf, vec![operands.code().expr]), Type::Int),
+            Op::Global(class) => (Global(self.global(*class, &own_type)), own_type),
+            Op::SetGlobal(class) => {
+                let ty = self.record(*class, &types[0])?.1;
+                (Let { value: operands.next(&ty), pattern: Place::Global(self.global(*class, &ty)) }, ty)
+            }
+            Op::New(class, _) if self.shared.program.class(*class).variants.is_empty() => {
+                return Some(self.new_record(
+                    self.instance.of(whole).shape(Kind::Class(*class))?,
+                    operands.values,
+                    whole,
+                ));
+            }
             Op::New(class, variant) => {
                 let (shape, _) = self.record(*class, &own_types)?;
                 let fields = self.shared.program.class(*class).fields_of(*variant);
@@ -131,15 +145,18 @@ impl Body<'_, '_> {
                 let (value, variants) = (operands.next(&ty), &self.shared.program.class(*class).variants);
                 let kind = match variants.iter().position(|variant| variant.fields.contains(field)) {
                     Some(variant) => Payload { value, variant, index: field - variants[variant].fields.start },
-                    None => Field(value, *field),
+                    None => Field(value, self.shared.layout.position(shape, *field)?),
                 };
                 (kind, self.shared.layout.field(shape, *field))
             }
             Op::SetField(class, field) => {
                 let (shape, ty) = self.record(*class, &types[1])?;
                 let held = self.shared.layout.field(shape, *field);
+                let Some(index) = self.shared.layout.position(shape, *field) else {
+                    return Some(Code::sequence(operands.values.chain([Code::constant(ir::Const::None, span)]), span));
+                };
                 let value = operands.next(&held);
-                (Assign { value, place: Place::Field { record: operands.next(&ty), index: *field } }, held)
+                (Assign { value, place: Place::Field { record: operands.next(&ty), index } }, held)
             }
         };
         let mut code = self.node(kind, ty, span, operands.effects);
@@ -201,7 +218,7 @@ impl Body<'_, '_> {
         Code { expr: build::block(lines, span), effects: source.effects | Effects::READS }
     }
 
-    fn local(&mut self, name: &str, ty: &Type) -> LocalId {
+    pub(super) fn local(&mut self, name: &str, ty: &Type) -> LocalId {
         build::new_local(&mut self.locals, Some(name), ty)
     }
 
@@ -239,10 +256,11 @@ impl Body<'_, '_> {
                 Kind::List => build::primitive(Primitive::CopyList, source, span),
                 Kind::Class(class) if self.shared.program.class(class).variants.is_empty() => {
                     let field = |index| {
-                        let kind = ir::ExprKind::Field(Box::new(source.clone()), index);
-                        ir::Expr::new(kind, self.shared.layout.field(shape, index), span)
+                        let kind =
+                            ir::ExprKind::Field(Box::new(source.clone()), self.shared.layout.position(shape, index)?);
+                        Some(ir::Expr::new(kind, self.shared.layout.field(shape, index), span))
                     };
-                    let fields = (0..self.shared.typing.heap.shape(shape).fields.len()).map(field).collect();
+                    let fields = (0..self.shared.typing.heap.shape(shape).fields.len()).filter_map(field).collect();
                     ir::Expr::new(ir::ExprKind::Construct(0, fields), ty.clone(), span)
                 }
                 _ => continue,
@@ -258,7 +276,10 @@ impl Body<'_, '_> {
 /// Whether it matters that an operation runs, when its value does not.
 fn acts(op: &Op) -> bool {
     use Op::*;
-    matches!(op, Primitive(_) | Builtin(_) | Item | SetItem | Push | SetEntry | RemoveEntry | SetField(..))
+    matches!(
+        op,
+        Primitive(_) | Builtin(_) | Item | SetItem | Push | SetEntry | RemoveEntry | SetField(..) | SetGlobal(_)
+    )
 }
 
 /// Whether an operation that gives no value may be reached all the same, and fail or exit.

@@ -165,6 +165,7 @@ impl Reader<'_> {
                 self.repeat(condition, Vec::new(), body)
             }
             ExprKind::For { pattern, iterable, body } => self.each(pattern, iterable, body),
+            ExprKind::Try { body, error: None, handler } => build::attempt(self.expr(body), self.expr(handler)),
             ExprKind::Break => build::leave(self.loops[self.loops.len() - 1], build::null(NOWHERE)),
             ExprKind::Continue => Expr::new(Tree::Continue(self.loops[self.loops.len() - 1]), NOWHERE),
             ExprKind::Return(value) => build::give_back(self.expr(value)),
@@ -206,6 +207,8 @@ impl Reader<'_> {
         let (name, arguments) = (self.name(callee), self.exprs(arguments));
         if self.builder.has_rule(name) {
             self.builder.call(name, arguments, NOWHERE)
+        } else if let Some(class) = name.strip_prefix("_the") {
+            op(Op::Global(self.builder.class(class)), [])
         } else if let Some(operation) = intrinsics::named(name) {
             op(operation, arguments)
         } else {

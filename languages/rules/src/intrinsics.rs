@@ -24,6 +24,8 @@ pub(crate) fn named(name: &str) -> Option<Op> {
         "unreachable" => Op::Narrow([].into()),
         "alias" => Op::Alias,
         "isShared" => Op::IsShared,
+        "blank" => Op::Blank,
+        "address" => Op::Address,
         "copy" => Op::Copy,
         _ => {
             let letters = || name.bytes().map(|letter| letter.to_ascii_lowercase());

@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::panic::{self, AssertUnwindSafe};
 
+use crate::edge::caught::note_caught;
 use crate::edge::error::{Error, raise, set_has_handlers};
 use crate::text::string::Str;
 
@@ -16,7 +17,10 @@ pub fn attempt<T>(body: impl FnOnce() -> T) -> Result<T, (Str, i64)> {
 #[inline(never)]
 fn caught(payload: Box<dyn Any + Send>) -> (Str, i64) {
     match payload.downcast_ref::<Error>() {
-        Some(error) if error.kind.can_be_caught() => (Str::from(error.message.as_str()), error.at.line().into()),
+        Some(error) if error.kind.can_be_caught() => {
+            note_caught(error);
+            (Str::from(error.message.as_str()), error.at.line().into())
+        }
         _ => panic::resume_unwind(payload),
     }
 }

@@ -1,6 +1,7 @@
 //! How a program starts, fails and ends, and what it asks of the system.
 
 pub mod attempt;
+pub mod caught;
 pub mod error;
 pub mod host;
 pub mod meter;

@@ -4,6 +4,7 @@ pub mod arguments;
 pub mod clock;
 pub(crate) mod decode;
 pub mod files;
+pub mod handles;
 pub mod input;
 pub mod output;
 pub mod scan;

@@ -41,3 +41,14 @@ pub fn texts_as_any(texts: &List<Str>, _: At) -> List<Any> {
     // SAFETY: no value is looked into. A string is a handle, and so has the layout of the `any` that holds it.
     List::from(unsafe { mem::transmute::<Buffer<Str>, Buffer<Any>>(texts.rearrange(mem::take)) })
 }
+
+/// Tells an object from all others that are alive. It is 0 for a value that is none.
+#[inline]
+pub fn address_of<C: Value>(value: &C) -> i64 {
+    if const { C::TYPE.is_scalar() || C::TYPE.is_inline() } {
+        return 0;
+    }
+    // SAFETY: as in `references`.
+    let value = unsafe { &*ptr::from_ref(value).cast::<Any>() };
+    value.handle().map_or(0, |handle| ptr::from_ref(handle.header()).addr() as i64)
+}

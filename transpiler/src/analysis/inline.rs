@@ -95,7 +95,9 @@ impl Survey<'_> {
             Compare(CompareOp::Identical | CompareOp::NotIdentical, operand, _) | ToAny(operand) => {
                 self.refuse(&operand.ty);
             }
-            Primitive(porkchop_ir::Primitive::IsShared, operands) => self.refuse(&operands[0].ty),
+            Primitive(porkchop_ir::Primitive::IsShared | porkchop_ir::Primitive::AddressOf, operands) => {
+                self.refuse(&operands[0].ty)
+            }
             FromAny(_) => self.refuse(&expr.ty),
             Match { arms, .. } => {
                 arms.iter().for_each(|arm| arm.pattern.each_local(&mut |it| self.refuse(&function.local(it).ty)));

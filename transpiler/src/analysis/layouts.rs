@@ -46,7 +46,11 @@ impl Layouts {
         if program.types.iter().next().is_none() {
             return Self::default();
         }
-        let sees_boxes = facts.boxed_scalars || meets_machine;
+        let asks_address =
+            |expr: &Expr| matches!(&expr.kind, ExprKind::Primitive(Primitive::AddressOf, it) if it[0].ty == Type::Any);
+        let sees_boxes = facts.boxed_scalars
+            || meets_machine
+            || program.functions.iter().filter_map(|it| it.code()).any(|code| code.contains(&asks_address));
         let mut survey = Survey { this: Self::default(), seen: HashSet::new(), meets_machine, sees_boxes };
         for function in &program.functions {
             function.locals.iter().map(|local| &local.ty).chain([&function.result]).for_each(|ty| survey.mention(ty));
@@ -112,7 +116,7 @@ impl Survey {
         expr.target().into_iter().for_each(|place| self.store(place));
         match &expr.kind {
             ExprKind::Compare(CompareOp::Identical | CompareOp::NotIdentical, operand, _) => self.share(&operand.ty),
-            ExprKind::Primitive(Primitive::IsShared, operands) => self.share(&operands[0].ty),
+            ExprKind::Primitive(Primitive::IsShared | Primitive::AddressOf, operands) => self.share(&operands[0].ty),
             ExprKind::ToAny(operand) => {
                 if self.sees_boxes {
                     self.share(&operand.ty);

@@ -78,6 +78,7 @@ unsafe fn as_caught(error: &Error, passed: impl Iterator<Item = Link>, stops: &S
             error = eval::seen_from_caller(error, at(line, column));
         }
     }
+    porkchop_prelude::note_caught(&error);
     (error.message, error.at.line())
 }
 
