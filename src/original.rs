@@ -12,12 +12,13 @@ pub(crate) struct Original {
     operands: &'static str,
 }
 
-const ORIGINALS: [Original; 5] = [
+const ORIGINALS: [Original; 6] = [
     Original { name: "Porkchop", words: &["compile"], operands: "<FILE> (-t | -b | -m [STYLE]) [OPTIONS]" },
     Original { name: "PorkchopRuntime", words: &["exec"], operands: "(-t | -b) <FILE> [ARGS]..." },
     Original { name: "PorkchopInterpreter", words: &["run", "--vm"], operands: "[OPTIONS] <FILE> [ARGS]..." },
     Original { name: "PorkchopShell", words: &["shell", "--"], operands: "[ARGS]..." },
     Original { name: "PorkchopHighlight", words: &["highlight"], operands: "<FILE> [OPTIONS]" },
+    Original { name: "VirtualMath", words: &["virtualmath"], operands: "[OPTIONS] [FILE]..." },
 ];
 
 impl Original {

@@ -107,6 +107,13 @@ mod unix {
         mask_terminal_signals(libc::SIG_UNBLOCK);
     }
 
+    /// Makes the file the process's standard error.
+    pub(crate) fn redirect_errors(file: &File) -> io::Result<()> {
+        // SAFETY: the file is open, and the standard error stays open for whoever uses it.
+        let result = unsafe { libc::dup2(std::os::fd::AsRawFd::as_raw_fd(file), libc::STDERR_FILENO) };
+        if result < 0 { Err(io::Error::last_os_error()) } else { Ok(()) }
+    }
+
     fn mask_terminal_signals(how: libc::c_int) {
         // SAFETY: the set is initialised by `sigemptyset` before it is used.
         unsafe {
@@ -199,6 +206,10 @@ mod portable {
 
     /// Here Ctrl-C during a running entry ends the process.
     pub(crate) fn watch_terminal(_interrupt: Arc<AtomicBool>) {}
+
+    pub(crate) fn redirect_errors(_file: &File) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
 
     pub(crate) fn create_private_folder(path: &Path) -> io::Result<()> {
         fs::create_dir_all(path)

@@ -50,10 +50,15 @@ enum Command {
     Test(Test),
     /// Evaluate expressions as you type them
     Shell {
+        #[command(flatten)]
+        language: LanguageChoice,
         /// What `getargs` gives
         #[arg(trailing_var_arg = true, allow_hyphen_values = true, value_name = "ARGS")]
         arguments: Vec<OsString>,
     },
+    /// Run VirtualMath files in one scope, and then its interactive mode
+    #[command(name = "virtualmath", hide = true)]
+    VirtualMath(shell::VirtualMathCommand),
     /// Write text assembly, binary assembly or a Mermaid diagram
     Compile(Compile),
     /// Run assembly
@@ -134,10 +139,16 @@ impl Arguments {
     }
 
     pub(crate) fn run(self) -> Outcome {
-        match self.command.unwrap_or(Command::Shell { arguments: Vec::new() }) {
+        match self.command.unwrap_or(Command::Shell { language: LanguageChoice::default(), arguments: Vec::new() }) {
             Command::Run(run) => return run.run(),
             Command::Check { files, language } => return Ok(check(&files, language)),
-            Command::Shell { arguments } => shell::run_and_exit(arguments),
+            Command::Shell { language, arguments } => match language.name() {
+                None | Some("porkchop") => shell::run_and_exit(arguments),
+                Some("virtualmath") if arguments.is_empty() => return shell::VirtualMathCommand::default().run(),
+                Some("virtualmath") => return Err(Failure::Usage("VirtualMath's shell takes no arguments")),
+                Some(_) => return Err(Failure::Usage("only Porkchop and VirtualMath have a shell")),
+            },
+            Command::VirtualMath(command) => return command.run(),
             Command::Test(test) => return test.run(),
             Command::Exec(exec) => return exec.run(),
             Command::Fmt(format) => return Ok(format.run()),

@@ -30,6 +30,12 @@ pub(crate) struct LanguageChoice {
     given: Option<&'static dyn Language>,
 }
 
+impl LanguageChoice {
+    pub(crate) fn name(self) -> Option<&'static str> {
+        self.given.map(|language| language.name())
+    }
+}
+
 fn language_parser() -> impl TypedValueParser<Value = &'static dyn Language> {
     PossibleValuesParser::new(LANGUAGES.0.iter().map(|language| language.name()))
         .map(|name| LANGUAGES.named(&name).expect("clap accepts only these names"))

@@ -9,6 +9,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use porkchop_ir::Language;
 use porkchop_ir::limits::MAX_SOURCE_BYTES;
 use porkchop_prelude::io::{Streams, replace_streams};
 
@@ -36,10 +37,10 @@ struct Shared {
 }
 
 impl Console {
-    /// Makes it the input and the output of this thread's Porkchop code.
-    pub(super) fn install(interrupt: Arc<AtomicBool>) -> Self {
+    /// Makes it the input and the output of this thread's Porkchop code. Entries are Porkchop, unless they are foreign.
+    pub(super) fn install(interrupt: Arc<AtomicBool>, foreign: Option<&'static dyn Language>) -> Self {
         let is_interactive = terminal::is_capable(&io::stdin()) && terminal::is_capable(&io::stdout());
-        let editor = is_interactive.then(Editor::new).flatten().map(RefCell::new);
+        let editor = is_interactive.then(|| Editor::new(foreign)).flatten().map(RefCell::new);
         let console = Self(Rc::new(Shared { editor, open_line: RefCell::default(), interrupt }));
         let mut streams = replace_streams(Streams::default());
         streams.output = Some(Box::new(console.clone()));
@@ -47,6 +48,10 @@ impl Console {
             Some(Box::new(BufReader::new(Answers { console: console.clone(), unread: Default::default() })));
         replace_streams(streams);
         console
+    }
+
+    pub(super) fn has_editor(&self) -> bool {
+        self.0.editor.is_some()
     }
 
     pub(super) fn greet(&self) {

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::{env, io};
 
 use etcetera::BaseStrategy;
-use porkchop_ir::Source;
+use porkchop_ir::{Language, Source};
 use porkchop_syntax::{KEYWORDS, NAMED_TYPES, Porkchop};
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::error::ReadlineError;
@@ -31,17 +31,19 @@ pub(super) struct Editor {
 
 #[derive(Default)]
 struct Assistant {
+    /// The language, unless that is Porkchop. Its keywords are among the names, and it has no commands.
+    foreign: Option<&'static dyn Language>,
     names: Vec<String>,
     /// Stands for the entry's earlier lines, or is nothing while the line is not code.
     pending: Option<String>,
 }
 
 impl Editor {
-    pub(super) fn new() -> Option<Self> {
+    pub(super) fn new(foreign: Option<&'static dyn Language>) -> Option<Self> {
         let config = Config::builder().completion_type(CompletionType::List).max_history_size(HISTORY_ENTRIES).ok()?;
         let mut inner = rustyline::Editor::with_config(config.build()).ok()?;
-        inner.set_helper(Some(Assistant::default()));
-        let history = history_file();
+        inner.set_helper(Some(Assistant { foreign, ..Assistant::default() }));
+        let history = history_file(foreign);
         if let Some(path) = &history {
             _ = inner.load_history(path);
         }
@@ -102,12 +104,13 @@ impl Editor {
 }
 
 /// An empty `PORK_HISTORY` keeps none.
-fn history_file() -> Option<PathBuf> {
+fn history_file(foreign: Option<&dyn Language>) -> Option<PathBuf> {
     if let Some(path) = env::var_os("PORK_HISTORY") {
         return (!path.is_empty()).then(|| path.into());
     }
     let folders = etcetera::choose_base_strategy().ok()?;
-    Some(folders.state_dir().unwrap_or_else(|| folders.data_dir()).join("pork").join("history"))
+    let name = foreign.map_or("history".to_owned(), |language| format!("{}-history", language.name()));
+    Some(folders.state_dir().unwrap_or_else(|| folders.data_dir()).join("pork").join(name))
 }
 
 impl Completer for Assistant {
@@ -118,24 +121,26 @@ impl Completer for Assistant {
         let word = &before[before.trim_end_matches(|next: char| next.is_alphanumeric() || next == '_').len()..];
         let names = self.names.iter().map(String::as_str);
         let Some(pending) = &self.pending else { return Ok((cursor, Vec::new())) };
-        let (word, words): (_, Vec<_>) = match commands::split(before).filter(|_| pending.is_empty()) {
-            Some((name, "")) => (name, COMMANDS.iter().map(|command| command.name).collect()),
-            Some((name, rest)) => match Command::named(name).map_or(Operand::Nothing, |command| command.operand) {
-                Operand::Nothing => (word, Vec::new()),
-                Operand::Name | Operand::Expression => (word, names.collect()),
-                Operand::File => {
-                    // The completer escapes as for a shell, except inside single quotes.
-                    let path = rest.trim_start().trim_start_matches(['"', '\'']);
-                    let (_, files) = FilenameCompleter::new().complete_path(&format!("'{path}"), path.len() + 1)?;
-                    return Ok((cursor - path.len(), files));
+        let (word, words): (_, Vec<_>) =
+            match commands::split(before).filter(|_| pending.is_empty() && self.foreign.is_none()) {
+                Some((name, "")) => (name, COMMANDS.iter().map(|command| command.name).collect()),
+                Some((name, rest)) => match Command::named(name).map_or(Operand::Nothing, |command| command.operand) {
+                    Operand::Nothing => (word, Vec::new()),
+                    Operand::Name | Operand::Expression => (word, names.collect()),
+                    Operand::File => {
+                        // The completer escapes as for a shell, except inside single quotes.
+                        let path = rest.trim_start().trim_start_matches(['"', '\'']);
+                        let (_, files) = FilenameCompleter::new().complete_path(&format!("'{path}"), path.len() + 1)?;
+                        return Ok((cursor - path.len(), files));
+                    }
+                },
+                None if before.trim().is_empty() => (word, vec!["    "]),
+                None if self.foreign.is_some() => (word, names.collect()),
+                None => {
+                    let types = NAMED_TYPES.iter().map(|(name, _)| *name);
+                    (word, names.chain(KEYWORDS.iter().copied()).chain(types).collect())
                 }
-            },
-            None if before.trim().is_empty() => (word, vec!["    "]),
-            None => {
-                let types = NAMED_TYPES.iter().map(|(name, _)| *name);
-                (word, names.chain(KEYWORDS.iter().copied()).chain(types).collect())
-            }
-        };
+            };
         let mut words: Vec<_> = words.into_iter().filter(|candidate| candidate.starts_with(word)).collect();
         words.sort_unstable();
         words.dedup();
@@ -150,10 +155,11 @@ impl Highlighter for Assistant {
             return line.into();
         };
         let entry = format!("{pending}{line}");
-        let Some(code) = commands::code_in(&entry).filter(|code| !code.contains('\r')) else { return line.into() };
+        let code = if self.foreign.is_some() { Some(&*entry) } else { commands::code_in(&entry) };
+        let Some(code) = code.filter(|code| !code.contains('\r')) else { return line.into() };
         let command = &line[..line.len().saturating_sub(code.len())];
         // Colours never span a line end, so the earlier lines can be cut off again.
-        let coloured = porkchop_ide::highlight_ansi(&Porkchop, &Source::new("", code));
+        let coloured = porkchop_ide::highlight_ansi(self.foreign.unwrap_or(&Porkchop), &Source::new("", code));
         let earlier_lines = pending.matches('\n').count();
         format!("{command}{}", coloured.splitn(earlier_lines + 1, '\n').last().unwrap_or_default()).into()
     }

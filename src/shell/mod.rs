@@ -6,6 +6,7 @@ mod commands;
 mod console;
 mod editor;
 mod rust;
+mod virtual_math;
 
 use std::ffi::OsString;
 use std::io;
@@ -20,6 +21,7 @@ use porkchop_syntax::{PieceEnd, TokenKind, is_incomplete, tokenize};
 use porkchop_vm::{EntryError, Session};
 
 use self::console::{Console, Line};
+pub(crate) use self::virtual_math::VirtualMathCommand;
 use crate::failure::{Failure, Outcome};
 use crate::script::{decode, reject};
 use crate::{platform, terminal};
@@ -39,7 +41,7 @@ pub(crate) fn run_and_exit(arguments: Vec<OsString>) -> ! {
     platform::leave_terminal_to_another_thread();
     let converse = || {
         let session = Session::default();
-        let mut shell = Shell { console: Console::install(session.interrupt_flag()), session };
+        let mut shell = Shell { console: Console::install(session.interrupt_flag(), None), session };
         // This comes second because the editor sets a handler of its own.
         platform::watch_terminal(shell.session.interrupt_flag());
         shell.console.greet();

@@ -66,6 +66,12 @@ impl Executable {
         self.run_entry().cast_ref_at::<Str>(At::UNKNOWN).as_bytes().to_vec()
     }
 
+    /// As [`Self::run`], for an entry with parameters.
+    pub fn run_on(self, arguments: &[Any]) -> Any {
+        let settings = Settings { metered: Machine::with(Machine::is_metered), ..Settings::default() };
+        call(&self.load(&[], settings).entry(), arguments)
+    }
+
     fn run_entry(self) -> Any {
         let metered = Machine::with(Machine::is_metered);
         let lifetime = if program::is_running() { Lifetime::Lasting } else { Lifetime::Counted };

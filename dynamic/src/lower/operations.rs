@@ -203,6 +203,8 @@ impl Body<'_, '_> {
     fn collect(&mut self, source: Code, item: &Type, ty: &Type) -> Code {
         let (span, held) = (source.expr.span, ty.element().unwrap_or(Type::None));
         let (all, each) = (self.local("items", ty), self.local("item", item));
+        // The checked tree goes over a dict from its newest key.
+        let is_backwards = matches!(source.expr.ty, Type::Dict(_));
         let pattern = match source.expr.ty {
             Type::Dict(_) => Place::Tuple(vec![Place::Local(each), Place::Ignore]),
             _ => Place::Local(each),
@@ -210,11 +212,10 @@ impl Body<'_, '_> {
         let push = build::push(self.read(all, span).expr, self.read(each, span).converted(&held).expr);
         let (id, body) = (self.new_loop(), Box::new(build::statements(vec![push], span)));
         let repeated = ir::ExprKind::For { id, iterable: Box::new(source.expr), pattern, body };
-        let lines = vec![
-            build::declare(all, build::list(Vec::new(), held, span)),
-            ir::Expr::new(repeated, Type::None, span),
-            self.read(all, span).expr,
-        ];
+        let mut lines =
+            vec![build::declare(all, build::list(Vec::new(), held, span)), ir::Expr::new(repeated, Type::None, span)];
+        lines.extend(is_backwards.then(|| build::primitive(Primitive::Reverse, self.read(all, span).expr, span)));
+        lines.push(self.read(all, span).expr);
         Code { expr: build::block(lines, span), effects: source.effects | Effects::READS }
     }
 

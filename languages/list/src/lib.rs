@@ -14,18 +14,27 @@ use std::path::Path;
 use porkchop_ir::Language;
 use porkchop_nablo::{Inference, Nablo};
 use porkchop_phiscript::PhiScript;
+use porkchop_virtualmath::VirtualMath;
 
 pub use crate::files::{Files, Request, path_name};
 
-pub static LANGUAGES: Languages =
-    Languages(&[&porkchop_syntax::Porkchop, &porkchop_pine::Pine, &NABLO, &PhiScript { inference: Inference::On }]);
+pub static LANGUAGES: Languages = Languages(&[
+    &porkchop_syntax::Porkchop,
+    &porkchop_pine::Pine,
+    &NABLO,
+    &PhiScript { inference: Inference::On },
+    &VirtualMath { inference: Inference::On },
+]);
 
 const NABLO: Nablo = Nablo { evaluator: evaluator::on_virtual_machine, inference: Inference::On };
 
 /// The same language, compiled as if nothing were known of its types. That changes no result, and is a test of inference.
 pub fn without_inference(language: &'static dyn Language) -> &'static dyn Language {
-    static DYNAMIC: Languages =
-        Languages(&[&Nablo { inference: Inference::Off, ..NABLO }, &PhiScript { inference: Inference::Off }]);
+    static DYNAMIC: Languages = Languages(&[
+        &Nablo { inference: Inference::Off, ..NABLO },
+        &PhiScript { inference: Inference::Off },
+        &VirtualMath { inference: Inference::Off },
+    ]);
     DYNAMIC.named(language.name()).unwrap_or(language)
 }
 
