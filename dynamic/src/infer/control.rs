@@ -9,7 +9,7 @@ use crate::{Expr, ExprKind, Function, Kind, Op, VariableId};
 
 /// After this many passes, what one of a loop's variables gains is given to them all. Otherwise a row of variables that
 /// each take the next one's value would need a pass for each.
-const PATIENT_PASSES: usize = 16;
+const PATIENT_PASSES: usize = 32;
 
 impl Solver<'_> {
     pub(super) fn run(&mut self, id: InstanceId) {

@@ -3,6 +3,7 @@
 //! Invariant: a set has at most one shape of each kind, so a test of the kind tells the whole type.
 
 use std::hash::{Hash, Hasher};
+use std::ptr;
 use std::rc::Rc;
 
 use crate::Kind;
@@ -12,11 +13,17 @@ use crate::Kind;
 pub(crate) struct ShapeId(pub(crate) u32);
 
 /// The empty set is that of an expression which gives no value.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, Eq)]
 pub(crate) struct Types {
     pub(super) scalars: u8,
     /// The kinds ascend. It is never empty.
     pub(super) objects: Option<Rc<[(Kind, ShapeId)]>>,
+}
+
+impl PartialEq for Types {
+    fn eq(&self, other: &Self) -> bool {
+        self.scalars == other.scalars && (ptr::eq(self.objects(), other.objects()) || self.objects() == other.objects())
+    }
 }
 
 /// A set may have a kind for each function of a program, so only some are looked at.

@@ -32,7 +32,8 @@ impl Translator<'_> {
         let object = self.program.declarations.objects.get(name).filter(|_| depth < MOST_SCALARS)?;
         let field = |(_, ty): &(_, Type)| match ty {
             Type::Num | Type::Bool => Some(1),
-            Type::Object(inner) => self.size(inner, depth + 1),
+            // A mere wrapper counts too, so that small objects nest only so deep.
+            Type::Object(inner) => Some(self.size(inner, depth + 1)? + usize::from(object.fields.len() == 1)),
             _ => None,
         };
         let size =
