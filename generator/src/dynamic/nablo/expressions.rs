@@ -24,7 +24,8 @@ impl Writer {
     pub(super) fn place(&mut self, is_wanted: impl Fn(&Type) -> bool) -> Option<(String, Type)> {
         let (mut all, mut next) = (self.variables.clone(), 0);
         while let Some((whole, ty)) = all.get(next).cloned().filter(|_| next < 200) {
-            all.extend(self.parts(&ty).into_iter().map(|(link, part)| (format!("{whole}{link}"), part)));
+            let parts = self.parts(&ty).into_iter().filter(|_| whole.matches(['.', '[']).count() < 4);
+            all.extend(parts.map(|(link, part)| (format!("{whole}{link}"), part)));
             next += 1;
         }
         all.retain(|(text, ty)| is_wanted(ty) && !text.starts_with("return["));
@@ -63,6 +64,9 @@ impl Writer {
         let wanted: Vec<_> = self.callables.iter().filter(|it| is_wanted(it)).cloned().collect();
         let Callable { name, symbol, receiver, parameters, .. } = self.rng.try_pick(&wanted)?;
         let mut arguments: Vec<_> = parameters.iter().map(|ty| self.expression(ty, depth)).collect();
+        if let Some((_, counter)) = self.recursion.as_ref().filter(|(own, _)| *own == name) {
+            arguments[0] = format!("({counter} - 3)");
+        }
         let Some(ty) = receiver else { return Some(format!("{name}({})", arguments.join(", "))) };
         let depth = if self.rng.bool() { 0 } else { depth };
         let receiver = self.expression(&ty, depth);
@@ -82,7 +86,8 @@ impl Writer {
         let inner = depth.saturating_sub(1);
         match ty {
             Type::Array(item) => {
-                let count = if self.rng.one_in(16) { 0 } else { self.rng.usize(1..3 + depth.min(1)) };
+                let is_empty = self.rng.one_in(16) || depth == 0 && self.parts(item).iter().any(|(_, part)| part == ty);
+                let count = if is_empty { 0 } else { self.rng.usize(1..3 + depth.min(1)) };
                 format!("[{}]", Vec::from_iter((0..count).map(|_| self.expression(item, inner))).join(", "))
             }
             Type::Result(..) if self.rng.one_in(4) => format!("Block({})", self.expression(&named("str"), inner)),

@@ -31,6 +31,7 @@ pub fn nablo_program(seed: u64) -> Predicted {
         shapes,
         variables,
         result: None,
+        recursion: None,
         in_loop: false,
         names: 0,
     };
@@ -82,6 +83,8 @@ struct Writer {
     variables: Vec<(String, Type)>,
     /// Of the function that is being written.
     result: Option<Type>,
+    /// If that may call itself, its name and the parameter that counts down.
+    recursion: Option<(String, String)>,
     in_loop: bool,
     names: usize,
 }
@@ -104,7 +107,7 @@ impl Writer {
     }
 
     fn declarations(&mut self) -> String {
-        let mut text = String::new();
+        let (mut text, are_flat) = (String::new(), self.rng.one_in(4));
         self.palette.push(Type::Array(self.palette[1].clone().into()));
         if self.rng.one_in(3) {
             self.palette.push(shape());
@@ -115,8 +118,8 @@ impl Writer {
                 0..2 => Type::Array(self.exact_type().into()),
                 2 => Type::Result(self.exact_type().into(), named("str").into()),
                 _ => {
-                    let fields = Vec::from_iter((0..self.rng.usize(1..4)).map(|it| (format!("f{it}"), self.ty())));
                     let ty = named(&self.name("Thing"));
+                    let fields = self.fields(&ty, are_flat);
                     text += &format!("object {ty} {{ {} }}\n", typed_names(&fields).join(", "));
                     self.objects.push((ty.clone(), fields));
                     ty
@@ -131,6 +134,19 @@ impl Writer {
             text += &self.callable();
         }
         text
+    }
+
+    /// A flat object holds only numbers and other such objects, and the compiler copies it in a way of its own.
+    fn fields(&mut self, object: &Type, is_flat: bool) -> Vec<(String, Type)> {
+        let flat = Vec::from_iter(self.objects.iter().map(|(ty, _)| ty.clone()).chain([named("num")]));
+        let count = self.rng.usize(1..4);
+        let mut types: Vec<_> = (0..count).map(|_| if is_flat { self.rng.pick(&flat) } else { self.ty() }).collect();
+        if !is_flat && self.rng.one_in(4) {
+            let children = Type::Array(object.clone().into());
+            types.push(children.clone());
+            self.palette.push(children);
+        }
+        (0..).map(|index| format!("f{index}")).zip(types).collect()
     }
 
     fn trait_of_shapes(&mut self) -> String {
@@ -174,7 +190,8 @@ impl Writer {
         callable.receiver.map_or(text.clone(), |ty| format!("{head} {ty} {}", braced(&[text]))) + "\n"
     }
 
-    fn function(&mut self, Callable { name, receiver, parameters, result, .. }: &Callable) -> String {
+    fn function(&mut self, callable: &Callable) -> String {
+        let Callable { name, receiver, parameters, result, .. } = callable;
         self.variables = parameters.iter().map(|ty| (self.name("p"), ty.clone())).collect();
         let head = Vec::from_iter(receiver.iter().map(|_| "self".into()).chain(typed_names(&self.variables)));
         // Twice, so that it is picked more often.
@@ -185,10 +202,18 @@ impl Writer {
             lines.push(format!("return = {};", self.expression(ty, 1)));
             self.variables.push(("return".into(), ty.clone()));
         }
-        let has_result = !lines.is_empty();
+        let (has_result, known) = (!lines.is_empty(), self.callables.len());
+        if name.starts_with("work") && parameters.first() == Some(&named("num")) {
+            let (counter, stop) =
+                (self.variables[0].0.clone(), result.as_ref().map_or("return;".into(), |ty| self.give_back(ty)));
+            lines.push(format!("if {counter} < 1 {{ {stop} }}"));
+            self.callables.push(callable.clone());
+            self.recursion = Some((name.clone(), counter));
+        }
         lines.extend((0..self.rng.usize(usize::from(result.is_none())..4)).map(|_| self.statement(1)));
         lines.extend(result.as_ref().filter(|_| !has_result).map(|ty| self.give_back(ty)));
-        (self.variables, self.result) = Default::default();
+        (self.variables, self.result, self.recursion) = Default::default();
+        self.callables.truncate(known);
         let result = result.as_ref().map_or(String::new(), |ty| format!(" -> {ty}"));
         format!("fn {name}({}){result} {}", head.join(", "), braced(&lines))
     }

@@ -18,7 +18,7 @@ impl Writer {
     fn place(&mut self, ty: &Type) -> Option<String> {
         let mut all: Vec<_> = self.frame.variables.iter().map(|(name, ty)| (vec![name.clone()], ty.clone())).collect();
         let mut next = 0;
-        while let Some((whole, ty)) = all.get(next).cloned().filter(|_| next < 100) {
+        while let Some((whole, ty)) = all.get(next).cloned().filter(|(path, _)| next < 100 && path.len() < 5) {
             let late =
                 (self.features.late_members && matches!(ty, Type::Function(_))).then(|| (".late".into(), Type::Int));
             all.extend(ty.parts().into_iter().chain(late).map(|(link, part)| ([&whole[..], &[link]].concat(), part)));
@@ -53,6 +53,7 @@ impl Writer {
             7 => self.place(ty).map(|place| format!("({}{place})", self.rng.pick(&["@", "@", "@@"]))),
             9..12 => self.call(Some(ty), inner),
             12 => self.extraction(ty, inner),
+            16..20 if self.frame.result.as_ref() == Some(ty) => self.recursive_call(ty),
             13 => self.assignment(ty, inner).map(|it| format!("({it})")),
             14 => {
                 let [test, then, otherwise] = [&Type::Mixed, ty, ty].map(|ty| self.expression(ty, inner));
@@ -63,6 +64,22 @@ impl Writer {
             _ => None,
         };
         text.unwrap_or_else(|| self.construction(ty, depth))
+    }
+
+    fn recursive_call(&mut self, result: &Type) -> Option<String> {
+        let (counter, others) = self.frame.recursion.clone()?;
+        let others: String = others.iter().map(|ty| format!(", {}", self.expression(ty, 0))).collect();
+        Some(format!("(if ({counter} % 3) this(({counter} % 3) - 1{others}) else {})", self.expression(result, 0)))
+    }
+
+    fn chain_link(&mut self, ty: &Type, is_function: bool, depth: usize) -> String {
+        let (own, value) = (self.name("n"), self.expression(&Type::Int, depth.saturating_sub(1)));
+        let next = if depth == 0 { own.clone() } else { self.expression(ty, depth - 1) };
+        let link = match is_function {
+            true => format!("(fn[value: {value}, next: {next}]() => 0)"),
+            false => format!("({{\"value\": {value}, \"next\": {next}}})"),
+        };
+        if depth == 0 { format!("({{ var {own} = {link}; eval {own} }})") } else { link }
     }
 
     /// Takes a part of a larger value.
@@ -105,6 +122,7 @@ impl Writer {
                 };
             }
             (Type::Function(signature), _) => return self.function(signature, inner),
+            (&Type::Link { is_function }, _) => return self.chain_link(ty, is_function, depth),
             (Type::Int, 0) => &["(D)"],
             (Type::Int, _) => {
                 &["(D)", "(I + I)", "(I + I)", "(I - I)", "(I * I)", "(I % 7)", "(I << I)", "(-I)", "(++T)", "(--T)"]
@@ -147,8 +165,15 @@ impl Writer {
                 signature.parameters.first().filter(|_| self.rng.bool()).map(|ty| ("__args__[0]".into(), ty.clone())),
             );
         }
-        let inner =
-            Frame { variables, result: Some(signature.result.clone()), in_loop: false, depth: self.frame.depth + 1 };
+        let recursion = (signature.parameters.first() == Some(&Type::Int))
+            .then(|| (parameters[0].clone(), signature.parameters[1..].into()));
+        let inner = Frame {
+            variables,
+            result: Some(signature.result.clone()),
+            recursion,
+            in_loop: false,
+            depth: self.frame.depth + 1,
+        };
         let outer = mem::replace(&mut self.frame, inner);
         let body = match self.frame.depth {
             1 if !self.rng.one_in(4) => {

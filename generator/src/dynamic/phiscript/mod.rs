@@ -51,6 +51,10 @@ enum Type {
     /// With the keys `a` and `b`.
     Dict(Rc<[Type; 2]>),
     Function(Rc<Signature>),
+    /// A function or a dict with a `value` and a `next`. The last link leads to itself.
+    Link {
+        is_function: bool,
+    },
 }
 
 #[derive(PartialEq)]
@@ -66,23 +70,26 @@ impl Type {
     fn parts(&self) -> Vec<(String, Self)> {
         match self {
             Self::Int | Self::Mixed => Vec::new(),
+            Self::Link { .. } => vec![(".value".into(), Self::Int), (".next".into(), self.clone())],
             Self::Array(item) => ["[0]", "[1]"].map(|link| (link.into(), (**item).clone())).into(),
             Self::Dict(values) => [".a".into(), ".b".into()].into_iter().zip((**values).clone()).collect(),
             Self::Function(it) => (0..).map(|index| format!(".m{index}")).zip(it.members.clone()).collect(),
         }
     }
 
-    fn has_function(&self) -> bool {
-        matches!(self, Self::Function(_)) || self.parts().iter().any(|(_, part)| part.has_function())
+    fn prints_in_full(&self) -> bool {
+        !matches!(self, Self::Function(_) | Self::Link { .. })
+            && self.parts().iter().all(|(_, part)| part.prints_in_full())
     }
 }
 
 /// What shows all of a value, since a function prints none of its members.
 fn shown(whole: &str, ty: &Type) -> Vec<String> {
-    if !ty.has_function() {
-        return vec![whole.into()];
+    match ty {
+        Type::Link { .. } => (0..3).map(|count| format!("{whole}{}.value", ".next".repeat(count))).collect(),
+        _ if ty.prints_in_full() => vec![whole.into()],
+        _ => ty.parts().iter().flat_map(|(link, part)| shown(&format!("{whole}{link}"), part)).collect(),
     }
-    ty.parts().iter().flat_map(|(link, part)| shown(&format!("{whole}{link}"), part)).collect()
 }
 
 /// Each of the last four makes the compiler give up some knowledge, so only some programs have it.
@@ -102,6 +109,8 @@ struct Features {
 struct Frame {
     variables: Vec<(String, Type)>,
     result: Option<Type>,
+    /// If the function may call itself, the parameter that counts down and the types of the others.
+    recursion: Option<(String, Vec<Type>)>,
     in_loop: bool,
     /// How many functions lie around it.
     depth: usize,
@@ -133,8 +142,9 @@ impl Writer {
     fn choose_palette(&mut self) {
         self.palette.extend(self.rng.one_in(3).then_some(Type::Mixed));
         for _ in 0..self.rng.usize(1..4) {
-            let ty = match self.rng.u8(..6) {
+            let ty = match self.rng.u8(..7) {
                 0 | 1 => Type::Array(self.ty().into()),
+                3 => Type::Link { is_function: self.rng.bool() },
                 2 => Type::Dict([self.ty(), self.ty()].into()),
                 _ => Type::Function(
                     Signature { members: self.types(), parameters: self.types(), result: self.ty() }.into(),
@@ -146,8 +156,13 @@ impl Writer {
 
     fn declare(&mut self, depth: usize) -> String {
         let (name, ty) = (self.name("v"), self.ty());
+        let before = self.frame.variables.len();
+        // A function may capture the cell that it is about to be put in.
+        if matches!(ty, Type::Function(_)) && self.rng.one_in(4) {
+            self.frame.variables.push((name.clone(), ty.clone()));
+        }
         let value = self.expression(&ty, depth);
-        self.frame.variables.push((name.clone(), ty));
+        self.frame.variables.splice(before.., [(name.clone(), ty)]);
         if self.rng.one_in(8) { format!("var {name}; {name} = {value};") } else { format!("var {name} = {value};") }
     }
 
