@@ -2,7 +2,7 @@
 
 use std::env::consts::EXE_SUFFIX;
 use std::fmt::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use porkchop_ir::with_compiler_stack;
@@ -200,10 +200,18 @@ pub(crate) fn verify_batch(modules: &[(&Case, String)], shape: Shape, flags: &[&
         .unwrap();
 
     let sandbox = Sandbox::new();
-    let executable = match shape {
-        Shape::Standalone => build(&sandbox, &(rust + &whole_runtime()), flags),
-        Shape::Linked => build(&sandbox, &rust, &[flags, &[&sandbox.rustc_argument()]].concat()),
-    };
+    let mut rustc = sandbox.command("rustc", &["-", "-Dwarnings"]);
+    match shape {
+        Shape::Standalone => rust += &whole_runtime(),
+        Shape::Linked => _ = rustc.arg(sandbox.rustc_argument()),
+    }
+    let built = finish(rustc.args(flags), rust.as_bytes());
+    if built.status != Some(0) || !built.stderr.is_empty() {
+        let kept = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("batch_{}.rs", blake3::hash(rust.as_bytes())));
+        std::fs::write(&kept, rust).unwrap();
+        return vec![Err(format!("rustc objects to {}:\n{}", kept.display(), built.stderr))];
+    }
+    let executable = sandbox.path(&format!("rust_out{EXE_SUFFIX}"));
     modules.iter().map(|(case, _)| case.verify(Command::new(&executable).env("CASE", &case.name))).collect()
 }
 

@@ -73,12 +73,13 @@ impl Emitter<'_> {
         });
         let at = primitive.effect().takes_position().then(|| Code::tight(self.at(span)));
         let passing = |argument: &Expr| if argument.ty.is_scalar() { Passing::Value } else { Passing::Reference };
-        let argument = |argument: &Expr| match primitive {
-            // It takes any type, so a reference to a wrapper would not be coerced.
-            Primitive::IsShared => self.reference(argument, Typing::Known),
+        let is_generic = primitive.signature() != primitive.signature_given(Some(&Type::list(Type::Char)));
+        let argument = |(index, argument): (usize, &Expr)| match index {
+            // rustc takes the type from this one, so it would neither infer nor coerce it.
+            0 if is_generic => self.reference(argument, Typing::Spelled),
             _ => self.argument(argument, passing(argument)),
         };
-        let arguments = arguments.iter().map(argument).chain(at);
+        let arguments = arguments.iter().enumerate().map(argument).chain(at);
         Code::tight(quote!(#function(#(#arguments),*)))
     }
 
