@@ -21,7 +21,7 @@ impl Normaliser<'_> {
             Some(mut last) => {
                 if let ExprKind::Let { value, .. } = &mut last.kind {
                     lines.push(take(value));
-                    **value = block(lines.drain(..).collect(), span);
+                    **value = block(std::mem::take(&mut lines), span);
                 }
                 out.extend(lines.into_iter().chain([last]));
             }
