@@ -40,7 +40,7 @@ const COLUMNS: [(&str, Runner, Runner); 6] = [
 const BESIDE_RUST: [(&str, Runner, Runner); 2] = [COLUMNS[0], ("VM / Rust", Runner::Vm, Runner::Rust)];
 
 /// Each language's folder of workloads, and its file in those and in the common ones.
-const DYNAMIC: [(&str, &str); 2] = [("nablo", "main.nablo"), ("phiscript", "main.phi")];
+const DYNAMIC: [(&str, &str); 3] = [("nablo", "main.nablo"), ("phiscript", "main.phi"), ("virtualmath", "main.vm")];
 
 pub(crate) struct Timing {
     pub(crate) name: String,

@@ -5,6 +5,7 @@ local languages = {
   { name = "pine", extension = "pine", comment = "// %s" },
   { name = "nablo", extension = "nablo", comment = "// %s" },
   { name = "phiscript", extension = "phi", comment = "// %s" },
+  { name = "virtualmath", extension = "vm", comment = "# %s" },
 }
 
 local server = { name = "pork", cmd = { "pork", "lsp" } }

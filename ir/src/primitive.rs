@@ -46,6 +46,8 @@ macro_rules! with_primitives {
             /// Whether a list or a record, perhaps in an `any`, may be held by more than the variable, the element or
             /// the field that is read. The code must store to that place if so, which keeps back ends from lending it.
             IsShared: Reads is_shared(C) -> bool;
+            /// Adds the items of the second list from a start up to an end, which lie within it.
+            AppendItems: Changes append_items([T], [T], int, int) -> none;
             CopyList: Reads copy_list([T]) -> [T];
             Truncate: Pure truncate(float) -> float;
             RoundTiesEven: Pure round_ties_even(float) -> float;

@@ -21,7 +21,9 @@ fn help_and_version_go_to_stdout() {
 #[test]
 fn the_originals_commands_give_their_own_names() {
     let sandbox = Sandbox::new();
-    for name in ["Porkchop", "PorkchopRuntime", "PorkchopInterpreter", "PorkchopShell", "PorkchopHighlight"] {
+    for name in
+        ["Porkchop", "PorkchopRuntime", "PorkchopInterpreter", "PorkchopShell", "PorkchopHighlight", "VirtualMath"]
+    {
         let command = Path::new(PORK).with_file_name(format!("{name}{EXE_SUFFIX}"));
         assert_eq!(sandbox.run(&command, &["--version"]).success(), format!("{name} {}\n", env!("CARGO_PKG_VERSION")));
         let help = sandbox.run(&command, &["--help"]).success();

@@ -122,6 +122,11 @@ impl Run<'_, '_> {
     fn typed(&mut self, signature: &Signature, operands: &[Types], site: &Expr) -> Option<Types> {
         let fits = |(ty, types): (&Type, &Types)| types.has(kind_of(ty).unwrap_or(Kind::List));
         signature.parameters.iter().zip(operands).all(fits).then_some(())?;
+        let is_of_items = |(ty, _): &(&Type, &Types)| **ty == Type::list(Type::Any);
+        for (_, other) in signature.parameters.iter().zip(operands).skip(1).filter(is_of_items) {
+            // The lists have one layout.
+            self.solver.heap.join(&mut operands[0].just(Kind::List), &other.just(Kind::List));
+        }
         match &signature.result {
             Type::Any => Some(self.field(operands[0].shape(Kind::List)?, 0)),
             Type::List(item) => Some(self.new_list(&[Types::of(kind_of(item)?)], site)),

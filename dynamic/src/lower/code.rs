@@ -169,5 +169,7 @@ impl Code {
 
 /// Such a variable must not outlive its block, since it would make its object look shared.
 fn holds_object(line: &Expr) -> bool {
-    matches!(line.kind, ExprKind::Let { .. }) && !line.ty.is_scalar() && line.ty != Type::String
+    matches!(line.kind, ExprKind::Let { pattern: Place::Local(_), .. })
+        && !line.ty.is_scalar()
+        && line.ty != Type::String
 }

@@ -66,11 +66,23 @@ impl<'a> Layout<'a> {
         self.allowing_blank(shape, index, ty)
     }
 
-    /// No value of a named type can stand in for one that is still to come.
+    /// Of the named types, only a record that holds nothing can stand in for one that is still to come.
     fn allowing_blank(&self, shape: ShapeId, index: usize, ty: Type) -> Type {
         let is_blank =
             matches!(self.heap.shape(shape).kind, Kind::Class(it) if self.heap.blanks.contains(&(it, index)));
-        if is_blank && matches!(ty, Type::Named(_)) { Type::Any } else { ty }
+        let is_bare = |&(kind, held): &(Kind, ShapeId)| {
+            let is_null = |types: &Types| types.kinds().all(|kind| kind == Kind::Null);
+            matches!(kind, Kind::Class(it) if self.program.class(it).variants.is_empty())
+                && self.heap.shape(held).fields.iter().all(is_null)
+        };
+        if is_blank
+            && matches!(ty, Type::Named(_))
+            && !self.heap.shape(shape).fields[index].objects().iter().all(is_bare)
+        {
+            Type::Any
+        } else {
+            ty
+        }
     }
 
     /// The number of a record's field in the checked tree. One that only holds null takes no room, and has none.

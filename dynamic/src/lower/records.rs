@@ -62,7 +62,7 @@ pub(super) fn drop_unused_globals(functions: &mut [ir::Function]) {
     }
 }
 
-/// Some value of a type that is not named.
+/// Some value of a type. One that is named is a record without fields.
 fn stand_in(ty: &Type, span: Span) -> Code {
     let constant = match ty {
         Type::Bool => Const::Bool(false),
@@ -75,6 +75,7 @@ fn stand_in(ty: &Type, span: Span) -> Code {
     let expr = match ty {
         Type::String => build::string("", span),
         Type::List(_) => ir::Expr::new(ir::ExprKind::List(Vec::new()), ty.clone(), span),
+        Type::Named(_) => ir::Expr::new(ir::ExprKind::Construct(0, Vec::new()), ty.clone(), span),
         Type::Dict(..) => ir::Expr::new(ir::ExprKind::Dict(Vec::new()), ty.clone(), span),
         _ => return Code::constant(constant, span).converted(ty),
     };

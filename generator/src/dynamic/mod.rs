@@ -1,16 +1,18 @@
 //! Random programs of the dynamic languages, each with what it must do.
 //!
-//! A language has a writer and a model. The model is a plain interpreter that copies or shares exactly where the language
+//! nablo and PhiScript each have a writer and a model. The model is a plain interpreter that copies or shares exactly where the language
 //! says, with none of the front end's analyses. The writer is only guided by types: a statement is kept if the model runs it.
 
 mod nablo;
 mod phiscript;
 mod tokens;
+mod virtualmath;
 
 use fastrand::Rng;
 
 pub use self::nablo::nablo_program;
 pub use self::phiscript::phiscript_program;
+pub use self::virtualmath::virtualmath_program;
 
 pub struct Predicted {
     /// If it fails, that line ends in `// fails`.

@@ -32,6 +32,11 @@ fn references<C: Value>(value: &C) -> usize {
     value.handle().map_or(0, |handle| handle.header().count.get())
 }
 
+pub fn append_items<T: Value>(list: &List<T>, source: &List<T>, start: i64, end: i64, at: At) {
+    meter::visit((end - start).max(0) as usize / 8);
+    (start..end).for_each(|index| list.push(source.get_at(index, at)));
+}
+
 pub fn copy_list<T: Value>(items: &List<T>) -> List<T> {
     meter::visit(items.size() as usize / 8);
     items.copy()

@@ -5,6 +5,7 @@
 
 mod nablo;
 mod phiscript;
+mod virtualmath;
 
 use std::path::Path;
 use std::{env, fs};
@@ -244,7 +245,7 @@ impl Subject {
     }
 }
 
-const SUBJECTS: &[Subject] = &[nablo::NABLO, phiscript::PHISCRIPT];
+const SUBJECTS: &[Subject] = &[nablo::NABLO, phiscript::PHISCRIPT, virtualmath::VIRTUALMATH];
 
 fn joined(count: usize, item: impl Fn(usize) -> String, separator: &str) -> String {
     (0..count).map(item).collect::<Vec<_>>().join(separator)

@@ -133,8 +133,9 @@ impl<'a> Facts<'a> {
         calls
     }
 
-    fn has_operators(&self) -> bool {
-        crate::builtins::OPERATORS.iter().any(|operator| self.mentioned.contains(operator.symbol))
+    pub(crate) fn has_operators(&self) -> bool {
+        self.has_computed_targets
+            || crate::builtins::OPERATORS.iter().any(|operator| self.mentioned.contains(operator.symbol))
     }
 
     pub(super) fn is_bound(&self, name: &str) -> bool {

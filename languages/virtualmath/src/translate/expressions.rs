@@ -44,18 +44,7 @@ impl<'a> Body<'_, 'a> {
                 self.rule(rule, [operand], span)
             }
             Not(_) => self.test(expr),
-            Binary(rule, left, right) => {
-                let operands = [self.expr(left), self.expr(right)];
-                let rule = match (*rule, &right.kind) {
-                    ("divide", Int(1..)) => "divideSafely",
-                    ("divideWhole", Int(1..)) => "divideWholeSafely",
-                    ("remainder", Int(1..)) => "remainderSafely",
-                    ("shiftLeft", Int(0..)) => "shiftLeftSafely",
-                    ("shiftRight", Int(0..)) => "shiftRightSafely",
-                    _ => rule,
-                };
-                self.rule(rule, operands, span)
-            }
+            Binary(..) => self.operation(expr, false),
             And(left, right) => {
                 let left = self.expr(left);
                 self.with("left", left, |this, left| build::either(this.truth(left.clone()), this.expr(right), left))
@@ -85,6 +74,20 @@ impl<'a> Body<'_, 'a> {
             Piped(parts) => self.piped(parts, span),
             Previous => build::read(self.previous.expect("only a later part of a chain has one"), span),
         }
+    }
+
+    /// If it is loose, the operation that takes its result finds out whether a double has stopped being finite.
+    fn operation(&mut self, expr: &'a ast::Expr, is_loose: bool) -> Expr {
+        let ExprKind::Binary(rule, left, right) = &expr.kind else { return self.expr(expr) };
+        let passes_on = matches!(*rule, "add" | "subtract" | "multiply") && !self.it.analysis.facts.has_operators();
+        let operands = [self.operation(left, passes_on && is_arithmetic(right)), self.operation(right, passes_on)];
+        let rule = match (*rule, &right.kind) {
+            ("divide" | "divideWhole" | "remainder", ExprKind::Int(1..))
+            | ("shiftLeft" | "shiftRight", ExprKind::Int(0..)) => format!("{rule}Safely"),
+            _ if is_loose && passes_on => format!("{rule}Loosely"),
+            _ => (*rule).to_owned(),
+        };
+        self.rule(&rule, operands, expr.span)
     }
 
     fn piped(&mut self, parts: &'a [ast::Expr], span: Span) -> Expr {
@@ -279,4 +282,17 @@ impl<'a> Body<'_, 'a> {
         });
         (Shape::Spread, vec![list, table])
     }
+}
+
+/// Whether it only reads and computes.
+fn is_arithmetic(expr: &ast::Expr) -> bool {
+    let acts = |node: ast::Node| {
+        matches!(
+            node,
+            ast::Node::Target(_)
+                | ast::Node::Statement(_)
+                | ast::Node::Expr(ast::Expr { kind: ExprKind::Call(..), .. })
+        )
+    };
+    !ast::Node::Expr(expr).contains(&acts)
 }
