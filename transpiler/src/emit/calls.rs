@@ -55,7 +55,7 @@ impl Emitter<'_> {
                     let arguments = self.packed(arguments);
                     return Code::tight(quote!(#copy(#(#arguments),*)));
                 }
-                match self.context.helpers.base_case(id) {
+                match self.context.helpers.base_case(id).filter(|_| self.may_call_helpers()) {
                     Some(helper) => self.helper_call(&helper.name, helper.tracks_caller, arguments, whole.span),
                     None => self.guarded(id, arguments, whole.span.into()),
                 }
@@ -83,13 +83,16 @@ impl Emitter<'_> {
         Code::tight(quote!(#function(#(#arguments),*)))
     }
 
+    /// A helper that finds its caller's position by itself cannot be given another.
+    fn may_call_helpers(&self) -> bool {
+        self.caller.is_none() || !self.is_for_people()
+    }
+
     fn indirect_call(&mut self, callee: &Expr, arguments: &[Expr], span: Span) -> Code {
         let function = self.access(callee, Typing::Spelled);
         let arguments: Vec<Code> = arguments.iter().map(|it| self.value(it, Typing::Known)).collect();
         let arguments = Code::tight(self.types.tuple(&arguments));
-        // A helper that finds its caller's position by itself cannot be given another.
-        let may_dispatch = self.caller.is_none() || !self.is_for_people();
-        match may_dispatch.then(|| self.context.helpers.dispatcher(&callee.ty)).flatten() {
+        match self.may_call_helpers().then(|| self.context.helpers.dispatcher(&callee.ty)).flatten() {
             Some(it) => self.helper_call(&it.name, it.tracks_caller, vec![function.reference(), arguments], span),
             None => self.failing_method(function.receiver, "call", vec![arguments], span),
         }
