@@ -98,7 +98,7 @@ pub enum Role {
 #[derive(Clone, Debug)]
 pub struct Variable {
     pub name: Option<String>,
-    /// Whether the user wrote it.
+    /// Whether it holds the user's values, and so may hold anything without inference. Few variables of rules do.
     pub is_own: bool,
     /// Whether only one place sets it. The core finds that out.
     pub(crate) is_set_once: bool,

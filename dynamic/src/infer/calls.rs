@@ -28,7 +28,12 @@ impl Solver<'_> {
         let (known, first_new_shape) = (self.instances.len(), self.heap.next_shape());
         let callee = match self.program.function(function).role {
             Role::Own => self.own_instance(function, given),
-            Role::Rule => self.rule_instance(function, &given, (caller, site)),
+            Role::Rule => {
+                let parameters = given.into_iter().zip(&self.program.function(function).variables);
+                let given: Vec<_> =
+                    parameters.map(|(types, it)| if it.is_own { self.widened(types) } else { types }).collect();
+                self.rule_instance(function, &given, (caller, site))
+            }
         };
         if self.instances.len() > known && self.depth < MOST_DEPTH {
             self.settle(callee);

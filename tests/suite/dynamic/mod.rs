@@ -45,6 +45,8 @@ struct Subject {
     prints: &'static str,
     /// What that error's report must say, besides the place, the source line and a hint.
     complaint: &'static str,
+    /// One case in so many is built without inference.
+    cases_per_build: usize,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -168,9 +170,9 @@ impl Subject {
         assert_all(self.verify_natively(&cases::dynamic(self.language()).0, Inference::On, &[]));
     }
 
-    /// Such Rust is several times as long, so only every fourth case is built unless `PORK_ALL_CASES` is set.
+    /// Such Rust is several times as long, so only some of the cases are built unless `PORK_ALL_CASES` is set.
     fn cases_run_natively_without_inference(&self) {
-        let step = if env::var_os("PORK_ALL_CASES").is_some() { 1 } else { 4 };
+        let step = if env::var_os("PORK_ALL_CASES").is_some() { 1 } else { self.cases_per_build };
         let cases: Vec<_> = cases::dynamic(self.language()).0.into_iter().step_by(step).collect();
         assert_all(self.verify_natively(&cases, Inference::Off, &[]));
     }

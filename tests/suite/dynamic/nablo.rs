@@ -9,6 +9,7 @@ pub(super) const NABLO: Subject = Subject {
     failing: "// café\nwords = [\"two\n    lines\"];\nshow(words);\nfn show(all: Array<str>) { println(all.pop()); show(all); }\n",
     prints: "two\nlines\n",
     complaint: "check its `len()` first",
+    cases_per_build: 4,
 };
 
 common_tests!(NABLO);

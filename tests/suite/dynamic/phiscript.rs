@@ -10,6 +10,7 @@ pub(super) const PHISCRIPT: Subject = Subject {
     failing: "// café\nimport io;\nvar ages = {\"a\": \"two\nlines\"};\nio.write(ages.a);\n(fn[ages](key) => ages[key] + this(1))(\"a\");\n",
     prints: "two\nlines",
     complaint: "a dict never grows",
+    cases_per_build: 4,
 };
 
 common_tests!(PHISCRIPT);

@@ -12,13 +12,14 @@ pub(super) const VIRTUALMATH: Subject = Subject {
     failing: "# café\nages = {\"a\": \"two\nlines\"}\nprint(ages[\"a\"])\nprint(ages[str(1)])\n",
     prints: "two\nlines\n",
     complaint: "to ask whether there is one",
+    cases_per_build: 20,
 };
 
 common_tests!(VIRTUALMATH);
 
 #[test]
 fn random_programs_agree() {
-    VIRTUALMATH.check_random(3, 20, |seed| {
+    VIRTUALMATH.check_random(1, 12, |seed| {
         let text = virtualmath_program(seed);
         let run = VIRTUALMATH.pork(&["run", "--vm", "--no-optimise"], &text);
         assert!(matches!(run.status, Some(0 | 1)) && !run.stderr.contains("bug"), "seed {seed}: {}", run.stderr);

@@ -33,6 +33,8 @@ impl Shape {
     }
 }
 
+type Bindings = Vec<(VariableId, Expr)>;
+
 /// The arguments of a call, with the receiver among them.
 enum Given<'g> {
     Apart { positional: Vec<Expr>, named: Vec<(&'g Name, Expr)> },
@@ -141,7 +143,7 @@ impl Translator<'_> {
         given: &Given,
         callee: VariableId,
         frame: &mut Frame,
-    ) -> Option<(Vec<(VariableId, Expr)>, Vec<Expr>)> {
+    ) -> Option<(Bindings, Vec<Expr>)> {
         let has = |test: fn(&ParameterKind) -> bool| parameters.iter().any(|it| test(&it.kind));
         let (has_rest, has_named) =
             (has(|it| matches!(it, ParameterKind::Rest)), has(|it| matches!(it, ParameterKind::Named)));

@@ -59,7 +59,7 @@ pub(crate) fn program<'a>(program: &'a ast::Program, analysis: &'a Analysis<'a>,
         let function = translator.wanted(name);
         translator.builder.define(id, function);
     }
-    translator.builder.finish(entry, KINDS)
+    translator.builder.finish(entry, &[KINDS, analysis.facts.is_catching.then_some(THROWN).as_slice()].concat())
 }
 
 struct Translator<'a> {
@@ -147,7 +147,7 @@ impl<'a> Translator<'a> {
         let id = self.generated.get(&rule).copied().unwrap_or_else(|| {
             let id = self.builder.declare();
             self.generated.insert(rule.clone(), id);
-            let function = match rule {
+            let mut function = match rule {
                 Generated::Own(name) => self.own_rule(&name),
                 Generated::Inherited(name) => self.inherited_rule(&name),
                 Generated::Find(name) => self.find_rule(&name),
@@ -158,6 +158,9 @@ impl<'a> Translator<'a> {
                 Generated::Call(shape) => self.call_rule(&shape),
                 Generated::Invoke { shape, is_bound } => self.invoke_rule(&shape, is_bound),
             };
+            // Without inference these rules are long, and one instance of each will do.
+            let is_general = self.analysis.world != World::Closed;
+            function.variables[..function.parameter_count].iter_mut().for_each(|it| it.is_own = is_general);
             self.builder.define(id, function);
             id
         });

@@ -76,8 +76,7 @@ impl Body<'_, '_> {
             let record = &self.it.records.scopes[&id];
             return record.slots.get(name).map_or(Storage::Table, |&index| Storage::Field(record.class, index));
         }
-        let variable =
-            if name.starts_with('\0') { Variable::temporary(&name[1..]) } else { Variable::own(&identifier(name)) };
+        let variable = name.strip_prefix('\0').map_or_else(|| Variable::own(&identifier(name)), Variable::temporary);
         Storage::Local(*self.locals.entry((id, name.clone())).or_insert_with(|| self.frame.variable(variable)))
     }
 
@@ -136,6 +135,8 @@ impl Body<'_, '_> {
             };
             places.extend(place.map(|place| self.bound_if_method(id, place)));
             if is_found {
+                // The test keeps unset out of the value's types.
+                is_found = !scope.slots.get(name).is_some_and(|slot| slot.may_be_unset);
                 break;
             }
             if let Some(builtin) = (scope.kind == ScopeKind::File).then(|| self.it.lasting_builtin(name)).flatten() {
