@@ -25,7 +25,7 @@ macro_rules! common_tests {
         crate::dynamic::common_tests! {
             $subject => cases_run_on_the_vm cases_run_natively cases_run_natively_without_inference
             rejected_cases_name_their_line every_command_takes_it encodings_and_line_ends_change_nothing
-            only_its_programs_carry_its_runtime
+            only_its_programs_carry_its_runtime its_examples_carry_all_that_they_need
         }
     };
     ($subject:expr => $($test:ident)*) => {
@@ -230,6 +230,15 @@ impl Subject {
         assert!(self.on_vm(latin).failure(65).contains("UTF-8"));
         assert!(self.on_vm(" ".repeat((64 << 20) + 1)).failure(65).contains("64 MiB"));
         assert_eq!(self.on_vm("").success(), "");
+    }
+
+    /// A batch has the whole runtime, so it cannot show this.
+    fn its_examples_carry_all_that_they_need(&self) {
+        let sandbox = Sandbox::new();
+        for case in cases::dynamic(self.language()).0.iter().filter(|case| case.name.starts_with("examples/")) {
+            let rust = finish(sandbox.command(PORK2RS, &[&case.name]).current_dir(repository()), b"").success();
+            finish(&mut sandbox.command("rustc", &["-", "-Dwarnings", "--emit=metadata"]), rust.as_bytes()).success();
+        }
     }
 
     /// The words of a language's errors are in its rules, and stand for them here.

@@ -49,6 +49,8 @@ fn flat_chains_may_be_long_and_nesting_may_reach_the_limit() {
         (format!("println(x{});", ".neg()".repeat(1001)), "-1"),
         (format!("println([{}][4999]);", joined(5000, |item| item.to_string(), ", ")), "4999"),
         (arms, "arm 499"),
+        // So long a function is cut into pieces, which share its variables.
+        (format!("a = [x]; b = a; {} println!(a.len(), b);", "if x > 0 { a.push(x); }".repeat(200)), "201, [1]"),
         (format!("println({});", nested("(x + ", "x", ")", 250)), "251"),
         (format!("{} println(x);", nested("if x > 0 { ", "x = x + 1;", " }", 250)), "2"),
     ];

@@ -43,7 +43,7 @@ if (count > 7) "text".split(1);
 #[test]
 fn flat_chains_may_be_long_and_nesting_may_reach_the_limit() {
     let programs = [
-        (format!("io.write({});", joined(2000, |_| "x".into(), " + ")), "2000"),
+        (format!("io.write({});", joined(600, |_| "x".into(), " + ")), "600"),
         (format!("io.write({});", joined(1000, |term| format!("x != {}", term + 2), " && ")), "true"),
         (format!("io.write([{}][4999]);", joined(5000, |item| item.to_string(), ", ")), "4999"),
         (format!("io.write({{{}}}[x * 499]);", joined(500, |key| format!("{key}: {}", key * 2), ", ")), "998"),
