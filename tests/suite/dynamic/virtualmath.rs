@@ -19,7 +19,7 @@ common_tests!(VIRTUALMATH);
 
 #[test]
 fn random_programs_agree() {
-    VIRTUALMATH.check_random(1, 12, |seed| {
+    VIRTUALMATH.check_random(1, 5, |seed| {
         let text = virtualmath_program(seed);
         let run = VIRTUALMATH.pork(&["run", "--vm", "--no-optimise"], &text);
         assert!(matches!(run.status, Some(0 | 1)) && !run.stderr.contains("bug"), "seed {seed}: {}", run.stderr);

@@ -55,7 +55,7 @@ impl Emitter<'_> {
                     let arguments = self.packed(arguments);
                     return Code::tight(quote!(#copy(#(#arguments),*)));
                 }
-                match self.context.helpers.base_case(id).filter(|_| self.may_call_helpers()) {
+                match self.may_call_helpers().then(|| self.context.helpers.base_case(id)).flatten() {
                     Some(helper) => self.helper_call(&helper.name, helper.tracks_caller, arguments, whole.span),
                     None => self.guarded(id, arguments, whole.span.into()),
                 }

@@ -94,7 +94,7 @@ impl<'a> Body<'_, 'a> {
             (is_paused, build::block([build::assign(has_yielded, truth(true)), build::leave(found, yielded)], span)),
             (build::read(has_yielded, span), self.leave(walk.label, span)),
         ];
-        let start = build::assign(walk.sequence, self.rule("firstResult", [result], span));
+        let start = build::assign(walk.sequence, self.rule("firstResult", [result, callee], span));
         let call = build::with(bound, build::choice(arms, start));
         let sequence = self.present(walk.sequence, span);
         let (test, item) = self.next_item(walk, sequence, span);
