@@ -98,7 +98,8 @@ impl Solver<'_> {
             objects => objects.is_empty(),
         };
         let depth = if given.iter().all(is_plain) { 1 } else { self.instance(site.0).rule_depth + 1 };
-        if depth > MOST_RULE_DEPTH {
+        let is_mixed = || given.iter().any(|types| types.only_kind().is_none());
+        if depth > MOST_RULE_DEPTH || self.fuel < self.thrifty_below && is_mixed() {
             return self.general_instance(function, key.1);
         }
         let new = self.instantiate(function, key.1.clone(), depth);

@@ -2,7 +2,7 @@
 //!
 //! Invariant: shapes that meet in one set become one shape. Whoever has read a shape is woken when it grows.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::mem;
 use std::rc::Rc;
 
@@ -21,6 +21,8 @@ pub(crate) struct Shape {
     pub(crate) variants: u64,
     pub(crate) is_aliased: bool,
     readers: Vec<InstanceId>,
+    /// Those that have read only one field. A record may have as many as a program has globals.
+    field_readers: BTreeMap<usize, Vec<InstanceId>>,
 }
 
 #[derive(Default)]
@@ -36,7 +38,15 @@ pub(crate) struct Heap {
 impl Heap {
     pub(super) fn add(&mut self, kind: Kind, fields: Vec<Types>) -> ShapeId {
         let parent = ShapeId(self.shapes.len() as u32);
-        self.shapes.push(Shape { parent, kind, fields, variants: 0, is_aliased: false, readers: Vec::new() });
+        self.shapes.push(Shape {
+            parent,
+            kind,
+            fields,
+            variants: 0,
+            is_aliased: false,
+            readers: Vec::new(),
+            field_readers: BTreeMap::new(),
+        });
         parent
     }
 
@@ -67,6 +77,15 @@ impl Heap {
             shape.readers.push(reader);
         }
         shape
+    }
+
+    pub(super) fn read_field(&mut self, id: ShapeId, field: usize, reader: InstanceId) -> Types {
+        let shape = self.shape_mut(id);
+        let readers = shape.field_readers.entry(field).or_default();
+        if readers.last() != Some(&reader) {
+            readers.push(reader);
+        }
+        shape.fields[field].clone()
     }
 
     /// Spells a set so that equal sets are equal values.
@@ -147,6 +166,8 @@ impl Heap {
         let mut held = self.shape(id).fields[field].clone();
         if self.merge(&mut held, more) {
             self.shape_mut(id).fields[field] = held;
+            let readers = self.shape_mut(id).field_readers.remove(&field);
+            self.woken.extend(readers.into_iter().flatten());
             self.wake(id);
         }
         if self.shape(id).is_aliased {
@@ -167,6 +188,7 @@ impl Heap {
         let shape = &mut self.shapes[lost.0 as usize];
         let (fields, mut readers) = (mem::take(&mut shape.fields), mem::take(&mut shape.readers));
         let (kind, variants, is_aliased) = (shape.kind, shape.variants, shape.is_aliased);
+        let field_readers = mem::take(&mut shape.field_readers);
         shape.parent = kept;
         if is_aliased {
             self.alias(&Types::object(kind, kept));
@@ -179,6 +201,10 @@ impl Heap {
             |(one, other): (&Types, &Types)| one.scalars == other.scalars && one.kinds().eq(other.kinds());
         let is_alike = (variants, is_aliased) == (shape.variants, shape.is_aliased)
             && fields.iter().zip(&shape.fields).all(has_same_kinds);
+        for (field, readers) in field_readers {
+            let is_same = has_same_kinds((&fields[field], &shape.fields[field]));
+            if is_same { shape.field_readers.entry(field).or_default() } else { &mut self.woken }.extend(readers);
+        }
         if is_alike { &mut shape.readers } else { &mut self.woken }.append(&mut readers);
     }
 

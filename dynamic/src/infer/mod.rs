@@ -22,6 +22,8 @@ use crate::{ClassId, Expr, FunctionId, Inference, Kind, Label, Program, Variable
 /// A program that needs more runs than this of its average expression goes without inference, which keeps the time in
 /// proportion to its size.
 const MOST_RUNS: usize = 400;
+/// After this many, sets of several kinds get no new instances of rules, since there are so many such sets.
+const MOST_LAVISH_RUNS: usize = 10;
 
 pub(crate) struct Typing {
     /// The first is the entry's.
@@ -114,6 +116,7 @@ struct Solver<'a> {
     /// How many expressions are being run, one inside another.
     depth: usize,
     fuel: usize,
+    thrifty_below: usize,
 }
 
 impl<'a> Solver<'a> {
@@ -131,6 +134,7 @@ impl<'a> Solver<'a> {
             stale: BTreeSet::new(),
             depth: 0,
             fuel,
+            thrifty_below: fuel - fuel / MOST_RUNS * MOST_LAVISH_RUNS,
         };
         if inference == Inference::Off {
             (solver.everything, solver.fuel) = (Some(solver.all_types()), usize::MAX);

@@ -146,7 +146,7 @@ impl Run<'_, '_> {
     }
 
     fn field(&mut self, shape: ShapeId, field: usize) -> Types {
-        self.solver.heap.read(shape, self.id).fields[field].clone()
+        self.solver.heap.read_field(shape, field, self.id)
     }
 
     /// Gives null, unless the field cannot take any of these.

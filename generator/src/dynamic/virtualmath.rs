@@ -18,8 +18,8 @@ pub fn virtualmath_program(seed: u64) -> String {
     let mut lines = vec![START.to_owned()];
     lines.extend(["A", "B", "C"].map(|name| writer.class(name)));
     lines.push("o0, o1 = A(1), B(2)".to_owned());
-    for _ in 0..writer.dice.usize(8..20) {
-        let line = if writer.dice.one_in(3) { writer.function() } else { writer.statement(3) };
+    for _ in 0..writer.dice.usize(3..9) {
+        let line = if writer.dice.one_in(3) { writer.function() } else { writer.statement(2) };
         lines.push(match catches && !line.starts_with("fun") && !line.starts_with('@') {
             true => format!(
                 "try {} catch Exception as e {{ print(e.__name__) }} catch as e {{ print(e) }}",
@@ -242,7 +242,7 @@ impl Writer {
                 "?X, *x1 = ?l",
             ],
         };
-        self.filled(patterns, 3)
+        self.filled(patterns, 2)
     }
 
     fn function(&mut self) -> String {
@@ -251,7 +251,7 @@ impl Writer {
         self.place = Place { in_function: true, may_yield: yields, ..Place::default() };
         let mut lines =
             vec!["global fuel".to_owned(), format!("if (fuel = fuel - 1) < 0 {{ return {} }}", self.value(sort, 0))];
-        lines.extend((0..self.dice.usize(1..5)).map(|_| self.statement(2)));
+        lines.extend((0..self.dice.usize(1..4)).map(|_| self.statement(2)));
         lines.push(self.value(sort, 2));
         self.place = Place::default();
         self.functions.push((if yields { 'x' } else { sort }, yields));

@@ -118,7 +118,10 @@ impl Subject {
         let options = Options { shape, name: ProgramName::Fixed, passes };
         let translate = |case: &Case| {
             let (program, source) = case.compile_as(language).unwrap_or_else(|report| panic!("{report}"));
-            transpile_module(&program, &source, &options)
+            let rust = transpile_module(&program, &source, &options);
+            // A batch runs in another folder, and a program opens its files from the path that it was translated under.
+            let folder = format!("{:?}", repository().join("tests/"));
+            if rust.contains("open_stream(") { rust.replace("\"tests/", folder.trim_end_matches('"')) } else { rust }
         };
         let modules: Vec<_> = with_compiler_stack(|| cases.iter().map(|case| (case, translate(case))).collect());
         let results = verify_batch(&modules, shape, flags).into_iter();
