@@ -274,14 +274,15 @@ fn the_dynamic_languages_have_warnings_and_colours() {
         let answers = talk(&[
             open_as(language, uri, text),
             change(uri, range(1, 4, 8), "="),
+            ask("hover", uri, 1, 0),
             change(uri, range(1, 4, 5), "1"),
             ask("semanticTokens/full", uri, 0, 0),
         ]);
         let (warning, error) = (first_error(&answers[0]), first_error(&answers[1]));
         assert_eq!([&warning["range"], &warning["severity"]], [&range(1, 4, 8), &json!(2)], "{language}");
         assert_eq!(error["severity"], 1);
-        assert_eq!(answers[2]["params"]["diagnostics"], json!([]));
-        let tokens: Vec<u32> = from_value(answers[3]["result"]["data"].clone()).unwrap();
+        assert_eq!(answers[3]["params"]["diagnostics"], json!([]));
+        let tokens: Vec<u32> = from_value(answers[4]["result"]["data"].clone()).unwrap();
         assert!(tokens.starts_with(&[0, 0, 5]) && tokens.ends_with(&[0, 4, 1, 2, 0]), "{tokens:?}");
     }
 }

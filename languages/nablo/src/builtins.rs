@@ -97,12 +97,16 @@ pub(crate) const METHODS: &[Method] = methods! {
     }
     Receiver::Of(Kind::Null) => { "equal" 1 "equalNone", "unequal" 1 "unequalNone", }
     Receiver::Of(Kind::List) => {
-        "index" 1 "element", "equal" 1 "equalArrays", "unequal" 1 "unequalArrays", "len" 0 "length", "push" 1 "push",
+        "index" 1 "sharedElement", "equal" 1 "equalArrays", "unequal" 1 "unequalArrays", "len" 0 "length", "push" 1 "push",
         "insert" 2 "insert", "pop" 0 "pop", "remove" 1 "remove",
     }
     Receiver::Result => { "equal" 1 "equalResults", "unequal" 1 "unequalResults", }
     Receiver::Any => { "type" 0 "typeName", "is_same_type" 1 "matches", "downcast_to_other" 1 "downcast", }
 };
+
+/// What `[]` calls. Unlike the method, it gives a place, and whoever keeps its value says that this is shared.
+pub(crate) const ELEMENT: Method =
+    Method { receiver: Receiver::Of(Kind::List), name: "index", parameter_count: 1, rule: "element" };
 
 /// Whether a built-in method of this name changes its receiver.
 pub(crate) fn changes_receiver(method: &str) -> bool {

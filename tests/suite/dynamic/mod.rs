@@ -141,7 +141,9 @@ impl Subject {
             let Predicted { text, stdout, status } = with_compiler_stack(|| write(seed));
             let name = format!("seed_{seed}.{}", self.language().extensions()[0]);
             let kept = Path::new(env!("CARGO_TARGET_TMPDIR")).join(&name);
-            fs::write(&kept, &text).and_then(|()| fs::write(kept.with_extension("out"), &stdout)).unwrap();
+            fs::write(&kept, &text)
+                .and_then(|()| fs::write(kept.with_file_name(format!("{name}.out")), &stdout))
+                .unwrap();
             Case::written(name, text, stdout, status)
         };
         let mut results = Vec::new();

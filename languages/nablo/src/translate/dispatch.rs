@@ -8,7 +8,7 @@ use porkchop_ir::Span;
 
 use super::{NOWHERE, Translator, read, wrong_count};
 use crate::ast::{self, Name, Operator, Type};
-use crate::builtins::{self, EQUAL, INDEX, METHODS, Method, NEGATE, NOT, Receiver, UNEQUAL};
+use crate::builtins::{self, ELEMENT, EQUAL, INDEX, METHODS, Method, NEGATE, NOT, Receiver, UNEQUAL};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Dispatch {
@@ -46,7 +46,8 @@ impl Translator<'_> {
         let variables: Vec<_> = names.map(|name| frame.parameter(Variable::temporary(name))).collect();
         let text = |text: &str| build::string(text, NOWHERE);
 
-        let built_in = |receiver| METHODS.iter().find(|method| (method.name, method.receiver) == (name, receiver));
+        let methods = if operator == Some(&INDEX) { &[ELEMENT] } else { METHODS };
+        let built_in = |receiver| methods.iter().find(|method| (method.name, method.receiver) == (name, receiver));
         let otherwise = match (operator, built_in(Receiver::Any)) {
             (Some(it), _) => {
                 self.builder.call("noOperator", [read(variables[0]), text(it.symbol), text(it.of_trait)], NOWHERE)
@@ -68,7 +69,7 @@ impl Translator<'_> {
             let last = built_in(Receiver::Of(Kind::List)).map(|method| self.built_in_case(method, &variables, target));
             cases.push((Kind::List, build::choice(arrays, last.unwrap_or_else(|| otherwise.clone()))));
         }
-        for method in METHODS.iter().filter(|method| method.name == name) {
+        for method in methods.iter().filter(|method| method.name == name) {
             cases.extend(
                 self.kind_of(method.receiver).map(|kind| (kind, self.built_in_case(method, &variables, target))),
             );
