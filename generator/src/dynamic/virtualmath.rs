@@ -13,13 +13,15 @@ const SORTS: [char; 7] = ['i', 'd', 's', 'l', 'm', 'o', 'x'];
 pub fn virtualmath_program(seed: u64) -> String {
     let mut dice = Rng::with_seed(seed);
     let (catches, computes_names) = (!dice.one_in(4), dice.one_in(4));
+    // Long programs mix more types, and take much longer to build.
+    let (length, depth) = if seed % 4 == 2 { (8..20, 3) } else { (3..9, 2) };
     let mut writer =
-        Writer { dice, catches, computes_names, functions: Vec::new(), place: Place::default(), counters: 0 };
+        Writer { dice, catches, computes_names, depth, functions: Vec::new(), place: Place::default(), counters: 0 };
     let mut lines = vec![START.to_owned()];
     lines.extend(["A", "B", "C"].map(|name| writer.class(name)));
     lines.push("o0, o1 = A(1), B(2)".to_owned());
-    for _ in 0..writer.dice.usize(3..9) {
-        let line = if writer.dice.one_in(3) { writer.function() } else { writer.statement(2) };
+    for _ in 0..writer.dice.usize(length) {
+        let line = if writer.dice.one_in(3) { writer.function() } else { writer.statement(depth) };
         lines.push(match catches && !line.starts_with("fun") && !line.starts_with('@') {
             true => format!(
                 "try {} catch Exception as e {{ print(e.__name__) }} catch as e {{ print(e) }}",
@@ -55,6 +57,7 @@ struct Writer {
     /// A program that does not catch is compiled differently, and makes fewer mistakes here.
     catches: bool,
     computes_names: bool,
+    depth: usize,
     /// What each gives, and whether it yields.
     functions: Vec<(char, bool)>,
     place: Place,
@@ -242,7 +245,7 @@ impl Writer {
                 "?X, *x1 = ?l",
             ],
         };
-        self.filled(patterns, 2)
+        self.filled(patterns, self.depth)
     }
 
     fn function(&mut self) -> String {
