@@ -62,6 +62,15 @@ pub(crate) fn crate_attributes() -> String {
     [OTHER_SCRIPTS, DEEP_TYPES].concat()
 }
 
+fn has_narrow_numbers(program: &Program) -> bool {
+    let is_narrow = |ty: &Type| matches!(ty, Type::Int32 | Type::Float32);
+    program.functions.iter().any(|function| {
+        let mut declared = function.locals.iter().map(|local| &local.ty).chain([&function.result]);
+        declared.any(|ty| ty.contains(&is_narrow))
+            || matches!(&function.body, Body::Plain(body) | Body::Generator(body) if body.contains(&|it| is_narrow(&it.ty)))
+    })
+}
+
 /// Gives the text, and the prelude's items that it uses.
 fn executable(program: &Program, source: &Source, options: &Options, unit: Unit) -> (String, BTreeSet<String>) {
     let path = match (options.shape, unit) {
@@ -70,6 +79,9 @@ fn executable(program: &Program, source: &Source, options: &Options, unit: Unit)
         (Shape::Standalone, Unit::Module) => quote!(crate::prelude),
     };
     let prelude = Prelude::imported(path, quote!(porkchop_vm::eval));
+    if has_narrow_numbers(program) {
+        prelude.carry_narrow_values();
+    }
     let allows_async = options.shape == Shape::Linked;
     let setting = Setting { passes: options.passes, allows_async, exposed: &[], reader: Reader::Person };
     let Translation { mut shared, mut items, has_deep_types, catches } =

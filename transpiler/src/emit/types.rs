@@ -63,6 +63,11 @@ impl Prelude {
         self.foreign_std.as_ref().map_or_else(|| ty.clone(), |std| quote!(#std::primitive::#ty))
     }
 
+    /// A 32-bit number is a value by way of the module that has this function.
+    pub(crate) fn carry_narrow_values(&self) {
+        self.qualified.borrow_mut().insert("round_to_float32".to_owned());
+    }
+
     pub(super) fn eval(&self) -> TokenStream {
         self.eval.clone()
     }

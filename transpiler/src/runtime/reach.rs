@@ -45,6 +45,11 @@ struct Dependent<'a> {
     any: Vec<PieceId>,
 }
 
+/// No name leads to a built-in type, and few programs have the 32-bit ones. Those that do ask for their module.
+fn waits_for_its_module(kind: &Kind) -> bool {
+    matches!(kind, Kind::Fixture | Kind::Invocation(_, "i32" | "f32"))
+}
+
 impl<'a> Reach<'a> {
     pub(super) fn new(names: impl Iterator<Item = &'a str>, outlines: &'a [Outline<'a>]) -> Self {
         let mut reach = Self {
@@ -140,7 +145,7 @@ impl<'a> Reach<'a> {
                 let is_due = member.is_none_or(|name| self.members.contains(name))
                     && all.iter().all(|need| self.kept.contains(need))
                     && (any.is_empty() || any.iter().any(|need| self.kept.contains(need)))
-                    && (self.is_carried[id.module] || !matches!(self.piece(*id).kind, Kind::Fixture));
+                    && (self.is_carried[id.module] || !waits_for_its_module(&self.piece(*id).kind));
                 if is_due {
                     self.keep(*id);
                 }
