@@ -11,12 +11,12 @@ use porkchop_prelude::error::{Error, ErrorKind};
 use porkchop_prelude::io::streams::{Streams, replace_streams};
 use porkchop_vm::{Executable, Limits, free_unused};
 
+use crate::Evaluate;
+
 /// Deep enough for the recursion that a program itself may have.
 const MOST_CALL_DEPTH: usize = 200_000;
 
-type Run = Box<dyn Fn(&[String], Allowance) -> Evaluation>;
-
-pub(crate) fn on_virtual_machine(program: &Program, source: &Source) -> Run {
+pub(crate) fn on_virtual_machine(program: &Program, source: &Source) -> Evaluate {
     let executable = Executable::from_program(program, source).map_err(|errors| errors[0].message.clone());
     Box::new(move |arguments, allowance| match executable.clone() {
         // A thread of its own has its own streams and limits, whatever is running on this one.

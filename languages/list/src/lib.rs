@@ -6,6 +6,7 @@
 //! assert_eq!(LANGUAGES.of_file("sum.pine".as_ref(), b"").title(), "Pine Script");
 //! ```
 
+#[cfg(feature = "evaluator")]
 mod evaluator;
 mod files;
 
@@ -16,6 +17,8 @@ use porkchop_nablo::{Inference, Nablo};
 use porkchop_phiscript::PhiScript;
 use porkchop_virtualmath::VirtualMath;
 
+#[cfg(feature = "evaluator")]
+use crate::evaluator::on_virtual_machine as evaluator;
 pub use crate::files::{Files, Request, path_name};
 
 pub static LANGUAGES: Languages = Languages(&[
@@ -26,7 +29,20 @@ pub static LANGUAGES: Languages = Languages(&[
     &VirtualMath { inference: Inference::On },
 ]);
 
-const NABLO: Nablo = Nablo { evaluator: evaluator::on_virtual_machine, inference: Inference::On };
+const NABLO: Nablo = Nablo { evaluator, inference: Inference::On };
+
+/// Without the virtual machine, each call of a macro is an error that says what is missing.
+#[cfg(not(feature = "evaluator"))]
+fn evaluator(_: &porkchop_ir::Program, _: &porkchop_ir::Source) -> Evaluate {
+    Box::new(|_, _| {
+        let message = "this macro cannot be expanded without the virtual machine".to_owned();
+        let help = Some("switch on the `eval` feature of `porkchop-lang`".to_owned());
+        let result = Err(porkchop_nablo::Stop::Error { message, help, position: None });
+        porkchop_nablo::Evaluation { printed: Vec::new(), result }
+    })
+}
+
+type Evaluate = Box<dyn Fn(&[String], porkchop_nablo::Allowance) -> porkchop_nablo::Evaluation>;
 
 /// The same language, compiled as if nothing were known of its types. That changes no result, and is a test of inference.
 pub fn without_inference(language: &'static dyn Language) -> &'static dyn Language {
