@@ -3,17 +3,21 @@
 //! Invariant: all Porkchop code runs inside [`Context::enter`]. A function or an iterator that leaves for Rust keeps the
 //! context that it left, so a script cannot escape its limits by returning one.
 
+use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::ffi::OsString;
 use std::hint::black_box;
+use std::marker::PhantomData;
+use std::panic::{self, AssertUnwindSafe};
+use std::ptr;
 use std::rc::Rc;
 use std::sync::Once;
 
 use porkchop_prelude::error as raw;
-use porkchop_prelude::io::{Streams, replace_streams};
+use porkchop_prelude::io::{Streams, divert_streams, is_output_waiting};
 use porkchop_prelude::stack::check_stack;
 use porkchop_prelude::unwind::catch;
-use porkchop_prelude::{At, Str, cycles, flush_at, heap, host, meter};
+use porkchop_prelude::{At, Str, cycles, flush_at, heap, host, meter, scarcity};
 
 use crate::{Error, Result};
 
@@ -22,14 +26,14 @@ use crate::{Error, Result};
 pub(crate) struct Context {
     /// Native code's errors do not know their file.
     file: &'static str,
-    /// They are the thread's while this context is current, and wait here otherwise.
-    streams: Cell<Streams>,
+    streams: RefCell<Streams>,
     #[cfg(feature = "engine")]
     pub(crate) sandbox: Option<crate::sandbox::Sandbox>,
 }
 
 thread_local! {
-    static CURRENT: RefCell<Option<Rc<Context>>> = const { RefCell::new(None) };
+    /// The handle that the innermost [`Switch`] borrows, or null.
+    static CURRENT: Cell<*const Rc<Context>> = const { Cell::new(ptr::null()) };
     static SWEEPER: Sweeper = Sweeper::new();
 }
 
@@ -45,10 +49,41 @@ pub fn run<T>(start: Start, body: impl FnOnce() -> T) -> Result<T> {
     Context::native(&start).enter(body)
 }
 
+/// As [`run`], for code that only computes with scalars, and so needs no streams, stack check or heap.
+#[inline(always)]
+pub fn run_bare<T>(start: Start, body: impl FnOnce() -> T) -> Result<T> {
+    panic::catch_unwind(AssertUnwindSafe(body)).map_err(|payload| failure_of_bare(start.file, payload))
+}
+
+#[cold]
+fn failure_of_bare(file: &str, payload: Box<dyn Any + Send>) -> Error {
+    placed_in(file, *payload.downcast().unwrap_or_else(|panic| panic::resume_unwind(panic)))
+}
+
+#[cold]
+fn placed_in(file: &str, mut error: raw::Error) -> Error {
+    if error.at != At::UNKNOWN {
+        error.file.get_or_insert_with(|| file.to_owned());
+    }
+    Error::caught(error)
+}
+
 /// For work on values that runs no Porkchop function, but may fail.
 pub(crate) fn guarded<T>(body: impl FnOnce() -> T) -> Result<T> {
-    SWEEPER.try_with(|_| ()).unwrap_or_default();
+    prepare_thread()?;
     catch(body).map_err(Error::caught)
+}
+
+/// Comes before all work on values.
+#[inline]
+pub(crate) fn prepare_thread() -> Result<()> {
+    SWEEPER.try_with(|_| ()).unwrap_or_default();
+    if host::is_aside() { Err(refusal()) } else { Ok(()) }
+}
+
+#[cold]
+fn refusal() -> Error {
+    Error::new("Porkchop's values and scripts cannot be used while a script prints, compares or hashes a Rust object")
 }
 
 /// For making values out of Rust's data, which is exempt from any script's limit. Like a `Vec`, it panics without memory.
@@ -93,84 +128,88 @@ impl Context {
 
     #[cfg(feature = "engine")]
     pub(crate) fn sandboxed(sandbox: crate::sandbox::Sandbox, streams: Streams) -> Rc<Self> {
-        Rc::new(Self { file: "", streams: Cell::new(streams), sandbox: Some(sandbox) })
+        Rc::new(Self { file: "", streams: RefCell::new(streams), sandbox: Some(sandbox) })
     }
 
     pub(crate) fn current() -> Rc<Self> {
-        CURRENT.with_borrow(Option::clone).expect("functions and iterators only leave running code")
+        // SAFETY: a switch takes the pointer away before its borrow ends.
+        unsafe { CURRENT.get().as_ref() }.cloned().expect("functions and iterators only leave running code")
     }
 
     #[inline]
     pub(crate) fn enter<T>(self: &Rc<Self>, body: impl FnOnce() -> T) -> Result<T> {
         let (mut body, mut value) = (Some(body), None);
-        // What the code lets go of is dropped once the caller's own streams and limits are back.
-        host::turn(|| host::shielded(|| self.enter_erased(&mut || value = body.take().map(|body| body()))))?;
+        self.enter_erased(&mut || value = body.take().map(|body| body()))?;
         Ok(value.expect("the body has run"))
     }
 
     fn enter_erased(self: &Rc<Self>, body: &mut dyn FnMut()) -> Result<()> {
-        let flush = || guarded(|| flush_at(At::UNKNOWN));
-        // What the calling code has printed comes first.
-        flush()?;
-        let _outer = Switch::to(self);
-        let result = self.limited(&mut || {
-            // Rust code may have brought the calls back here, unseen by the program's own checks.
-            check_stack(At::UNKNOWN);
-            body();
-        });
-        let result = result.map_err(|mut error| {
-            if error.at != At::UNKNOWN {
-                error.file.get_or_insert_with(|| self.file.to_owned());
-            }
-            Error::caught(error)
-        });
-        result.and(flush())
+        prepare_thread()?;
+        // What the code lets go of is dropped once the caller's own streams and limits are back.
+        host::turn(|| {
+            host::shielded(|| {
+                // What the calling code has printed comes first.
+                if !CURRENT.get().is_null() {
+                    flush()?;
+                }
+                let _outer = Switch::to(self);
+                let result = self.limited(|| {
+                    // Rust code may have brought the calls back here, unseen by the program's own checks.
+                    check_stack(At::UNKNOWN);
+                    body();
+                });
+                result.inspect_err(|_| scarcity::keep_reserve()).and(flush())
+            })
+        })
     }
 
-    fn limited(&self, body: &mut dyn FnMut()) -> Result<(), raw::Error> {
+    #[inline]
+    fn limited(&self, body: impl FnOnce()) -> Result<()> {
         #[cfg(feature = "engine")]
         if let Some(sandbox) = &self.sandbox {
-            return sandbox.run(body);
+            return sandbox.run(body).map_err(Error::caught);
         }
-        catch(body)
+        catch(body).map_err(|error| placed_in(self.file, error))
     }
 
-    /// Changes this context's streams, wherever they are now. What `change` gives is dropped outside them.
+    /// What `change` gives is dropped outside the streams.
     #[cfg(feature = "engine")]
     pub(crate) fn change_streams<T>(self: &Rc<Self>, change: impl FnOnce(&mut Streams) -> T) -> T {
         let _outer = Switch::to(self);
         // What is waiting belongs to the old output. If that has failed, replacing it is the remedy.
-        drop(guarded(|| flush_at(At::UNKNOWN)));
+        drop(flush());
         porkchop_prelude::io::with_streams(change)
     }
 }
 
+#[inline]
+fn flush() -> Result<()> {
+    if is_output_waiting() { guarded(|| flush_at(At::UNKNOWN)) } else { Ok(()) }
+}
+
 /// Makes a context current until it is dropped, which a Rust panic does too.
-struct Switch {
-    outer: Option<Rc<Context>>,
+struct Switch<'a> {
+    outer: (*const Rc<Context>, *const RefCell<Streams>),
+    context: PhantomData<&'a Context>,
 }
 
-impl Switch {
-    fn to(context: &Rc<Context>) -> Self {
-        Self { outer: make_current(Some(context.clone())) }
+impl<'a> Switch<'a> {
+    /// The result stays in a variable of the caller's.
+    #[inline]
+    fn to(context: &'a Rc<Context>) -> Self {
+        // SAFETY: the switch borrows the context, and puts the outer streams back.
+        let outer_streams = unsafe { divert_streams(&context.streams) };
+        Self { outer: (CURRENT.replace(context), outer_streams), context: PhantomData }
     }
 }
 
-impl Drop for Switch {
+impl Drop for Switch<'_> {
+    #[inline]
     fn drop(&mut self) {
-        make_current(self.outer.take());
+        CURRENT.set(self.outer.0);
+        // SAFETY: switches end in the reverse of the order they began in, so the one that set these is still there.
+        unsafe { divert_streams(self.outer.1) };
     }
-}
-
-fn make_current(context: Option<Rc<Context>>) -> Option<Rc<Context>> {
-    let previous = CURRENT.replace(context.clone());
-    if previous.as_ref().map(Rc::as_ptr) != context.as_ref().map(Rc::as_ptr) {
-        let streams = replace_streams(context.map(|context| context.streams.take()).unwrap_or_default());
-        if let Some(previous) = &previous {
-            previous.streams.set(streams);
-        }
-    }
-    previous
 }
 
 /// Frees the cycles that a thread leaves behind.

@@ -1,10 +1,13 @@
 //! The one error type, and its passage to and from the unwinding errors of Porkchop code.
 
 use std::any::Any;
-use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
+use std::{fmt, io, num, str, string};
 
 use porkchop_prelude::At;
 use porkchop_prelude::error::{self as raw, raise};
+use porkchop_prelude::host::{self, Deferred};
 
 /// A result whose error is Porkchop's.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -70,6 +73,25 @@ impl Error {
         Self::caught(raw::Error::new(raw::ErrorKind::Runtime, message.to_string(), At::UNKNOWN))
     }
 
+    /// As [`Error::new`], and keeps a Rust error as its [`source`](std::error::Error::source).
+    ///
+    /// ```
+    /// use std::error::Error as _;
+    ///
+    /// let show = || Err::<(), _>(std::fmt::Error).map_err(porkchop::Error::from_source);
+    /// let script = porkchop::Engine::new().register("show", show).compile("main.pc", "show()")?;
+    /// assert!(script.run::<()>().unwrap_err().source().unwrap().is::<std::fmt::Error>());
+    /// # Ok::<_, porkchop::Error>(())
+    /// ```
+    pub fn from_source(source: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        // One of our own keeps its kind, so that a limit cannot be turned into something that a script catches.
+        source.into().downcast().map(|own| *own).unwrap_or_else(|source| {
+            let mut error = Self::new(&source);
+            error.0.raw.source = Some(Arc::new(Source(Some(source))));
+            error
+        })
+    }
+
     /// What sort of error it is.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
@@ -89,7 +111,7 @@ impl Error {
 
     pub(crate) fn caught(raw: raw::Error) -> Self {
         let kind = match raw.kind {
-            raw::ErrorKind::Runtime => ErrorKind::Runtime,
+            raw::ErrorKind::Runtime | raw::ErrorKind::InUse => ErrorKind::Runtime,
             raw::ErrorKind::StackOverflow => ErrorKind::StackOverflow,
             raw::ErrorKind::OutOfMemory => ErrorKind::OutOfMemory,
             raw::ErrorKind::StepLimit => ErrorKind::StepLimit,
@@ -124,12 +146,39 @@ impl Error {
 /// Ends the Porkchop code that called a Rust function at `at`. An [`Error`] keeps its kind and its own position.
 #[cold]
 pub(crate) fn raise_in_caller<E: fmt::Display + 'static>(error: E, at: At) -> ! {
-    let Details { kind, mut raw } =
-        *(&error as &dyn Any).downcast_ref().cloned().unwrap_or_else(|| Error::new(&error)).0;
+    let Details { kind, mut raw } = *from_host(error).0;
     if raw.at == At::UNKNOWN || kind == ErrorKind::Compile {
         (raw.at, raw.file) = (at, None);
     }
     raise(raw)
+}
+
+/// The bound on a function's error is only `Display`, so a source is known by its type or not at all.
+fn from_host<E: fmt::Display + 'static>(error: E) -> Error {
+    let mut error = Some(error);
+    macro_rules! with_source {
+        ($($known:ty),*) => {$(
+            if let Some(source) = (&mut error as &mut dyn Any).downcast_mut().and_then(Option::<$known>::take) {
+                return Error::from_source(source);
+            }
+        )*};
+    }
+    with_source!(Error, Box<dyn std::error::Error + Send + Sync>, io::Error, std::env::VarError);
+    with_source!(num::ParseIntError, num::ParseFloatError, num::TryFromIntError, str::ParseBoolError);
+    with_source!(str::Utf8Error, string::FromUtf8Error);
+    let boxed = (&error as &dyn Any).downcast_ref::<Option<Box<dyn std::error::Error>>>();
+    let own = boxed.and_then(|boxed| boxed.as_ref()?.downcast_ref().cloned());
+    own.unwrap_or_else(|| Error::new(error.expect("it has none of those types")))
+}
+
+/// A script that catches an error drops it, where the host's code must not run.
+struct Source(Option<Box<dyn std::error::Error + Send + Sync>>);
+
+impl Drop for Source {
+    fn drop(&mut self) {
+        drop(Deferred::new(self.0.take()));
+        host::drop_deferred();
+    }
 }
 
 /// The built-in `exit`, with the position of its call.
@@ -153,4 +202,13 @@ impl fmt::Debug for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        let Source(source) = self.0.raw.source.as_ref()?.downcast_ref()?;
+        Some(source.as_deref()?)
+    }
+}
+
+// Nothing here changes a source, so a panic cannot leave one half changed.
+impl UnwindSafe for Error {}
+impl RefUnwindSafe for Error {}

@@ -6,6 +6,7 @@ use std::ops::Deref;
 use std::rc::Rc;
 
 use porkchop_prelude::cycles::gc_if_cheap;
+use porkchop_prelude::host;
 use porkchop_prelude::value::Value as Native;
 
 use crate::Result;
@@ -44,10 +45,13 @@ impl<N: Native> Drop for Held<N> {
             let any = unsafe { porkchop_prelude::Any::from_word(native.into_word()) };
             let may_close_cycle = any.handle().is_some_and(|handle| handle.header().class.cyclic);
             drop(any);
-            if may_close_cycle {
+            if may_close_cycle && !host::is_aside() {
                 gc_if_cheap(0);
             }
+        } else {
+            drop(native);
         }
+        host::drop_deferred();
     }
 }
 
@@ -79,12 +83,16 @@ impl Origin {
 
     /// Makes this the current one, unless it has no limits, until the result is dropped.
     #[cfg(feature = "engine")]
+    #[inline]
     pub(crate) fn enter(&self) -> impl Drop + use<> {
         struct Outer(Option<Origin>);
 
         impl Drop for Outer {
+            #[inline]
             fn drop(&mut self) {
-                self.0.take().into_iter().for_each(|outer| CURRENT.set(outer));
+                if let Some(outer) = self.0.take() {
+                    CURRENT.set(outer);
+                }
             }
         }
 
@@ -102,6 +110,7 @@ impl Origin {
     pub(crate) fn guard<T>(&self, body: impl FnOnce() -> T) -> Result<T> {
         #[cfg(feature = "engine")]
         if let Some(limits) = &self.0 {
+            crate::context::prepare_thread()?;
             // A flag that is still set was meant for the call, which is over.
             let cancel = limits.cancel.clone().filter(|flag| !flag.load(std::sync::atomic::Ordering::Relaxed));
             let (limits, _outer) = (Limits { steps: limits.steps, cancel, ..Limits::default() }, self.enter());

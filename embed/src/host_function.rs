@@ -1,6 +1,11 @@
 //! Rust functions that scripts can call, and the types that their parameters may have.
 
-use porkchop_prelude::{Any, At};
+use std::borrow::Borrow;
+use std::sync::Arc;
+
+use porkchop_prelude::types::Type;
+use porkchop_prelude::value::Value as Native;
+use porkchop_prelude::{Any, At, Func};
 
 use crate::callback::function;
 use crate::convert::{Enter, Leave, Typed, for_each_arity};
@@ -25,8 +30,35 @@ pub trait HostFunction<Parameters>: IntoFunction<Parameters> {}
 #[diagnostic::do_not_recommend]
 impl<F: IntoFunction<Parameters>, Parameters> HostFunction<Parameters> for F {}
 
-pub trait IntoFunction<Parameters> {
-    fn into_function(self) -> Any;
+pub trait IntoFunction<Parameters>: 'static {
+    const TYPE: &'static Type;
+
+    fn value_of(function: impl Borrow<Self> + 'static) -> Any;
+}
+
+/// Makes a function's value on the thread that calls it. It may raise an error.
+pub(crate) type Maker = Arc<dyn Fn() -> Any + Send + Sync>;
+
+/// A Rust function as scripts see it, with its value or with what makes that.
+#[derive(Clone)]
+pub(crate) struct Registered<V> {
+    pub(crate) name: String,
+    pub(crate) ty: &'static Type,
+    pub(crate) value: V,
+}
+
+impl Registered<Any> {
+    /// It may raise an error.
+    pub(crate) fn local<F: HostFunction<P>, P>(name: &str, function: F) -> Self {
+        Self { name: name.to_owned(), ty: F::TYPE, value: F::value_of(function) }
+    }
+}
+
+impl Registered<Maker> {
+    pub(crate) fn shared<F: HostFunction<P> + Send + Sync, P>(name: &str, function: F) -> Self {
+        let (function, value_of): (_, fn(Arc<F>) -> Any) = (Arc::new(function), F::value_of);
+        Self { name: name.to_owned(), ty: F::TYPE, value: Arc::new(move || value_of(function.clone())) }
+    }
 }
 
 pub trait Parameter {
@@ -93,9 +125,11 @@ macro_rules! host_function {
         where
             Run: Fn($($rust),*) -> R + for<'call> Call<($($rust::Lent<'call>,)*), R::Native> + 'static,
         {
-            fn into_function(self) -> Any {
+            const TYPE: &'static Type = <Func<($(NativeOf<$rust>,)*), R::Native> as Native>::TYPE;
+
+            fn value_of(run: impl Borrow<Self> + 'static) -> Any {
                 Any::new(function::<($(NativeOf<$rust>,)*), R::Native>(move |($($value,)*), at| {
-                    self.call_and_enter(($($rust::lend($rust::Owned::leave($value, at), &mut None),)*), at)
+                    run.borrow().call_and_enter(($($rust::lend($rust::Owned::leave($value, at), &mut None),)*), at)
                 }))
             }
         }

@@ -9,13 +9,19 @@
 //! [`IntoValue`] and [`FromValue`] list the Rust types that cross. Every failure of Porkchop code is an [`Error`].
 //! Errors travel by unwinding, so in a program built with `panic = "abort"` they end the process.
 
+#[cfg(feature = "engine")]
+mod arguments;
 mod callback;
+#[cfg(feature = "engine")]
+mod compilation;
 mod context;
 mod convert;
 mod copy;
 #[cfg(feature = "engine")]
 mod engine;
 mod error;
+#[cfg(feature = "engine")]
+mod function;
 mod held;
 #[cfg(feature = "engine")]
 mod host_function;
@@ -25,6 +31,8 @@ mod list;
 #[cfg(feature = "macros")]
 mod macros;
 #[cfg(feature = "engine")]
+mod program;
+#[cfg(feature = "engine")]
 mod sandbox;
 #[cfg(feature = "engine")]
 mod script;
@@ -32,16 +40,19 @@ mod value;
 
 pub use callback::Outcome;
 pub use convert::{Data, FromValue, IntoValue};
-#[cfg(feature = "engine")]
-pub use engine::Engine;
 pub use error::{Error, ErrorKind, Position, Result};
-#[cfg(feature = "engine")]
-pub use host_function::HostFunction;
 pub use iter::Iter;
 pub use list::List;
-#[cfg(feature = "engine")]
-pub use script::{Arguments, Script};
 pub use value::Value;
+#[cfg(feature = "engine")]
+pub use {
+    arguments::Arguments,
+    engine::{Engine, SharedEngine},
+    function::Function,
+    host_function::HostFunction,
+    program::Program,
+    script::Script,
+};
 
 /// What the macros' expansions call. It changes without notice.
 #[doc(hidden)]
@@ -56,7 +67,7 @@ pub mod __private {
     pub use std;
 
     pub use crate::callback::{ProgramId, function, settle};
-    pub use crate::context::{Start, run};
+    pub use crate::context::{Start, run, run_bare};
     pub use crate::convert::{Enter, Leave, Lend, Typed, enter, leave};
     pub use crate::error::exit;
     pub use crate::iter::iterator;

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use porkchop_prelude::error as raw;
 use porkchop_prelude::io::with_streams;
-use porkchop_prelude::{heap, scarcity};
+use porkchop_prelude::{heap, host, scarcity};
 use porkchop_vm::Limits;
 
 use crate::held::Origin;
@@ -24,7 +24,8 @@ impl Sandbox {
     }
 
     /// The script's streams are the thread's meanwhile.
-    pub(crate) fn run(&self, body: &mut dyn FnMut()) -> Result<(), raw::Error> {
+    #[inline]
+    pub(crate) fn run(&self, body: impl FnOnce()) -> Result<(), raw::Error> {
         self.calls.set(self.calls.get() + 1);
         let (_call, _outer) = (Call { sandbox: self, used: heap::used() }, self.origin.enter());
         self.limits.run(body)
@@ -34,7 +35,9 @@ impl Sandbox {
 /// The script is gone, and so are the closures and generators that it gave.
 impl Drop for Sandbox {
     fn drop(&mut self) {
-        porkchop_vm::free_unused();
+        if !host::is_aside() {
+            porkchop_vm::free_unused();
+        }
     }
 }
 
@@ -45,6 +48,7 @@ struct Call<'a> {
 }
 
 impl Drop for Call<'_> {
+    #[inline]
     fn drop(&mut self) {
         if self.sandbox.calls.replace(self.sandbox.calls.get() - 1) == 1 {
             with_streams(|streams| streams.forget_argument_list());

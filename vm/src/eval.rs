@@ -125,7 +125,8 @@ pub(crate) fn seen_from_caller(mut error: Error, at: At) -> Error {
     }
     let message = format!("{FAILED}{}", error.message.strip_prefix(FAILED).unwrap_or(&error.message));
     let wrapped = Error::new(error.kind, message, at);
-    Error { cause: if error.cause.len() > MAX_CAUSE_BYTES { error.cause } else { error.to_string() }, ..wrapped }
+    let cause = if error.cause.len() > MAX_CAUSE_BYTES { error.cause } else { error.to_string() };
+    Error { cause, source: error.source, ..wrapped }
 }
 
 /// Lets the cache take only a small share of this much memory.

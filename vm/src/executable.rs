@@ -11,9 +11,9 @@ use porkchop_ir::{Diagnostic, FunctionId, NamedTypes, Program, Source, Span, Typ
 use porkchop_prelude::{Any, At, Str, program, stack};
 
 use crate::assembly::{Assembly, AssemblyError};
-use crate::flow::{self, Settings, Verified};
+use crate::flow::{Declared, Settings, Verified};
 use crate::lower::{Fault, lower};
-use crate::machine::{Lifetime, Machine, Module, call};
+use crate::machine::{Lifetime, Machine, Module, Prepared, call};
 use crate::verify::verify;
 
 /// A whole program, ready to run.
@@ -69,14 +69,13 @@ impl Executable {
     /// As [`Self::run`], for an entry with parameters.
     pub fn run_on(self, arguments: &[Any]) -> Any {
         let settings = Settings { metered: Machine::with(Machine::is_metered), ..Settings::default() };
-        call(&self.load(&[], settings).entry(), arguments)
+        call(&self.load_entry(settings), arguments)
     }
 
     fn run_entry(self) -> Any {
         let metered = Machine::with(Machine::is_metered);
         let lifetime = if program::is_running() { Lifetime::Lasting } else { Lifetime::Counted };
-        let loaded = self.load(&[], Settings { metered, lifetime, ..Settings::default() });
-        call(&loaded.entry(), &[])
+        call(&self.load_entry(Settings { metered, lifetime, ..Settings::default() }), &[])
     }
 
     /// Runs the program as a native one runs: on a large stack, with these arguments. Then ends the process with its
@@ -93,32 +92,33 @@ impl Executable {
         &self.verified.functions.last().expect("a program has an entry").signature.result
     }
 
-    /// `externals` has a function value for each function that the host supplies, in order.
-    pub(crate) fn load(self, externals: &[Any], mut settings: Settings) -> Loaded {
-        let mut verified = self.verified;
-        let types = verified.functions.iter().map(|function| Type::Function(function.signature.clone())).collect();
-        settings.identity_matters |= verified.identity_matters;
-        // A call that is inlined would not count as a step.
-        if !settings.metered {
-            flow::inline(&mut verified.graphs);
-        }
-        Loaded { module: Module::load(verified, externals, settings), types }
+    pub(crate) fn prepare(self, settings: Settings) -> Prepared {
+        Prepared::new(self.verified, settings)
+    }
+
+    fn load_entry(self, settings: Settings) -> Any {
+        Loaded::new(&self.prepare(settings), &[]).entry()
     }
 }
 
 /// A program on the thread that runs it.
-pub(crate) struct Loaded {
+pub(crate) struct Loaded<'a> {
     module: Rc<Module>,
-    types: Vec<Type>,
+    functions: &'a [Declared],
 }
 
-impl Loaded {
+impl<'a> Loaded<'a> {
+    /// `externals` has a function value for each function that the host supplies, in order.
+    pub(crate) fn new(prepared: &'a Prepared, externals: &[Any]) -> Self {
+        Self { module: Module::load(prepared, externals), functions: &prepared.program.functions }
+    }
+
     pub(crate) fn function(&self, id: FunctionId) -> Any {
-        self.module.function_value(id, &self.types[id.index()])
+        self.module.function_value(id, &Type::Function(self.functions[id.index()].signature.clone()))
     }
 
     pub(crate) fn entry(&self) -> Any {
-        self.function(FunctionId(self.types.len() as u32 - 1))
+        self.function(FunctionId(self.functions.len() as u32 - 1))
     }
 }
 

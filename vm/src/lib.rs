@@ -43,5 +43,5 @@ pub use executable::Executable;
 pub use limits::{Limits, free_unused, tidy};
 pub use machine::{call, host_function};
 pub use origin::Location;
-pub use script::{Checked, Metering, Script, without_outer_braces};
+pub use script::{Checked, Metering, Optimised, Script, without_outer_braces};
 pub use shell::{EntryError, Session};

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use porkchop_prelude::error::{Error, ErrorKind};
+use porkchop_prelude::io::is_output_waiting;
 use porkchop_prelude::unwind::catch;
 use porkchop_prelude::{At, cycles, flush_at, heap, host, trim};
 
@@ -31,7 +32,7 @@ impl Limits {
     pub fn run<T>(&self, body: impl FnOnce() -> T) -> Result<T, Error> {
         host::shielded(|| {
             let result = self.enforce(body);
-            let flushed = catch(|| flush_at(At::UNKNOWN));
+            let flushed = if is_output_waiting() { catch(|| flush_at(At::UNKNOWN)) } else { Ok(()) };
             match (result, flushed) {
                 (Ok(value), flushed) => flushed.map(|()| value),
                 (Err(Error { kind: ErrorKind::Exit(_), .. }), Err(failure)) => Err(failure),
@@ -43,8 +44,16 @@ impl Limits {
         })
     }
 
+    pub fn are_absent(&self) -> bool {
+        matches!(self, Self { steps: None, call_depth: None, memory: None, cancel: None })
+    }
+
     /// As [`Limits::run`], for work on values that calls nothing.
+    #[inline]
     pub fn enforce<T>(&self, body: impl FnOnce() -> T) -> Result<T, Error> {
+        if self.are_absent() {
+            return catch(body);
+        }
         host::shielded(|| {
             Machine::with(|machine| {
                 let _limited = machine.limit(self);

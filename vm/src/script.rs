@@ -5,8 +5,9 @@ use porkchop_ir::{Declaration, Diagnostic, FunctionId, Language, Loader, NoFiles
 use porkchop_prelude::{Any, program};
 use porkchop_syntax::{Environment, Form, Parsed, Porkchop, Unit, ast};
 
-use crate::executable::{Executable, on_compiler_stack};
+use crate::executable::{Executable, Loaded, on_compiler_stack};
 use crate::flow::Settings;
+use crate::machine::Prepared;
 
 /// Whether code counts its steps and looks at the cancel flag. That costs a little in each call and turn of a loop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,19 +80,23 @@ impl Checked {
         })
     }
 
-    /// `externals` has a value for each of the environment's functions.
-    ///
-    /// # Panics
-    /// If one of those values is missing, or has another type than the environment says.
+    /// See [`Optimised::load`].
     pub fn load(self, externals: &[Any], metering: Metering) -> Script {
-        self.load_with(externals, Settings { metered: metering == Metering::On, ..Settings::default() })
+        self.optimise(metering).load(externals)
     }
 
-    pub(crate) fn load_with(self, externals: &[Any], mut settings: Settings) -> Script {
+    /// Does the part of loading that all threads can share.
+    pub fn optimise(self, metering: Metering) -> Optimised {
+        self.optimise_with(Settings { metered: metering == Metering::On, ..Settings::default() })
+    }
+
+    pub(crate) fn load_with(self, externals: &[Any], settings: Settings) -> Script {
+        self.optimise_with(settings).load(externals)
+    }
+
+    fn optimise_with(self, mut settings: Settings) -> Optimised {
         settings.metered |= self.code_escapes && !program::is_running();
-        let loaded = self.executable.load(externals, settings);
-        let value = |(name, id): (String, FunctionId)| (name, loaded.function(id));
-        Script { entry: loaded.entry(), functions: self.functions.into_iter().map(value).collect() }
+        Optimised { prepared: self.executable.prepare(settings), functions: self.functions }
     }
 
     pub(crate) fn declares_types(&self) -> bool {
@@ -101,6 +106,24 @@ impl Checked {
     /// For a caller that puts the entry's result into an `any`.
     pub(crate) fn with_result_in_any(self) -> Self {
         Self { code_escapes: self.code_escapes || self.executable.result().has_code(), ..self }
+    }
+}
+
+/// A script that is quick to load, on any number of threads.
+pub struct Optimised {
+    prepared: Prepared,
+    functions: Vec<(String, FunctionId)>,
+}
+
+impl Optimised {
+    /// `externals` has a value for each of the environment's functions.
+    ///
+    /// # Panics
+    /// If one of those values is missing, or has another type than the environment says.
+    pub fn load(&self, externals: &[Any]) -> Script {
+        let loaded = Loaded::new(&self.prepared, externals);
+        let value = |(name, id): &(String, FunctionId)| (name.clone(), loaded.function(*id));
+        Script { entry: loaded.entry(), functions: self.functions.iter().map(value).collect() }
     }
 }
 

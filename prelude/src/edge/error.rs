@@ -1,8 +1,10 @@
 //! Run-time errors. They unwind to the nearest `catch`, so the normal path pays nothing.
 
+use std::any::Any;
 use std::cell::Cell;
 use std::fmt;
 use std::panic;
+use std::sync::Arc;
 
 pub use crate::edge::position::{At, at};
 
@@ -10,6 +12,8 @@ pub use crate::edge::position::{At, at};
 pub enum ErrorKind {
     /// An operation failed: a bad index, a failed cast, a file that will not open.
     Runtime,
+    /// A host's object was looked at, by an operation that no `try` guards, while the host was changing it.
+    InUse,
     StackOverflow,
     OutOfMemory,
     StepLimit,
@@ -38,11 +42,14 @@ pub struct Error {
     pub cause: String,
     /// Lines that are shown last, such as a call stack.
     pub notes: Vec<String>,
+    /// A host's own error. Dropping it runs no host code.
+    pub source: Option<Arc<dyn Any + Send + Sync>>,
 }
 
 impl Error {
     pub fn new(kind: ErrorKind, message: impl Into<String>, at: At) -> Error {
-        Error { kind, message: message.into(), file: None, at, cause: String::new(), notes: Vec::new() }.located()
+        let message = message.into();
+        Error { kind, message, file: None, at, cause: String::new(), notes: Vec::new(), source: None }.located()
     }
 
     /// Takes the file from the position, if that knows one.

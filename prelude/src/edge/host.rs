@@ -4,7 +4,8 @@
 //! function, an iterator, `eval`, or a built-in that reads or writes. There it may do all that safe Rust can, so nothing
 //! that is borrowed from a container is kept across a call. Dropping, collecting, allocating, comparing, hashing and
 //! printing a value are not calls, and run no host code: what a value holds of the host's is [`Deferred`], and is dropped
-//! when the host next has control. The global allocator is the one exception, and must not use Porkchop values.
+//! when the host next has control. There are two exceptions. The global allocator must not use Porkchop values. The
+//! text, equality and order of a host's object run [`aside`], where the host's API refuses to.
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
@@ -18,6 +19,7 @@ const MAX_DROP_DEPTH: usize = 8;
 thread_local! {
     /// Whether Porkchop code is running, and is not in a call that [`turn`] has announced.
     static IS_SHIELDED: Cell<bool> = const { Cell::new(false) };
+    static IS_ASIDE: Cell<bool> = const { Cell::new(false) };
     /// Set while something is deferred. By this detour, a program that has no host does not compile the queue.
     static DROP_EACH: Cell<Option<fn()>> = const { Cell::new(None) };
     static DROP_DEPTH: Cell<usize> = const { Cell::new(0) };
@@ -26,7 +28,7 @@ thread_local! {
         const { RefCell::new(ManuallyDrop::new(VecDeque::new())) };
 }
 
-/// Something of the host's inside a function value or an iterator.
+/// Something of the host's inside a value or an error.
 pub struct Deferred<T: 'static> {
     value: ManuallyDrop<T>,
 }
@@ -81,6 +83,30 @@ pub fn turn<T>(body: impl FnOnce() -> T) -> T {
     let _outer = Shield::set(false);
     drop_deferred();
     body()
+}
+
+/// Runs host code in the middle of an operation on values, some of which may be half changed.
+#[inline]
+pub fn aside<T>(body: impl FnOnce() -> T) -> T {
+    struct Aside {
+        outer: bool,
+    }
+
+    impl Drop for Aside {
+        #[inline]
+        fn drop(&mut self) {
+            IS_ASIDE.set(self.outer);
+        }
+    }
+
+    let (_shield, _aside) = (Shield::set(true), Aside { outer: IS_ASIDE.replace(true) });
+    body()
+}
+
+/// While this holds, the host may count references to values and do nothing else: no look, change, call or collection.
+#[inline]
+pub fn is_aside() -> bool {
+    IS_ASIDE.get()
 }
 
 #[inline]

@@ -10,4 +10,4 @@ pub mod output;
 pub mod scan;
 pub mod streams;
 
-pub use streams::{Streams, replace_streams, with_streams};
+pub use streams::{Streams, divert_streams, is_output_waiting, replace_streams, with_streams};

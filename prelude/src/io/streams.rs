@@ -4,8 +4,9 @@
 //! and is neither called nor dropped inside [`with_streams`].
 
 use std::any::Any;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::io::{BufRead, Write};
+use std::ptr;
 
 #[derive(Default)]
 pub struct Streams {
@@ -58,23 +59,40 @@ pub(crate) enum Encoding {
 
 thread_local! {
     static STREAMS: RefCell<Streams> = RefCell::default();
+    /// A host's, which stand in for the thread's unless this is null.
+    static DIVERTED: Cell<*const RefCell<Streams>> = const { Cell::new(ptr::null()) };
 }
 
 /// Gives this thread other streams, and returns those that it had. Nothing is flushed.
 pub fn replace_streams(streams: Streams) -> Streams {
-    STREAMS.replace(streams)
+    with_streams(|own| std::mem::replace(own, streams))
+}
+
+/// Makes these the thread's streams, or with null its own, and gives what was there before. Nothing is flushed.
+///
+/// # Safety
+/// They stay where they are until the caller has put the result back, which it does before its own caller goes on.
+#[inline]
+pub unsafe fn divert_streams(streams: *const RefCell<Streams>) -> *const RefCell<Streams> {
+    DIVERTED.replace(streams)
+}
+
+#[inline]
+pub fn is_output_waiting() -> bool {
+    with_streams(|streams| !streams.waiting.is_empty())
 }
 
 #[inline]
 pub fn with_streams<R>(action: impl FnOnce(&mut Streams) -> R) -> R {
-    // SAFETY: they last as long as their thread, which cannot end while this call is on its stack.
+    // SAFETY: they last as long as their thread, or as a call further up that has diverted them.
     action(&mut unsafe { &*own_streams() }.borrow_mut())
 }
 
 /// The one place that reaches the thread-local, which is much code for each closure that does so.
 #[inline]
 fn own_streams() -> *const RefCell<Streams> {
-    STREAMS.with(|streams| streams as *const RefCell<Streams>)
+    let diverted = DIVERTED.get();
+    if diverted.is_null() { STREAMS.with(|streams| streams as *const RefCell<Streams>) } else { diverted }
 }
 
 /// For the program's end, which may come in the middle of anything.

@@ -48,8 +48,9 @@ pub fn exhausted() -> ! {
     raise(Error::new(ErrorKind::OutOfMemory, "out of memory", At::UNKNOWN))
 }
 
+/// A host calls this after an error, which may have used the reserve up.
 #[inline]
-pub(crate) fn keep_reserve() {
+pub fn keep_reserve() {
     if RESERVE.load(Ordering::Relaxed).is_null() {
         // SAFETY: the size is not 0.
         replace_reserve(fallibly(|| unsafe { alloc::alloc(RESERVE_LAYOUT) }));

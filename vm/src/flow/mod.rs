@@ -199,6 +199,8 @@ pub(crate) enum Op {
     Join(Vec<Piece>),
     /// A function value of this type, with the operands bound.
     Function(Callee, Type),
+    /// The value of a built-in or of the host's function. The module keeps it alive, so its address is as good as a scalar.
+    Foreign(Callee),
     /// Binds the later operands to the first, and gives this type.
     Bind(Type),
     Call(Callee),

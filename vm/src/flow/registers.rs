@@ -18,7 +18,7 @@ pub(crate) struct Allocation {
 }
 
 /// A register that has to be released if the function is abandoned during one of these steps.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Holding {
     pub(crate) register: u32,
     /// Steps are numbered through all blocks.

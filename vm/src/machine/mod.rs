@@ -26,6 +26,7 @@ use porkchop_prelude::value::{Value, Word};
 use porkchop_prelude::{Any, At};
 
 pub(crate) use budget::Allowance;
+pub(crate) use encode::Prepared;
 pub use function::{call, host_function};
 pub(crate) use module::Module;
 pub(crate) use state::Machine;

@@ -11,11 +11,11 @@ use porkchop_prelude::types::Type as Runtime;
 use porkchop_prelude::value::{Value, Word};
 use porkchop_prelude::{Any, heap};
 
-use super::encode::{Constants, encode};
+use super::encode::{Constants, Prepared, encode};
 use super::function;
 use super::instruction::Instruction;
 use super::types::Types;
-use crate::flow::{Declared, Holding, Settings, Verified};
+use crate::flow::{Declared, Holding};
 use crate::origin::Origin;
 
 pub(crate) struct Module {
@@ -71,8 +71,8 @@ pub(super) fn new_program_id() -> u64 {
 
 impl Module {
     /// `externals` has a function value of the right type for each function without a graph, in order.
-    pub(crate) fn load(mut verified: Verified, externals: &[Any], settings: Settings) -> Rc<Self> {
-        let (graphs, verified) = (std::mem::take(&mut verified.graphs), &verified);
+    pub(crate) fn load(prepared: &Prepared, externals: &[Any]) -> Rc<Self> {
+        let (verified, graphs, settings) = (&prepared.program, &prepared.bodies, prepared.settings);
         let program = new_program_id();
         let mut types = Types::new(settings.lifetime);
         let module = Rc::new_cyclic(|module| {
@@ -101,10 +101,10 @@ impl Module {
             value.expect("the host supplies a value of the right type for each of its functions")
         };
         let externals =
-            verified.functions.iter().zip(&graphs).map(|(it, graph)| graph.is_none().then(|| external(it))).collect();
+            verified.functions.iter().zip(graphs).map(|(it, graph)| graph.is_none().then(|| external(it))).collect();
         let mut constants = Constants::new(verified, externals, types);
         let mut size = if let Origin::Text(source) = &verified.origin { source.text().len() } else { 0 };
-        for (index, graph) in graphs.into_iter().enumerate() {
+        for (index, graph) in graphs.iter().enumerate() {
             let Some(graph) = graph else { continue };
             let encoded = encode(graph, FunctionId(index as u32), verified, &module, &mut constants, settings);
             size += size_of::<Code>() + size_of_val(&encoded.instructions[..]) + size_of_val(&encoded.sites[..]);

@@ -137,6 +137,7 @@ pub(super) struct Run<'a> {
 }
 
 impl Drop for Run<'_> {
+    #[inline]
     fn drop(&mut self) {
         let machine = self.machine;
         machine.position.set(self.position);
@@ -144,7 +145,7 @@ impl Drop for Run<'_> {
         machine.end.set(self.end);
         machine.calls_left.set(self.calls_left);
         machine.later_segments_in_use.set(self.later_segments_in_use);
-        if machine.runs.replace(machine.runs.get() - 1) == 1 {
+        if machine.runs.replace(machine.runs.get() - 1) == 1 && !machine.later_segments.borrow().is_empty() {
             machine.free_segments(0);
         }
     }

@@ -8,5 +8,6 @@ mod functions;
 pub mod hosts;
 mod registering;
 mod syntax;
+mod threads;
 mod types;
 mod values;

@@ -4,6 +4,7 @@
 
 mod constants;
 mod conversion;
+mod prepare;
 mod records;
 mod steps;
 
@@ -15,6 +16,7 @@ use porkchop_prelude::meter;
 use porkchop_prelude::value::Word;
 
 pub(super) use constants::Constants;
+pub(crate) use prepare::Prepared;
 
 use super::address;
 use super::execute::Operands;
@@ -40,20 +42,17 @@ pub(super) struct Encoded {
 }
 
 pub(super) fn encode(
-    mut graph: Graph,
+    (graph, Allocation { registers, register_count, holdings }): &(Graph, Allocation),
     id: FunctionId,
     program: &Verified,
     module: &Rc<Module>,
     constants: &mut Constants,
     settings: Settings,
 ) -> Encoded {
-    flow::optimize(&mut graph, settings);
-    constants.place(&mut graph);
-    let Allocation { registers, register_count, holdings } = flow::finish(&mut graph);
     let lengths = graph.blocks.iter().map(|block| block.steps.len() as u32);
     let function = &program.functions[id.index()];
     let mut encoder = Encoder {
-        graph: &graph,
+        graph,
         program,
         module,
         constants,
@@ -61,7 +60,7 @@ pub(super) fn encode(
         counts: graph.counts(),
         first_steps: lengths.scan(0, |next, length| Some(std::mem::replace(next, *next + length))).collect(),
         registers,
-        scratch: register_count,
+        scratch: *register_count,
         site: Site { step: u32::MAX, offset: function.offset },
         starts: Vec::new(),
         jumps: Vec::new(),
@@ -69,9 +68,9 @@ pub(super) fn encode(
         out: Encoded {
             instructions: Vec::new(),
             sites: Vec::new(),
-            holdings,
+            holdings: holdings.clone(),
             handlers: Vec::new(),
-            register_count: register_count as usize,
+            register_count: *register_count as usize,
         },
     };
     if graph.is_generator {
@@ -97,7 +96,7 @@ struct Encoder<'a> {
     counts: Vec<Counts>,
     /// The number of each block's first step.
     first_steps: Vec<u32>,
-    registers: Vec<u32>,
+    registers: &'a [u32],
     scratch: u32,
     site: Site,
     /// The index of each block's first instruction.

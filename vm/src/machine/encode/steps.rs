@@ -69,6 +69,10 @@ impl Encoder<'_> {
                 let operands = self.operands(&step.operands, ty, Some(*id));
                 self.construct(Op::closure, step, operands);
             }
+            Action::Foreign(callee) => {
+                let function = self.constants.foreign(*callee);
+                self.emit(Op::constant, target, 0, 0, function);
+            }
             Action::Bind(ty) => {
                 let operands = self.operands(&step.operands[1..], ty, None);
                 self.construct(Op::bind, step, operands);
