@@ -7,6 +7,7 @@
 //! Invariant: nothing here knows a syntax or a back end, and [`Inference`] changes no program's result.
 
 pub mod build;
+mod host;
 mod idioms;
 mod infer;
 mod lower;
@@ -17,6 +18,7 @@ mod wholes;
 
 use porkchop_ir::Diagnostic;
 
+pub use crate::host::{Export, Host, HostOp};
 pub use crate::tree::{
     Class, ClassId, Expr, ExprKind, Field, Function, FunctionId, Kind, Label, Op, Program, Role, Variable, VariableId,
     Variant,
@@ -31,6 +33,8 @@ pub enum Inference {
 
 pub struct Lowered {
     pub program: porkchop_ir::Program,
+    /// One for each [`Export`], with its signature.
+    pub exports: Vec<(String, porkchop_ir::FunctionId)>,
     /// The calls of rules that fail whenever they are reached, in source order.
     pub warnings: Vec<Diagnostic>,
 }
@@ -49,11 +53,14 @@ pub fn lower_for_shell(program: Program) -> Lowered {
 fn lower_as(mut program: Program, inference: Inference, is_for_shell: bool) -> Lowered {
     let size = program.functions.iter_mut().map(webs::split).sum();
     let typing = infer::infer(&program, inference, size);
-    let mut lowered = lower::lower(&program, &typing, is_for_shell);
+    let (mut lowered, mut kept) = lower::lower(&program, &typing, is_for_shell);
     // A language that has ints of its own counts with those.
     if inference == Inference::On && !program.kinds.contains(&Kind::Int) {
-        wholes::use_ints(&mut lowered.program);
+        wholes::use_ints(&mut lowered.program, &mut kept);
     }
     idioms::spell(&mut lowered.program);
+    for (export, &inner) in program.host.exports.iter().zip(&kept[program.host.function_count..]) {
+        lowered.exports.push((export.name.clone(), export.add_to(&mut lowered.program, inner)));
+    }
     lowered
 }

@@ -8,6 +8,8 @@ use std::sync::Arc;
 
 use porkchop_ir::{ArithOp, Builtin, CompareOp, Const, Primitive, Span, UnaryOp};
 
+use crate::{Host, HostOp};
+
 #[derive(Clone, Debug)]
 pub struct Program {
     pub functions: Vec<Function>,
@@ -17,6 +19,7 @@ pub struct Program {
     pub entry: FunctionId,
     /// The kinds, other than classes, that a variable may hold when nothing is known of it.
     pub kinds: Vec<Kind>,
+    pub host: Host,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -169,6 +172,7 @@ pub enum Op {
     Primitive(Primitive),
     /// One that takes scalars and strings.
     Builtin(Builtin),
+    Host(Arc<HostOp>),
 
     /// Of a string, a list or a dict.
     Size,

@@ -38,7 +38,12 @@ impl Settings {
             Type::Function(signature) => (function.name.clone(), Arc::unwrap_or_clone(signature)),
             _ => unreachable!("only functions are registered"),
         });
-        let environment = Environment { functions: signatures.collect(), form: Form::Lines, ..Environment::default() };
+        let environment = Environment {
+            functions: signatures.collect(),
+            form: Form::Lines,
+            is_script: true,
+            ..Environment::default()
+        };
         let check = |language| self.check(language, &environment, name, bytes);
         let checked = match LANGUAGES.claiming(name.as_ref(), bytes).filter(|it| !is_porkchop(*it)) {
             // A name is free text, and a Porkchop script may have been given any.

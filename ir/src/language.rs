@@ -36,20 +36,24 @@ pub trait Language: Sync {
 
     /// Checks code for `eval`, a shell or another host, and adds the files that it reads to `source`.
     ///
-    /// Unless a language says how its code meets a host, the code is a whole program and the host may offer it nothing.
+    /// Unless a language says how its code meets a host, the code is a whole program, and the host may offer it nothing
+    /// but the functions that [a script](Environment::is_script) is free to ignore.
     fn compile_in(
         &self,
         source: &mut Source,
         environment: &Environment,
         loader: &mut dyn Loader,
     ) -> Result<Unit, Vec<Diagnostic>> {
-        if !environment.variables.is_empty() || !environment.functions.is_empty() || environment.result.is_some() {
-            let message = format!("{} cannot share variables, functions or a result with its host", self.title());
-            return Err(vec![Diagnostic::new(message, Span::default())]);
-        }
+        environment.allow_whole_program(self.title())?;
         let compiled = self.compile(source.name(), source.text().as_bytes(), loader);
         *source = compiled.source;
         compiled.result.map(|program| Unit { program, variables: Vec::new(), functions: Vec::new(), declared: None })
+    }
+
+    /// Whether the signatures of a unit's functions are only the nearest to its own types, so that a host should convert
+    /// the values that it can, such as an `int` to a `float`.
+    fn has_loose_signatures(&self) -> bool {
+        false
     }
 }
 
@@ -109,6 +113,20 @@ pub struct Environment {
     pub types: NamedTypes,
     /// In the order in which they were made.
     pub earlier: Vec<Earlier>,
+    /// Whether the host offers the same functions to code of any language, and may call the code's own. A function that
+    /// the code cannot call, or does not, may be left without an external body.
+    pub is_script: bool,
+}
+
+impl Environment {
+    /// Fails if it has anything that a whole program, in the language with this title, would have to share.
+    pub fn allow_whole_program(&self, title: &str) -> Result<(), Vec<Diagnostic>> {
+        if self.variables.is_empty() && (self.functions.is_empty() || self.is_script) && self.result.is_none() {
+            return Ok(());
+        }
+        let message = format!("{title} cannot share variables, functions or a result with its host");
+        Err(vec![Diagnostic::new(message, Span::default())])
+    }
 }
 
 /// What a unit declared that is no value, such as types and generic functions. A host may pass it on to later code.

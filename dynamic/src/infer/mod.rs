@@ -86,6 +86,7 @@ pub(crate) fn infer(program: &Program, inference: Inference, size: usize) -> Typ
     let given =
         solver.everything.iter().cycle().take(program.function(program.entry).parameter_count).cloned().collect();
     let entry = solver.instantiate(program.entry, given, 0);
+    program.host.exports.iter().for_each(|export| _ = solver.instantiate(export.function, export.given(), 0));
     solver.settle(entry);
     if solver.fuel == 0 {
         return infer(program, Inference::Off, size);

@@ -102,6 +102,7 @@ impl Run<'_, '_> {
             Op::Blank | Op::SetGlobal(_) => null,
             Op::Global(class) => Types::object(Kind::Class(*class), self.made_at(site, Kind::Class(*class))),
             Op::Address => Types::of(Kind::Int),
+            Op::Host(op) => op.gives(),
 
             Op::Alias => {
                 self.solver.heap.alias(&operands[0]);

@@ -71,6 +71,11 @@ impl Types {
         Self { scalars: (u8::from(may_be_true) * TRUE) | (u8::from(may_be_false) * FALSE), objects: None }
     }
 
+    /// Of a host's value. Nothing tests its kind, so any two serve to make it an `any`.
+    pub(crate) fn opaque() -> Self {
+        Self { scalars: bits(Kind::Byte) | bits(Kind::Char), ..Self::default() }
+    }
+
     pub(crate) fn may_be(&self, truth: bool) -> bool {
         self.scalars & if truth { TRUE } else { FALSE } != 0
     }

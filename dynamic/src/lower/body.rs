@@ -10,7 +10,7 @@ use super::bind::bind;
 use super::code::{Code, Effects};
 use super::control::Exit;
 use crate::infer::{Instance, InstanceId, Types};
-use crate::{Expr, ExprKind, Function, Label, Role, VariableId};
+use crate::{Expr, ExprKind, Function, Label, Op, Role, VariableId};
 
 pub(super) struct Body<'a, 'p> {
     pub(super) shared: &'a mut Lowering<'p>,
@@ -153,6 +153,7 @@ impl Body<'_, '_> {
                 let value = self.lower(value, &ty);
                 self.store(*variable, value)
             }
+            ExprKind::Op(Op::Host(op), operands) => self.host_operation(op, operands, span),
             ExprKind::Op(op, operands) => self.operation(op, operands, expr, wanted),
             ExprKind::Call(_, arguments) => self.call(arguments, expr),
             ExprKind::With(bindings, body) => self.with(bindings, body, wanted),

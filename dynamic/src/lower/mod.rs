@@ -9,6 +9,7 @@ mod calls;
 mod code;
 mod control;
 mod failures;
+mod host;
 mod layout;
 mod operations;
 mod records;
@@ -26,7 +27,8 @@ use self::warnings::Warnings;
 use crate::infer::{InstanceId, Typing};
 use crate::{Lowered, Program};
 
-pub(crate) fn lower(program: &Program, typing: &Typing, is_for_shell: bool) -> Lowered {
+/// Also gives the functions that the host supplies, and then those that it may call.
+pub(crate) fn lower(program: &Program, typing: &Typing, is_for_shell: bool) -> (Lowered, Vec<FunctionId>) {
     let mut lowering = Lowering {
         program,
         typing,
@@ -41,16 +43,17 @@ pub(crate) fn lower(program: &Program, typing: &Typing, is_for_shell: bool) -> L
         warnings: Warnings::default(),
     };
     lowering.postpone(InstanceId(0));
+    let mut kept = lowering.meet_host();
     while let Some((instance, id, site)) = lowering.waiting.pop() {
         lowering.site = site;
         let (function, _) = body::lower(&mut lowering, instance);
         lowering.define(id, function);
     }
     failures::move_out(&mut lowering.functions);
-    let mut functions = in_order(lowering.functions, 0);
+    let mut functions = in_order(lowering.functions, 0, &mut kept);
     records::drop_unused_globals(&mut functions);
     let program = porkchop_ir::Program { functions, types: lowering.layout.finish() };
-    Lowered { program, warnings: lowering.warnings.finish() }
+    (Lowered { program, exports: Vec::new(), warnings: lowering.warnings.finish() }, kept)
 }
 
 struct Lowering<'a> {
@@ -96,8 +99,10 @@ impl Lowering<'_> {
 }
 
 /// Keeps the functions that are called: the user's in the order of the source, then the rules, then the entry.
-pub(crate) fn in_order(mut functions: Vec<Option<Function>>, entry: usize) -> Vec<Function> {
-    let mut reached = Vec::from_iter(functions[entry].take().map(|function| (entry, function)));
+/// Those in `kept` count as called, and are given their new numbers.
+pub(crate) fn in_order(mut functions: Vec<Option<Function>>, entry: usize, kept: &mut [FunctionId]) -> Vec<Function> {
+    let roots = [entry].into_iter().chain(kept.iter().map(|id| id.index()));
+    let mut reached: Vec<_> = roots.filter_map(|id| Some((id, functions[id].take()?))).collect();
     let mut next = 0;
     while next < reached.len() {
         let mut callees = Vec::new();
@@ -108,6 +113,7 @@ pub(crate) fn in_order(mut functions: Vec<Option<Function>>, entry: usize) -> Ve
     reached.sort_by_key(|(id, function)| (*id == entry, function.origin == Origin::Library, function.span, *id));
     let mut numbers = vec![0; functions.len()];
     (0..).zip(&reached).for_each(|(number, &(id, _))| numbers[id] = number);
+    kept.iter_mut().for_each(|id| *id = FunctionId(numbers[id.index()]));
     let renumbered = |(_, mut function)| {
         each_callee(&mut function, &mut |callee| *callee = FunctionId(numbers[callee.index()]));
         function

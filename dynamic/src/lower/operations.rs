@@ -117,6 +117,7 @@ impl Body<'_, '_> {
                 (Remove { container: operands.next(&dict), item: operands.next(&key) }, dict)
             }
 
+            Op::Host(_) => return None,
             Op::Blank => (Const(ir::Const::None), Type::None),
             Op::Address => (Primitive(ir::Primitive::AddressOf, vec![operands.code().expr]), Type::Int),
             Op::Global(class) => (Global(self.global(*class, &own_type)), own_type),

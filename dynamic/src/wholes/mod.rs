@@ -50,7 +50,8 @@ struct Ranges {
     fuel: usize,
 }
 
-pub(crate) fn use_ints(program: &mut Program) {
+/// The host supplies or calls the functions in `kept`, which are given their new numbers.
+pub(crate) fn use_ints(program: &mut Program, kept: &mut [FunctionId]) {
     let (mut size, functions) = (0, &mut program.functions);
     functions.iter().filter_map(Function::code).for_each(|code| code.walk(&mut |_| size += 1));
     let numbered = || (0..).map(FunctionId).zip(functions.iter());
@@ -62,8 +63,12 @@ pub(crate) fn use_ints(program: &mut Program) {
         parameters: functions.iter().map(|function| function.signature().parameters).collect(),
         fuel: (size + 2000) * MOST_RUNS,
     };
+    for &id in kept.iter().filter(|id| functions[id.index()].code().is_none()) {
+        let parameters = (0..functions[id.index()].parameter_count as u32).map(|it| Slot::Local(id, LocalId(it)));
+        parameters.chain([Slot::Result(id)]).for_each(|slot| ranges.store(slot, Range::Any));
+    }
     // Arguments flow one way along calls and results the other, so the rounds take turns.
-    let mut order = callers_first(functions);
+    let mut order = callers_first(functions, kept);
     while ranges.is_stale.contains(&true) {
         for &id in &order {
             if mem::take(&mut ranges.is_stale[id.index()]) && !ranges.formulas.contains_key(&id) {
@@ -92,20 +97,22 @@ pub(crate) fn use_ints(program: &mut Program) {
         named.define(definition);
     }
     let all = mem::take(&mut program.functions).into_iter().map(Some).collect();
-    program.functions = crate::lower::in_order(all, entry);
+    program.functions = crate::lower::in_order(all, entry, kept);
 }
 
-fn callers_first(functions: &[Function]) -> Vec<FunctionId> {
+fn callers_first(functions: &[Function], kept: &[FunctionId]) -> Vec<FunctionId> {
     let (mut order, mut is_listed) = (vec![FunctionId(functions.len() as u32 - 1)], vec![false; functions.len()]);
+    order.extend(kept.iter().inspect(|id| is_listed[id.index()] = true));
     let mut next = 0;
-    while let Some(code) = order.get(next).and_then(|id| functions[id.index()].code()) {
+    while let Some(id) = order.get(next) {
+        next += 1;
+        let Some(code) = functions[id.index()].code() else { continue };
         code.walk(&mut |expr| match expr.kind {
             ExprKind::Function(Callee::Defined(id)) if !mem::replace(&mut is_listed[id.index()], true) => {
                 order.push(id)
             }
             _ => {}
         });
-        next += 1;
     }
     order
 }

@@ -12,7 +12,7 @@ mod text;
 use std::collections::{HashMap, HashSet};
 
 use porkchop_dynamic::build::{self, Frame};
-use porkchop_dynamic::{Class, ClassId, Expr, Function, FunctionId, Kind, Op, Program, Role};
+use porkchop_dynamic::{Class, ClassId, Expr, Function, FunctionId, Host, Kind, Op, Program, Role};
 use porkchop_ir::{Primitive, Source, Span};
 
 use crate::text::Declaration;
@@ -129,6 +129,6 @@ impl Builder {
     pub fn finish(self, entry: FunctionId, kinds: &[Kind]) -> Program {
         let functions =
             self.functions.into_iter().map(|function| function.expect("each function is defined")).collect();
-        Program { functions, classes: self.classes, entry, kinds: kinds.to_vec() }
+        Program { functions, classes: self.classes, entry, kinds: kinds.to_vec(), host: Host::default() }
     }
 }

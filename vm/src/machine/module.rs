@@ -70,7 +70,7 @@ pub(super) fn new_program_id() -> u64 {
 }
 
 impl Module {
-    /// `externals` has a function value of the right type for each function without a graph, in order.
+    /// `externals` has a function value of the right type for each function without a graph, by its number.
     pub(crate) fn load(prepared: &Prepared, externals: &[Any]) -> Rc<Self> {
         let (verified, graphs, settings) = (&prepared.program, &prepared.bodies, prepared.settings);
         let program = new_program_id();
@@ -94,14 +94,12 @@ impl Module {
             Self { origin: verified.origin.clone(), codes, constants: Cell::new(None), charged: Cell::new(0) }
         });
 
-        let mut externals = externals.iter().cloned();
-        let mut external = |function: &Declared| {
-            let ty = types.runtime(&Type::Function(function.signature.clone()));
-            let value = externals.next().filter(|value| value.ty() == ty);
+        let mut external = |index: usize| {
+            let ty = types.runtime(&Type::Function(verified.functions[index].signature.clone()));
+            let value = externals.get(index).filter(|value| value.ty() == ty).cloned();
             value.expect("the host supplies a value of the right type for each of its functions")
         };
-        let externals =
-            verified.functions.iter().zip(graphs).map(|(it, graph)| graph.is_none().then(|| external(it))).collect();
+        let externals = graphs.iter().enumerate().map(|(it, graph)| graph.is_none().then(|| external(it))).collect();
         let mut constants = Constants::new(verified, externals, types);
         let mut size = if let Origin::Text(source) = &verified.origin { source.text().len() } else { 0 };
         for (index, graph) in graphs.iter().enumerate() {

@@ -6,6 +6,7 @@ mod failures;
 mod features;
 mod functions;
 pub mod hosts;
+mod nablo;
 mod registering;
 mod syntax;
 mod threads;

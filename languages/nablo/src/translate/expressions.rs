@@ -148,6 +148,9 @@ impl Body<'_, '_> {
     fn call(&mut self, name: &Word, arguments: &[ast::Expr]) -> Expr {
         let (functions, mut held) = (&self.all.program.declarations.functions, Held::default());
         let (own, span) = (functions.get(&name.name), name.span);
+        if let (None, Some(&(number, signature))) = (own, self.all.offered.get(&*name.name)) {
+            return self.call_host(name, number, signature, arguments);
+        }
         let built_in = FUNCTIONS.iter().find(|&&(other, count, _)| other == &*name.name && count == arguments.len());
         if let (None, Some(&(_, _, rule))) = (own, built_in) {
             let rule = if self.all.is_expanding && rule == "nextLine" { "noInput" } else { rule };
@@ -168,6 +171,7 @@ impl Body<'_, '_> {
             (Some(function), _) => self.all.call_own(function, arguments, Target::Copy, span),
             _ => {
                 let known = functions.keys().map(|it| &**it).chain(FUNCTIONS.map(|it| it.0));
+                let known = known.chain(self.all.offered.keys().copied());
                 let help = self.unknown(&name.name, known, "declare it with `fn`, or check its spelling");
                 self.mistake(&format!("there is no function `{}`", name.name), &help, span)
             }

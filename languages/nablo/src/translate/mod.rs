@@ -5,9 +5,11 @@
 //! and changes it in place. Only [small](small) objects are copied at once.
 
 mod changes;
+mod crossing;
 mod dispatch;
 mod expressions;
 mod fitting;
+mod host;
 mod moves;
 mod objects;
 mod places;
@@ -19,11 +21,12 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use porkchop_dynamic::build::{self, Frame, NOWHERE, read_in_rule as read};
-use porkchop_dynamic::{ClassId, Expr, FunctionId, Kind, Op, Program, Role, Variable, VariableId};
-use porkchop_ir::{Builtin, Diagnostic, Source, Span};
+use porkchop_dynamic::{ClassId, Expr, FunctionId, Host, Kind, Op, Program, Role, Variable, VariableId};
+use porkchop_ir::{Builtin, Diagnostic, Signature, Source, Span};
 use porkchop_rules::Builder;
 
 use self::changes::Changes;
+use self::crossing::Form;
 use self::dispatch::Dispatch;
 use self::statements::Body;
 use crate::ast::{CallId, Function, Name, Object, Type};
@@ -31,6 +34,7 @@ use crate::expansion::Expanded;
 
 const RULES: &[&str] = &[
     include_str!("../rules/arrays.pc"),
+    include_str!("../rules/host.pc"),
     include_str!("../rules/operators.pc"),
     include_str!("../rules/text.pc"),
     include_str!("../rules/types.pc"),
@@ -38,9 +42,14 @@ const RULES: &[&str] = &[
 
 const KINDS: &[Kind] = &[Kind::Null, Kind::Bool, Kind::Float, Kind::String, Kind::List];
 
-/// Also gives the mistakes that show without types, in uncalled functions too.
-pub(crate) fn program(expanded: &Expanded, source: &Source) -> (Program, Vec<Diagnostic>) {
+/// Also gives the mistakes that show without types, in uncalled functions too. A script is `offered` its host's functions.
+pub(crate) fn program(
+    expanded: &Expanded,
+    source: &Source,
+    offered: Option<&[(String, Signature)]>,
+) -> (Program, Vec<Diagnostic>) {
     let mut translator = Translator::new(expanded, false);
+    translator.offer(offered.unwrap_or_default());
     let quote = translator.builder.quote_source(source);
     let entry = Body::entry(&mut translator, quote, &expanded.statements);
     let declarations = &expanded.declarations;
@@ -48,8 +57,9 @@ pub(crate) fn program(expanded: &Expanded, source: &Source) -> (Program, Vec<Dia
     all.sort_by_key(|function| (function.name.span, &function.name.name));
     all.into_iter().for_each(|function| _ = translator.function(function));
     let entry = translator.builder.add(entry);
+    let host = offered.map(|offered| Host { function_count: offered.len(), exports: translator.exports() });
     translator.drain();
-    (translator.builder.finish(entry, KINDS), translator.mistakes)
+    (Program { host: host.unwrap_or_default(), ..translator.builder.finish(entry, KINDS) }, translator.mistakes)
 }
 
 /// A program that gives a macro's result for its own arguments. It may need other calls to be expanded first.
@@ -81,6 +91,8 @@ struct Translator<'a> {
     sizes: HashMap<Name, Option<usize>>,
     mistakes: Vec<Diagnostic>,
     unexpanded: Vec<CallId>,
+    /// The host's functions, each with its number.
+    offered: HashMap<&'a str, (usize, &'a Signature)>,
 }
 
 /// A rule that depends on what the program declares.
@@ -93,6 +105,10 @@ enum Generated {
     Field(Name),
     FieldToChange(Name),
     SetField(Name),
+    /// These take the value, and the words for it.
+    FromHost(Form),
+    ToHost(Form),
+    HostTypeName,
 }
 
 impl<'a> Translator<'a> {
@@ -110,6 +126,7 @@ impl<'a> Translator<'a> {
             sizes: HashMap::new(),
             mistakes: Vec::new(),
             unexpanded: Vec::new(),
+            offered: HashMap::new(),
         }
     }
 
@@ -160,6 +177,9 @@ impl<'a> Translator<'a> {
                 Generated::Field(name) => self.field_rule(name, false),
                 Generated::FieldToChange(name) => self.field_rule(name, true),
                 Generated::SetField(name) => self.set_field_rule(name),
+                Generated::FromHost(form) => self.entering_rule(form),
+                Generated::ToHost(form) => self.leaving_rule(form),
+                Generated::HostTypeName => self.host_type_name_rule(),
             };
             self.builder.define(id, function);
             id
