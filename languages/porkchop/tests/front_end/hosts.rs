@@ -31,6 +31,7 @@ fn an_environment_supplies_names_and_the_result_type() {
     let environment = Environment {
         types: Default::default(),
         earlier: Vec::new(),
+        is_script: false,
         variables: vec![("x".into(), Type::Int), ("x".into(), Type::Bool)],
         functions: vec![gives(Type::Int), gives(Type::list(Type::Char))],
         form: Form::Expression,
