@@ -263,8 +263,10 @@ impl Translator<'_> {
         let misfit = self.builder.call("misfit", [read(what), build::string(&**name, NOWHERE), read(value)], NOWHERE);
         let Some(class) = self.class(name) else { return misfit };
         let (fields, mut lines) = (frame.temporary("fields"), Vec::new());
-        for (index, (field, _)) in self.program.declarations.objects[name].fields.iter().enumerate() {
-            let content = self.leave(&Form::Any, build::on(Op::Field(class, index), read(value)), read(what));
+        for (index, (field, ty)) in self.program.declarations.objects[name].fields.iter().enumerate() {
+            let words = build::string(format!("the field `{}` of `{name}`", field.name), NOWHERE);
+            let content =
+                self.leave(&Form::written(ty).boxed(), build::on(Op::Field(class, index), read(value)), words);
             let key = build::string(&*field.name, NOWHERE);
             lines.push(on_host(HostOp::SetEntry(fields_type()), [content, read(fields), key], NOWHERE));
         }

@@ -85,6 +85,7 @@ struct Translator<'a> {
     functions: HashMap<*const Function, FunctionId>,
     waiting: Vec<(Rc<Function>, FunctionId)>,
     generated: HashMap<Generated, FunctionId>,
+    postponed: Vec<(Generated, FunctionId)>,
     classes: HashMap<Name, ClassId>,
     objects: Vec<(Rc<Object>, ClassId)>,
     /// How many scalars each object that is small has in all.
@@ -121,6 +122,7 @@ impl<'a> Translator<'a> {
             functions: HashMap::new(),
             waiting: Vec::new(),
             generated: HashMap::new(),
+            postponed: Vec::new(),
             classes: HashMap::new(),
             objects: Vec::new(),
             sizes: HashMap::new(),
@@ -144,6 +146,8 @@ impl<'a> Translator<'a> {
         loop {
             let (function, id) = if let Some((function, id)) = self.waiting.pop() {
                 (Body::function(self, &function), id)
+            } else if let Some((rule, id)) = self.postponed.pop() {
+                (self.generate(&rule), id)
             } else if let Some((name, id)) = self.builder.next_wanted() {
                 let Some(dispatch) = Dispatch::wanted_as(name) else {
                     last.push((name, id));
@@ -170,21 +174,30 @@ impl<'a> Translator<'a> {
         let id = self.generated.get(&rule).copied().unwrap_or_else(|| {
             let id = self.builder.declare();
             self.generated.insert(rule.clone(), id);
-            let function = match &rule {
-                Generated::Fits(ty) => self.fits_rule(ty),
-                Generated::Expect(ty, what) => self.expect_rule(ty, what),
-                Generated::Dispatch(dispatch) => self.dispatcher(dispatch),
-                Generated::Field(name) => self.field_rule(name, false),
-                Generated::FieldToChange(name) => self.field_rule(name, true),
-                Generated::SetField(name) => self.set_field_rule(name),
-                Generated::FromHost(form) => self.entering_rule(form),
-                Generated::ToHost(form) => self.leaving_rule(form),
-                Generated::HostTypeName => self.host_type_name_rule(),
-            };
-            self.builder.define(id, function);
+            // Objects may hold each other in a chain of any length.
+            if let Generated::FromHost(Form::Object(_)) | Generated::ToHost(Form::Object(_)) = rule {
+                self.postponed.push((rule, id));
+            } else {
+                let function = self.generate(&rule);
+                self.builder.define(id, function);
+            }
             id
         });
         build::call(id, arguments, span)
+    }
+
+    fn generate(&mut self, rule: &Generated) -> porkchop_dynamic::Function {
+        match rule {
+            Generated::Fits(ty) => self.fits_rule(ty),
+            Generated::Expect(ty, what) => self.expect_rule(ty, what),
+            Generated::Dispatch(dispatch) => self.dispatcher(dispatch),
+            Generated::Field(name) => self.field_rule(name, false),
+            Generated::FieldToChange(name) => self.field_rule(name, true),
+            Generated::SetField(name) => self.set_field_rule(name),
+            Generated::FromHost(form) => self.entering_rule(form),
+            Generated::ToHost(form) => self.leaving_rule(form),
+            Generated::HostTypeName => self.host_type_name_rule(),
+        }
     }
 
     fn fail(&mut self, message: &str, help: &str, span: Span) -> Expr {
