@@ -50,6 +50,8 @@ impl<T: FromValue + Lend<T::Native>> Data for T {}
 
 pub trait Typed {
     type Native: Native;
+    /// Whether it takes on the type that a script's function has in its place.
+    const ADAPTS: bool = false;
 }
 
 #[diagnostic::on_unimplemented(
@@ -60,6 +62,15 @@ pub trait Typed {
 pub trait Enter<N> {
     /// `at` is where Porkchop code asked for the value.
     fn enter(self, at: At) -> N;
+
+    /// As an argument for a parameter of this type.
+    #[cfg(feature = "engine")]
+    fn enter_as(self, _parameter: &porkchop_ir::Type) -> crate::Result<N>
+    where
+        Self: Sized,
+    {
+        Ok(self.enter(At::UNKNOWN))
+    }
 }
 
 #[diagnostic::on_unimplemented(
@@ -73,6 +84,12 @@ pub trait Lend<N> {
 
 pub trait Leave<N>: Sized {
     fn leave(native: N, at: At) -> Self;
+
+    /// As the result of a call, whose error need not be raised.
+    #[cfg(feature = "engine")]
+    fn try_leave(native: N) -> crate::Result<Self> {
+        Ok(Self::leave(native, At::UNKNOWN))
+    }
 }
 
 #[inline(always)]

@@ -8,6 +8,7 @@ use porkchop_prelude::tuple::Parts;
 use porkchop_prelude::value::{Value as Native, Word};
 use porkchop_prelude::{Any, At, Func};
 
+use crate::adapter::Adapter;
 use crate::context::Context;
 use crate::convert::leave_any;
 use crate::{Arguments, FromValue, Result};
@@ -29,19 +30,23 @@ pub struct Function<A, R> {
     value: Any,
     /// Whether the function has exactly the type that `A` and `R` stand for, so that nothing needs converting.
     is_exact: bool,
+    adapter: Option<Adapter>,
     context: Rc<Context>,
     signature: PhantomData<fn(A) -> R>,
 }
 
 impl<A: Arguments, R: FromValue> Function<A, R> {
-    pub(crate) fn new(value: Any, context: Rc<Context>) -> Self {
+    pub(crate) fn new(value: Any, adapter: Option<Adapter>, context: Rc<Context>) -> Self {
         let is_exact = value.ty() == <Func<A::Natives, R::Native> as Native>::TYPE;
-        Self { value, is_exact, context, signature: PhantomData }
+        Self { value, is_exact, adapter, context, signature: PhantomData }
     }
 
     /// Calls it with an `A`, or with other Rust types for the same Porkchop types, such as `&str` for `String`.
     #[inline]
     pub fn call(&self, arguments: impl Arguments<Natives = A::Natives>) -> Result<R> {
+        if let Some(adapter) = &self.adapter {
+            return adapter.call(&self.context, &self.value, arguments);
+        }
         self.context.enter(|| match self.value.handle() {
             Some(function) if self.is_exact => {
                 let (mut words, mut count): ([Word; MOST_ARGUMENTS], _) = ([0; MOST_ARGUMENTS], 0);
@@ -64,7 +69,7 @@ impl<A: Arguments, R: FromValue> Function<A, R> {
 
 impl<A, R> Clone for Function<A, R> {
     fn clone(&self) -> Self {
-        Self { value: self.value.clone(), context: self.context.clone(), ..*self }
+        Self { value: self.value.clone(), adapter: self.adapter.clone(), context: self.context.clone(), ..*self }
     }
 }
 

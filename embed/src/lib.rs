@@ -10,6 +10,8 @@
 //! Errors travel by unwinding, so in a program built with `panic = "abort"` they end the process.
 
 #[cfg(feature = "engine")]
+mod adapter;
+#[cfg(feature = "engine")]
 mod arguments;
 mod callback;
 #[cfg(feature = "engine")]
@@ -28,14 +30,20 @@ mod host_function;
 mod integers;
 mod iter;
 mod list;
+#[cfg(feature = "engine")]
+mod loose;
 #[cfg(feature = "macros")]
 mod macros;
+#[cfg(feature = "engine")]
+mod parts;
 #[cfg(feature = "engine")]
 mod program;
 #[cfg(feature = "engine")]
 mod sandbox;
 #[cfg(feature = "engine")]
 mod script;
+#[cfg(feature = "serde")]
+mod serde;
 mod value;
 
 pub use callback::Outcome;
@@ -44,6 +52,9 @@ pub use error::{Error, ErrorKind, Position, Result};
 pub use iter::Iter;
 pub use list::List;
 pub use value::Value;
+
+#[cfg(feature = "serde")]
+pub use crate::serde::Serde;
 #[cfg(feature = "engine")]
 pub use {
     arguments::Arguments,

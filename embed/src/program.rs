@@ -51,14 +51,17 @@ pub(crate) struct Compiled {
     metered: Option<(Checked, OnceLock<Optimised>)>,
     pub(crate) limits: Limits,
     pub(crate) allows_files: bool,
+    /// Whether its language has loose signatures.
+    pub(crate) is_loose: bool,
 }
 
 impl Compiled {
     pub(crate) fn new(checked: Checked, limits: Limits, allows_files: bool) -> Result<Self> {
         let is_metered = limits.steps.is_some() || limits.cancel.is_some() || limits.call_depth.is_some();
+        let is_loose = checked.has_loose_signatures();
         let metered = (!is_metered).then(|| (checked.clone(), OnceLock::new()));
         let code = guarded(|| checked.optimise(if is_metered { Metering::On } else { Metering::Off }))?;
-        Ok(Self { code, metered, limits, allows_files })
+        Ok(Self { code, metered, limits, allows_files, is_loose })
     }
 
     pub(crate) fn counts_steps(&self) -> bool {

@@ -10,11 +10,11 @@ use std::sync::Arc;
 use porkchop_prelude::Any;
 use porkchop_prelude::error::visible;
 use porkchop_prelude::io::Streams;
-use porkchop_prelude::tuple::Parts;
 use porkchop_prelude::types::{Named, Type};
 use porkchop_prelude::value::Value as Native;
 use porkchop_vm::Optimised;
 
+use crate::adapter::Adapter;
 use crate::arguments::{check_call, has_part};
 use crate::context::{Context, guarded};
 use crate::program::Compiled;
@@ -94,7 +94,7 @@ impl Script {
 
     fn look_up<A: Arguments, R: FromValue>(&self, name: Option<&str>) -> Result<Function<A, R>> {
         let mut function = self.code.function(name).ok_or_else(|| self.missing(name.unwrap_or_default()))?;
-        let result = check_call(name, function.ty(), A::Natives::FIELDS, R::Native::TYPE)?;
+        let result = check_call::<A>(name, function.ty(), R::Native::TYPE, self.compiled.is_loose)?;
         let may_be_code =
             |part: &Type| matches!(part, Type::Func(..) | Type::Iter(_) | Type::Named(Named { is_cyclic: true, .. }));
         if *R::Native::TYPE == Type::Any && !self.compiled.counts_steps() && has_part(result, may_be_code) {
@@ -103,7 +103,11 @@ impl Script {
             }
             function = self.metered.get().and_then(|code| code.function(name)).unwrap_or(function);
         }
-        Ok(Function::new(function.clone(), self.context.clone()))
+        Ok(Function::new(
+            function.clone(),
+            Adapter::of::<A, R>(&self.compiled, name, function.ty()),
+            self.context.clone(),
+        ))
     }
 
     #[cold]

@@ -47,6 +47,12 @@ impl Value {
         self.origin.get().guard(|| leave_any(Any::clone(&self.native), At::UNKNOWN))
     }
 
+    /// The content, as any type that serde can make of it. See [`Serde`](crate::Serde).
+    #[cfg(feature = "serde")]
+    pub fn deserialize<T: serde::de::DeserializeOwned>(&self) -> Result<T> {
+        self.origin.get().guard(|| crate::Serde::try_leave(Any::clone(&self.native)))?.map(|it| it.0)
+    }
+
     /// The content's type, as it is written in Porkchop.
     pub fn type_name(&self) -> String {
         self.native.ty().to_string()

@@ -41,7 +41,7 @@ pub use assembly::{Assembly, AssemblyError, Dialect};
 pub use eval::eval;
 pub use executable::Executable;
 pub use limits::{Limits, free_unused, tidy};
-pub use machine::{call, host_function};
+pub use machine::{Growing, call, compose, host_function};
 pub use origin::Location;
 pub use script::{Checked, Metering, Optimised, Script, without_outer_braces};
 pub use shell::{EntryError, Session};

@@ -1,7 +1,9 @@
 //! Code that is compiled once, for a host to call many times.
 
+use std::sync::Arc;
+
 use porkchop_ir::reduce::code_may_escape;
-use porkchop_ir::{Declaration, Diagnostic, FunctionId, Language, Loader, NoFiles, Source};
+use porkchop_ir::{Declaration, Diagnostic, FunctionId, Language, Loader, NoFiles, Signature, Source};
 use porkchop_prelude::{Any, program};
 use porkchop_syntax::{Environment, Form, Parsed, Porkchop, Unit, ast};
 
@@ -49,6 +51,7 @@ pub struct Checked {
     functions: Vec<(String, FunctionId)>,
     /// Whether other code, with limits of its own, may come to run its functions.
     code_escapes: bool,
+    has_loose_signatures: bool,
 }
 
 impl Checked {
@@ -68,7 +71,13 @@ impl Checked {
         environment: &Environment,
         loader: &mut (dyn Loader + Send),
     ) -> Result<Self, Vec<Diagnostic>> {
-        on_compiler_stack(|| Self::of(language.compile_in(source, environment, loader)?, source))
+        let checked = on_compiler_stack(|| Self::of(language.compile_in(source, environment, loader)?, source))?;
+        Ok(Self { has_loose_signatures: language.has_loose_signatures(), ..checked })
+    }
+
+    /// See [`Language::has_loose_signatures`].
+    pub fn has_loose_signatures(&self) -> bool {
+        self.has_loose_signatures
     }
 
     /// It belongs on the compiler's stack.
@@ -77,6 +86,7 @@ impl Checked {
             executable: Executable::from_program(&program, source)?,
             functions,
             code_escapes: code_may_escape(&program),
+            has_loose_signatures: false,
         })
     }
 
@@ -116,6 +126,13 @@ pub struct Optimised {
 }
 
 impl Optimised {
+    /// Of an outermost function, or else of the entry. The definitions of its types last as long as this script.
+    pub fn signature(&self, name: Option<&str>) -> Option<&Arc<Signature>> {
+        let declared = &self.prepared.program.functions;
+        let Some(name) = name else { return declared.last().map(|entry| &entry.signature) };
+        self.functions.iter().rfind(|(other, _)| other == name).map(|(_, id)| &declared[id.index()].signature)
+    }
+
     /// `externals` has a value for each of the environment's functions.
     ///
     /// # Panics

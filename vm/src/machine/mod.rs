@@ -4,6 +4,7 @@
 //! is the prelude's business; this module only decides which of its routines to call.
 
 mod budget;
+mod building;
 mod builtins;
 mod catching;
 mod classes;
@@ -26,6 +27,7 @@ use porkchop_prelude::value::{Value, Word};
 use porkchop_prelude::{Any, At};
 
 pub(crate) use budget::Allowance;
+pub use building::{Growing, compose};
 pub(crate) use encode::Prepared;
 pub use function::{call, host_function};
 pub(crate) use module::Module;

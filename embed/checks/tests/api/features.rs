@@ -27,10 +27,11 @@ fn each_feature_builds_only_what_it_needs() {
         (r#""macros""#, &["syn"][..]),
         (r#""engine""#, &["porkchop-vm"]),
         (r#""macros", "eval""#, &["porkchop-vm", "syn"]),
+        (r#""serde""#, &["porkchop-vm", "serde"]),
         (r#""default""#, &["porkchop-vm", "syn"]),
     ] {
         let built = packages(features);
-        let heavy = ["clap", "pork2rs", "porkchop-ide", "porkchop-vm", "rustyline", "syn"];
+        let heavy = ["clap", "pork2rs", "porkchop-ide", "porkchop-vm", "rustyline", "serde", "syn"];
         let found: Vec<_> = heavy.into_iter().filter(|name| built.iter().any(|other| other == name)).collect();
         assert_eq!(found, expected, "{features}");
     }

@@ -8,6 +8,7 @@ mod functions;
 pub mod hosts;
 mod nablo;
 mod registering;
+mod serialising;
 mod syntax;
 mod threads;
 mod types;

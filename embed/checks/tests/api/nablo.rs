@@ -123,3 +123,118 @@ fn a_macro_cannot_call_a_registered_function_but_its_code_can() -> Result<()> {
     assert_eq!(error.message(), "there is no function `sqrt`");
     Ok(())
 }
+
+const FUNCTIONS: &str = r#"
+    object Point { x: num, tags: Array<str> }
+    fn add(a: num, b: num) -> num { return a + b; }
+    fn count_to(n: num) -> num { i = 0; loop { if i >= n { break; } i = i + 1; } return i; }
+    fn greet(name: str, loud: bool) -> str { if loud { return name + "!"; } return name; }
+    fn grown(rows: Array<Array<num>>) -> Array<Array<num>> { rows.push([rows.len()]); return rows; }
+    fn kind(value: dyn<Any>) -> str { return value.type(); }
+    fn same(value: dyn<Any>) -> dyn<Any> { return value; }
+    fn root(n: num) -> Result<num, str> { if n < 0 { return Block("negative"); } return Pass(sqrt(n)); }
+    fn moved(point: Point) -> Point { point.x = point.x + point.tags.len(); return point; }
+    fn wrong() -> num { return "one"; }
+    fn quiet() {}
+    print(add(1, 2));
+"#;
+
+#[test]
+fn rust_calls_a_script_with_values_that_fit() -> Result<()> {
+    let script = engine().compile("test.nablo", FUNCTIONS)?;
+    assert_eq!(script.call::<f64>("add", (0.25, 0.5))?, 0.75);
+    assert_eq!(script.call::<i64>("add", (1_u8, 1_i64 << 53))?, 1 << 53);
+    assert_eq!(script.call::<usize>("count_to", (2.5,))?, 3);
+    assert_eq!(script.call::<String>("greet", ("hi", true))?, "hi!");
+    assert_eq!(script.call::<char>("greet", ('é', false))?, 'é');
+    assert_eq!(script.call::<Vec<Vec<u32>>>("grown", (vec![vec![1, 2], vec![]],))?, [vec![1, 2], vec![], vec![2]]);
+    assert_eq!(script.call::<(Vec<i64>, Vec<f64>)>("grown", ([(1, 2.0)],))?, (vec![1, 2], vec![1.0]));
+    assert_eq!(script.call::<f64>("root", (Value::new(9),))?, 3.0);
+    assert_eq!(script.call::<String>("kind", (vec![vec![vec![1]]],))?, "Array<Array<Array<num>>>");
+    assert_eq!(script.call::<String>("kind", ((),))?, "none");
+    assert_eq!(script.call::<Vec<String>>("same", (["a", "b"],))?, ["a", "b"]);
+    assert_eq!(script.call::<Value>("same", (7,))?.get::<f64>()?, 7.0);
+    script.call::<()>("quiet", ())?;
+    script.call::<()>("add", (1, 2))?;
+
+    let point = HashMap::from([("x", Value::new(1)), ("tags", Value::new(vec!["a".to_owned()]))]);
+    let point = script.call::<HashMap<String, Value>>("moved", (point,))?;
+    assert_eq!((point["x"].get::<f64>()?, point["tags"].to_string()), (2.0, "[a]".to_owned()));
+
+    let (exact, loose) = (script.function::<(f64, f64), f64>("add")?, script.function::<(i32, i32), i32>("add")?);
+    assert_eq!((exact.call((1.5, 1.0))?, loose.call((20, 22))?), (2.5, 42));
+    Ok(())
+}
+
+#[test]
+fn a_call_from_rust_that_does_not_fit_names_both_types() -> Result<()> {
+    use ErrorKind::{Mismatch, Runtime};
+    let script = engine().compile("test.nablo", FUNCTIONS)?;
+    let point = |x| (HashMap::from([("x", x)]),);
+    for (error, kind, message) in [
+        (script.call::<()>("ad", ()).err(), Mismatch, "the script has no function `ad`; did you mean `add`?"),
+        (script.call::<()>("add", (1,)).err(), Mismatch, "`add` takes `(float, float)`, but was given `(int)`"),
+        (
+            script.function::<(i64, String), ()>("add").err(),
+            Mismatch,
+            "`add` takes `(float, float)`, but was given `(int, string)`",
+        ),
+        (script.call::<bool>("add", (1, 2)).err(), Mismatch, "`add` gives `float`, but `bool` was asked for"),
+        (script.call::<f64>("quiet", ()).err(), Mismatch, "`quiet` gives `none`, but `float` was asked for"),
+        (script.call::<f64>("same", ("a",)).err(), Mismatch, "the result is `string`, but `float` was asked for"),
+        (
+            script.call::<i64>("add", (1, 0.5)).err(),
+            Mismatch,
+            "the result is `float`, but `int` was asked for: 1.5 does not fit exactly",
+        ),
+        (
+            script.call::<f64>("add", (0, i64::MAX)).err(),
+            Mismatch,
+            "argument 2 is taken as `float`, but is `int`: 9223372036854775807 does not fit exactly",
+        ),
+        (
+            script.call::<f64>("root", (Value::new(true),)).err(),
+            Mismatch,
+            "argument 1 is taken as `float`, but is `bool`",
+        ),
+        (script.call::<f64>("root", (-1,)).err(), Runtime, "negative"),
+        (script.call::<f64>("wrong", ()).err(), Runtime, "the result of `wrong` must be `num`, but it is `str`"),
+        (script.call::<()>("same", ((1, "a"),)).err(), Runtime, "an array of `num` cannot hold `str`"),
+        (
+            script.call::<()>("moved", (1,)).err(),
+            Runtime,
+            "the argument `point` of `moved` must be `Point`, but it is `num`",
+        ),
+        (
+            script.call::<()>("moved", point(Value::new(1))).err(),
+            Runtime,
+            "the argument `point` of `moved` lacks the field `tags` of `Point`",
+        ),
+        (
+            script.call::<()>("moved", point(Value::new(true))).err(),
+            Runtime,
+            "the field `x` of `Point` must be `num`, but it is `bool`",
+        ),
+    ] {
+        assert_eq!(error.as_ref().map(|error| (error.kind(), error.message())), Some((kind, message)));
+    }
+    script.capture_output();
+    script.run::<()>()?;
+    assert_eq!(script.take_output(), b"3");
+    Ok(())
+}
+
+#[test]
+fn the_other_languages_run_beside_functions_that_they_cannot_see() -> Result<()> {
+    for (name, source) in [
+        ("a.pine", "fn sqrt() -> int { return 7; } fn main() -> void { output `sqrt()`; }"),
+        ("a.phi", "import io; io.write(7);"),
+        ("a.vm", "print(7)"),
+    ] {
+        let script = engine().compile(name, source)?;
+        script.capture_output();
+        script.run::<()>()?;
+        assert_eq!(script.take_output().trim_ascii(), b"7", "{name}");
+    }
+    Ok(())
+}

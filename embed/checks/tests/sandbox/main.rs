@@ -1,10 +1,12 @@
 //! What the engine promises a host that runs code it does not trust. CI also runs `reentry` under valgrind.
 #![forbid(unsafe_code)]
 
+mod languages;
 mod library;
 mod limits;
 mod random;
 mod reentry;
+mod serialising;
 
 use porkchop::{ErrorKind, Result};
 
