@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use super::objects::Objects;
 use super::{Instance, InstanceId, Site, Solver, Table, Types};
 use crate::{FunctionId, Kind, Role};
 
@@ -12,19 +13,16 @@ const MOST_RULE_DEPTH: usize = 32;
 /// Up to this far from the user's call, a rule that makes a list or a record has an instance for each call, so that
 /// what one caller stores there does not widen the types of the others.
 const MOST_MAKER_DEPTH: usize = 3;
+/// A rule has at most this many instances for wide sets. Each may go over its set, and each line may bring a new one.
+const MOST_WIDE_INSTANCES: usize = 32;
 /// Deeper than this, a new instance waits until the stack has unwound.
 const MOST_DEPTH: usize = 1500;
 /// How far into lists and records two sets must agree for their calls to share an instance.
 const LIKENESS_DEPTH: usize = 2;
 
 impl Solver<'_> {
-    /// Gives the instance, and what it is known to give so far. The site is the number of the call in its function.
-    pub(super) fn call(
-        &mut self,
-        (caller, site): Site,
-        function: FunctionId,
-        given: Vec<Types>,
-    ) -> (InstanceId, Types) {
+    /// Gives what the callee is known to give so far. The site is the number of the call in its function.
+    pub(super) fn call(&mut self, (caller, site): Site, function: FunctionId, given: Vec<Types>) -> Types {
         let (known, first_new_shape) = (self.instances.len(), self.heap.next_shape());
         let callee = match self.program.function(function).role {
             Role::Own => self.own_instance(function, given),
@@ -35,12 +33,13 @@ impl Solver<'_> {
                 self.rule_instance(function, &given, (caller, site))
             }
         };
+        self.note_use((caller, site), callee);
         if self.instances.len() > known && self.depth < MOST_DEPTH {
             self.settle(callee);
             let (program, Instance { result, distance, .. }) = (self.program, &self.instances[callee.0 as usize]);
             let is_generic = |kind| !matches!(kind, Kind::Class(class) if !program.class(class).is_generic);
-            let is_new = |&(kind, shape): &(_, _)| is_generic(kind) && self.heap.root(shape) >= first_new_shape;
-            if (1..=MOST_MAKER_DEPTH).contains(distance) && result.objects().iter().any(is_new) {
+            let is_new = |(kind, shape)| is_generic(kind) && self.heap.root(shape) >= first_new_shape;
+            if (1..=MOST_MAKER_DEPTH).contains(distance) && !result.is_wide() && result.objects().any(is_new) {
                 self.makers.insert(callee, (caller, site));
             }
         }
@@ -48,7 +47,22 @@ impl Solver<'_> {
         if instance.callers.last() != Some(&caller) {
             instance.callers.push(caller);
         }
-        (callee, instance.result.clone())
+        instance.result.clone()
+    }
+
+    fn note_use(&mut self, (caller, site): Site, callee: InstanceId) {
+        if let Some(former) = self.instance(caller).callees.insert(site, callee) {
+            self.instance(former).uses -= 1;
+        }
+        self.instance(callee).uses += 1;
+        if mem::take(&mut self.instance(callee).is_shelved) {
+            self.stale.insert(callee);
+        }
+    }
+
+    pub(super) fn shelve(&mut self, id: InstanceId) {
+        self.instance(id).is_shelved = true;
+        mem::take(&mut self.instance(id).callees).into_values().for_each(|callee| self.instance(callee).uses -= 1);
     }
 
     fn own_instance(&mut self, function: FunctionId, given: Vec<Types>) -> InstanceId {
@@ -71,7 +85,7 @@ impl Solver<'_> {
     }
 
     fn are_alike(&self, one: &Types, other: &Types, depth: usize) -> bool {
-        let shapes_are_alike = |(&(_, one), &(_, other)): (&(_, _), &(_, _))| {
+        let shapes_are_alike = |((_, one), (_, other))| {
             let mut fields = self.heap.shape(one).fields.iter().zip(&self.heap.shape(other).fields);
             // A variant that one of them lacks makes no difference to the other.
             let agree = |(one, other): (&Types, &Types)| {
@@ -79,7 +93,8 @@ impl Solver<'_> {
             };
             depth == 0 || self.heap.root(one) == self.heap.root(other) || fields.all(agree)
         };
-        one == other || one.kinds().eq(other.kinds()) && one.objects().iter().zip(other.objects()).all(shapes_are_alike)
+        let has_same_kinds = || one.objects.len() == other.objects.len() && one.kinds().eq(other.kinds());
+        one == other || has_same_kinds() && one.objects().zip(other.objects()).all(shapes_are_alike)
     }
 
     fn rule_instance(&mut self, function: FunctionId, given: &[Types], site: Site) -> InstanceId {
@@ -93,19 +108,30 @@ impl Solver<'_> {
             return known;
         }
         // There are only so many such sets, so a chain that comes to one has made no new type.
-        let is_plain = |types: &Types| match types.objects() {
-            [(Kind::Class(class), _)] => !self.program.class(*class).is_generic,
-            objects => objects.is_empty(),
+        let is_plain = |types: &Types| match types.objects {
+            Objects::One((Kind::Class(class), _)) => !self.program.class(class).is_generic,
+            ref objects => objects.is_empty(),
         };
         let depth = if given.iter().all(is_plain) { 1 } else { self.instance(site.0).rule_depth + 1 };
         let is_mixed = || given.iter().any(|types| types.only_kind().is_none());
-        if depth > MOST_RULE_DEPTH || self.fuel < self.thrifty_below && is_mixed() {
+        if depth > MOST_RULE_DEPTH
+            || self.fuel < self.thrifty_below && is_mixed()
+            || self.is_one_wide_too_many(function, given)
+        {
             return self.general_instance(function, key.1);
         }
         let new = self.instantiate(function, key.1.clone(), depth);
         self.instance(new).distance = distance;
         self.rules.insert(key, new);
         new
+    }
+
+    fn is_one_wide_too_many(&mut self, function: FunctionId, given: &[Types]) -> bool {
+        self.everything.is_none() && given.iter().any(Types::is_wide) && {
+            let count = self.wide.entry(function).or_default();
+            *count += 1;
+            *count > MOST_WIDE_INSTANCES
+        }
     }
 
     fn general_instance(&mut self, function: FunctionId, given: Vec<Types>) -> InstanceId {
@@ -145,6 +171,9 @@ impl Solver<'_> {
             callers: Vec::new(),
             rule_depth,
             distance: if self.program.function(function).role == Role::Own { 0 } else { MOST_RULE_DEPTH },
+            cost: 0,
+            uses: 0,
+            is_shelved: false,
             is_running: false,
             is_stale: false,
         });

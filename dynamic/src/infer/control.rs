@@ -14,16 +14,18 @@ const PATIENT_PASSES: usize = 32;
 impl Solver<'_> {
     pub(super) fn run(&mut self, id: InstanceId) {
         let function = self.program.function(self.instances[id.0 as usize].function);
-        self.instance(id).is_running = true;
-        while mem::take(&mut self.instance(id).is_stale) && self.fuel > 0 {
-            let parameters = self.instance(id).parameters.clone();
-            let mut run = Run { solver: self, id, function, narrowed: Vec::new(), stores: None };
-            (0..).zip(parameters).for_each(|(number, types)| run.store(VariableId(number), types));
-            let result = run.expr(&function.body);
-            self.give_back(id, result);
-            self.wake_readers();
-        }
+        let instance = self.instance(id);
+        (instance.is_running, instance.is_stale) = (true, false);
+        let parameters = instance.parameters.clone();
+        let mut run = Run { solver: self, id, function, narrowed: Vec::new(), stores: None };
+        (0..).zip(parameters).for_each(|(number, types)| run.store(VariableId(number), types));
+        let result = run.expr(&function.body);
+        self.give_back(id, result);
+        self.wake_readers();
         self.instance(id).is_running = false;
+        if self.instance(id).is_stale {
+            self.stale.insert(id);
+        }
     }
 }
 
@@ -46,7 +48,9 @@ impl Run<'_, '_> {
         (self.solver.fuel, self.solver.depth) = (self.solver.fuel - 1, self.solver.depth + 1);
         let types = self.evaluate(expr).unwrap_or_default();
         self.solver.depth -= 1;
-        self.solver.instance(self.id).exprs.insert(expr.id, types.clone());
+        let instance = self.solver.instance(self.id);
+        instance.cost += 1;
+        instance.exprs.insert(expr.id, types.clone());
         types
     }
 
@@ -76,9 +80,7 @@ impl Run<'_, '_> {
             }
             ExprKind::Call(function, arguments) => {
                 let arguments = self.values(arguments)?;
-                let (callee, result) = self.solver.call((self.id, expr.id), *function, arguments);
-                self.solver.instance(self.id).callees.insert(expr.id, callee);
-                result
+                self.solver.call((self.id, expr.id), *function, arguments)
             }
             ExprKind::With(bindings, body) => {
                 for (variable, value) in bindings {
@@ -166,12 +168,12 @@ impl Run<'_, '_> {
 
     fn switch(&mut self, subject: &Expr, cases: &[(Kind, Expr)], otherwise: &Expr) -> Types {
         let (types, mut all, mark) = (self.expr(subject), Types::NONE, self.narrowed.len());
-        let case = |kind| cases.binary_search_by_key(&kind, |&(kind, _)| kind).ok();
-        for (kind, index) in types.kinds().filter_map(|kind| Some((kind, case(kind)?))) {
-            self.narrow(subject, |_| types.just(kind));
-            self.arm(&cases[index].1, mark, &mut all);
+        let reached = types.matching(cases);
+        for (kind, body) in &reached {
+            self.narrow(subject, |_| types.just(*kind));
+            self.arm(body, mark, &mut all);
         }
-        let rest = types.filter(|kind| case(kind).is_none());
+        let rest = types.without(&Vec::from_iter(reached.iter().map(|(kind, _)| *kind)));
         if !rest.is_empty() {
             self.narrow(subject, |_| rest);
             self.arm(otherwise, mark, &mut all);
@@ -191,7 +193,7 @@ impl Run<'_, '_> {
         match &condition.kind {
             ExprKind::Op(Op::Is(kind), operands) => self.narrow(&operands[0], |types| match truth {
                 true => types.just(*kind),
-                false => types.filter(|other| other != *kind),
+                false => types.without(&[*kind]),
             }),
             ExprKind::Op(Op::Unary(UnaryOp::Not), operands) => self.learn(&operands[0], !truth),
             ExprKind::If(arms, otherwise) => {

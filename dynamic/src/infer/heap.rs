@@ -4,9 +4,6 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::mem;
-use std::rc::Rc;
-
-use porkchop_ir::meter;
 
 use super::InstanceId;
 use super::types::{ShapeId, Types};
@@ -88,12 +85,12 @@ impl Heap {
         shape.fields[field].clone()
     }
 
-    /// Spells a set so that equal sets are equal values.
+    /// Spells a set so that equal sets are equal values, unless they are wide.
     pub(super) fn canonical(&self, types: &Types) -> Types {
-        if types.objects().iter().all(|&(_, shape)| self.root(shape) == shape) {
+        if types.is_wide() || types.objects().all(|(_, shape)| self.root(shape) == shape) {
             return types.clone();
         }
-        Types::new(types.scalars, types.objects().iter().map(|&(kind, shape)| (kind, self.root(shape))).collect())
+        Types::new(types.scalars, &Vec::from_iter(types.objects().map(|(kind, shape)| (kind, self.root(shape)))))
     }
 
     /// Tells whether `target` has gained a kind.
@@ -117,11 +114,11 @@ impl Heap {
 
     /// Marks the shapes in a set, and all that they hold.
     pub(super) fn alias(&mut self, types: &Types) {
-        let mut pending: Vec<_> = types.objects().iter().map(|&(_, shape)| shape).collect();
+        let mut pending: Vec<_> = types.objects().map(|(_, shape)| shape).collect();
         while let Some(id) = pending.pop() {
             let shape = self.shape_mut(id);
             if !mem::replace(&mut shape.is_aliased, true) {
-                pending.extend(shape.fields.iter().flat_map(Types::objects).map(|&(_, shape)| shape));
+                pending.extend(shape.fields.iter().flat_map(Types::objects).map(|(_, shape)| shape));
                 self.wake(id);
             }
         }
@@ -136,36 +133,14 @@ impl Heap {
     fn merge(&mut self, target: &mut Types, more: &Types) -> bool {
         let has_grown = more.scalars & !target.scalars != 0;
         target.scalars |= more.scalars;
-        let added = match (&target.objects, &more.objects) {
-            (_, None) => return has_grown,
-            (Some(old), Some(new)) if Rc::ptr_eq(old, new) => return has_grown,
-            (None, Some(_)) => {
-                target.objects.clone_from(&more.objects);
-                return true;
-            }
-            (Some(_), Some(added)) => added,
-        };
-        meter::charge(added.len());
-        let mut new = Vec::new();
-        for &(kind, shape) in added.iter() {
-            match target.shape(kind) {
-                Some(old) => self.met.extend((old != shape).then_some((old, shape))),
-                None => new.push((kind, shape)),
-            }
-        }
-        if new.is_empty() {
-            return has_grown;
-        }
-        new.extend(target.objects());
-        new.sort();
-        *target = Types::new(target.scalars, new);
-        true
+        target.objects.add(&more.objects, &mut self.met) || has_grown
     }
 
     fn grow(&mut self, id: ShapeId, field: usize, more: &Types) {
         let mut held = self.shape(id).fields[field].clone();
-        if self.merge(&mut held, more) {
-            self.shape_mut(id).fields[field] = held;
+        let has_grown = self.merge(&mut held, more);
+        self.shape_mut(id).fields[field] = held;
+        if has_grown {
             let readers = self.shape_mut(id).field_readers.remove(&field);
             self.woken.extend(readers.into_iter().flatten());
             self.wake(id);

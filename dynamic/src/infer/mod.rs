@@ -3,16 +3,19 @@
 //! Each function is run on sets of types in place of values, again and again until no set grows. Only the code that
 //! can be reached is run, so a test whose answer is known hides its other arm.
 //!
-//! Invariant: at the end, each instance has been run once since the last change to anything that it read.
+//! Invariant: at the end, each instance that is called has been run once since the last change to anything that it read.
 
 mod calls;
 mod control;
 mod heap;
+mod objects;
 mod operations;
 mod types;
 
-use std::collections::{BTreeSet, HashMap};
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, BinaryHeap, HashMap};
 use std::hash::{BuildHasherDefault, Hasher};
+use std::mem;
 
 pub(crate) use self::heap::Heap;
 pub(crate) use self::operations::kind_of;
@@ -51,8 +54,14 @@ pub(crate) struct Instance {
     rule_depth: usize,
     /// Likewise, with those counted too that make no new type.
     distance: usize,
+    /// How many of its expressions have been run, in all.
+    cost: usize,
+    /// How many calls lead to it, as far as is known. Most go on to another instance when their arguments grow.
+    uses: usize,
     is_running: bool,
     is_stale: bool,
+    /// It is stale, and gets no turn until it is called again.
+    is_shelved: bool,
 }
 
 #[derive(Default)]
@@ -87,6 +96,8 @@ pub(crate) fn infer(program: &Program, inference: Inference, size: usize) -> Typ
         solver.everything.iter().cycle().take(program.function(program.entry).parameter_count).cloned().collect();
     let entry = solver.instantiate(program.entry, given, 0);
     program.host.exports.iter().for_each(|export| _ = solver.instantiate(export.function, export.given(), 0));
+    // The host calls all of these.
+    solver.instances.iter_mut().for_each(|instance| instance.uses = 1);
     solver.settle(entry);
     if solver.fuel == 0 {
         return infer(program, Inference::Off, size);
@@ -109,10 +120,13 @@ struct Solver<'a> {
     makers: HashMap<InstanceId, Site>,
     /// The instance that takes whatever comes, once a function has had its share.
     general: HashMap<FunctionId, InstanceId>,
+    /// How many instances each rule has for wide sets.
+    wide: HashMap<FunctionId, usize>,
     /// The one shape of each class that is not generic.
     classes: HashMap<ClassId, ShapeId>,
     /// Without inference, all that there is.
     everything: Option<Types>,
+    /// Those that have not yet been given a turn.
     stale: BTreeSet<InstanceId>,
     /// How many expressions are being run, one inside another.
     depth: usize,
@@ -130,6 +144,7 @@ impl<'a> Solver<'a> {
             rules: HashMap::new(),
             makers: HashMap::new(),
             general: HashMap::new(),
+            wide: HashMap::new(),
             classes: HashMap::new(),
             everything: None,
             stale: BTreeSet::new(),
@@ -148,14 +163,14 @@ impl<'a> Solver<'a> {
         let scalars = self.program.kinds.iter().fold(0, |all, &kind| all | Types::of(kind).scalars);
         let kinds = [Kind::List, Kind::Dict].into_iter().filter(|kind| self.program.kinds.contains(kind));
         let objects: Vec<_> = kinds.chain(classes).map(|kind| (kind, self.heap.add(kind, Vec::new()))).collect();
-        let all = Types::new(scalars, objects);
-        for &(kind, shape) in all.objects() {
+        let all = Types::new(scalars, &objects);
+        for (kind, shape) in all.objects() {
             let fields = match kind {
                 Kind::Class(class) => {
                     let fields = self.program.class(class).fields.iter();
                     fields.map(|field| field.kind.map_or_else(|| all.clone(), Types::of)).collect()
                 }
-                Kind::Dict => vec![Types::new(scalars, Vec::new()), all.clone()],
+                Kind::Dict => vec![Types::new(scalars, &[]), all.clone()],
                 _ => vec![all.clone()],
             };
             self.heap.fill(shape, fields);
@@ -175,8 +190,8 @@ impl<'a> Solver<'a> {
     }
 
     fn wake(&mut self, id: InstanceId) {
-        self.instance(id).is_stale = true;
-        if !self.instance(id).is_running {
+        let instance = self.instance(id);
+        if !mem::replace(&mut instance.is_stale, true) && !instance.is_running {
             self.stale.insert(id);
         }
     }
@@ -187,12 +202,18 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// Runs the instances from this one on, the newest first, until none is stale.
+    /// Runs the instances from this one on, until none is stale. Whichever has cost least goes first, so that a long
+    /// function takes in much news at once.
     fn settle(&mut self, first: InstanceId) {
         self.wake_readers();
-        while let Some(id) = self.stale.last().copied().filter(|&id| id >= first && self.fuel > 0) {
-            self.stale.remove(&id);
-            self.run(id);
+        let mut turns = BinaryHeap::new();
+        while self.fuel > 0 {
+            while let Some(id) = self.stale.last().copied().filter(|&id| id >= first) {
+                self.stale.pop_last();
+                turns.push((Reverse(self.instance(id).cost), id));
+            }
+            let Some((_, id)) = turns.pop() else { break };
+            if self.instance(id).uses == 0 { self.shelve(id) } else { self.run(id) }
         }
     }
 }

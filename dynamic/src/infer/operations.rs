@@ -37,7 +37,7 @@ impl Run<'_, '_> {
             Op::Is(kind) => Types::truth(operands[0].has(*kind), operands[0].only_kind() != Some(*kind)),
             Op::Narrow(kinds) => match kinds[..] {
                 [kind] => operands[0].just(kind),
-                _ => operands[0].filter(|kind| kinds.binary_search(&kind).is_ok()),
+                _ => operands[0].among(kinds),
             },
             Op::SameKind => {
                 let (left, right) = (&operands[0], &operands[1]);
@@ -112,8 +112,8 @@ impl Run<'_, '_> {
                 let (program, heap) = (self.solver.program, &mut self.solver.heap);
                 let can_change =
                     |kind| !matches!(kind, Kind::Class(class) if !program.class(class).variants.is_empty());
-                let mut objects = operands[0].objects().iter();
-                Types::truth(objects.any(|&(kind, it)| can_change(kind) && heap.read(it, self.id).is_aliased), true)
+                let mut objects = operands[0].objects();
+                Types::truth(objects.any(|(kind, it)| can_change(kind) && heap.read(it, self.id).is_aliased), true)
             }
             Op::Copy => operands[0].clone(),
         })

@@ -2,10 +2,7 @@
 //!
 //! Invariant: a set has at most one shape of each kind, so a test of the kind tells the whole type.
 
-use std::hash::{Hash, Hasher};
-use std::ptr;
-use std::rc::Rc;
-
+use super::objects::{Object, Objects};
 use crate::Kind;
 
 /// Stands for lists, dicts or values of a class that may meet, and so must have one layout.
@@ -13,27 +10,14 @@ use crate::Kind;
 pub(crate) struct ShapeId(pub(crate) u32);
 
 /// The empty set is that of an expression which gives no value.
-#[derive(Clone, Debug, Default, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Types {
     pub(super) scalars: u8,
-    /// The kinds ascend. It is never empty.
-    pub(super) objects: Option<Rc<[(Kind, ShapeId)]>>,
+    pub(super) objects: Objects,
 }
 
-impl PartialEq for Types {
-    fn eq(&self, other: &Self) -> bool {
-        self.scalars == other.scalars && (ptr::eq(self.objects(), other.objects()) || self.objects() == other.objects())
-    }
-}
-
-/// A set may have a kind for each function of a program, so only some are looked at.
-impl Hash for Types {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        let objects = self.objects();
-        (self.scalars, objects.len()).hash(state);
-        objects.iter().step_by(1 + objects.len() / 8).for_each(|(_, shape)| shape.hash(state));
-    }
-}
+/// A set with more objects is wide. No step that each line of a program may take goes over all of such a set.
+const MOST_NARROW: usize = 24;
 
 const FALSE: u8 = 2;
 const TRUE: u8 = 4;
@@ -52,23 +36,23 @@ fn bits(kind: Kind) -> u8 {
 }
 
 impl Types {
-    pub(crate) const NONE: Self = Self { scalars: 0, objects: None };
+    pub(crate) const NONE: Self = Self { scalars: 0, objects: Objects::None };
 
     /// Of a kind that has no shapes.
     pub(crate) fn of(kind: Kind) -> Self {
-        Self { scalars: bits(kind), objects: None }
+        Self { scalars: bits(kind), objects: Objects::None }
     }
 
     pub(crate) fn object(kind: Kind, shape: ShapeId) -> Self {
-        Self::new(0, vec![(kind, shape)])
+        Self::new(0, &[(kind, shape)])
     }
 
-    pub(super) fn new(scalars: u8, objects: Vec<(Kind, ShapeId)>) -> Self {
-        Self { scalars, objects: (!objects.is_empty()).then(|| objects.into()) }
+    pub(super) fn new(scalars: u8, objects: &[Object]) -> Self {
+        Self { scalars, objects: Objects::new(objects) }
     }
 
     pub(crate) fn truth(may_be_true: bool, may_be_false: bool) -> Self {
-        Self { scalars: (u8::from(may_be_true) * TRUE) | (u8::from(may_be_false) * FALSE), objects: None }
+        Self { scalars: (u8::from(may_be_true) * TRUE) | (u8::from(may_be_false) * FALSE), objects: Objects::None }
     }
 
     /// Of a host's value. Nothing tests its kind, so any two serve to make it an `any`.
@@ -82,7 +66,7 @@ impl Types {
 
     /// The bool that it always is, if there is one.
     pub(crate) fn known_truth(&self) -> Option<bool> {
-        (self.objects.is_none() && matches!(self.scalars, TRUE | FALSE)).then_some(self.scalars == TRUE)
+        (self.objects.is_empty() && matches!(self.scalars, TRUE | FALSE)).then_some(self.scalars == TRUE)
     }
 
     /// Forgets which bool it is.
@@ -94,16 +78,19 @@ impl Types {
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.scalars == 0 && self.objects.is_none()
+        self.scalars == 0 && self.objects.is_empty()
     }
 
-    pub(crate) fn objects(&self) -> &[(Kind, ShapeId)] {
-        self.objects.as_deref().unwrap_or_default()
+    pub(crate) fn objects(&self) -> impl Iterator<Item = (Kind, ShapeId)> {
+        self.objects.iter()
+    }
+
+    pub(super) fn is_wide(&self) -> bool {
+        self.objects.len() > MOST_NARROW
     }
 
     pub(crate) fn shape(&self, kind: Kind) -> Option<ShapeId> {
-        let objects = self.objects();
-        objects.binary_search_by_key(&kind, |&(kind, _)| kind).ok().map(|index| objects[index].1)
+        self.objects.shape(kind)
     }
 
     pub(crate) fn has(&self, kind: Kind) -> bool {
@@ -113,7 +100,7 @@ impl Types {
     /// In ascending order.
     pub(crate) fn kinds(&self) -> impl Iterator<Item = Kind> {
         let scalars = SCALARS.iter().filter(|&&(_, bits)| self.scalars & bits != 0).map(|&(kind, _)| kind);
-        scalars.chain(self.objects().iter().map(|&(kind, _)| kind))
+        scalars.chain(self.objects().map(|(kind, _)| kind))
     }
 
     pub(crate) fn only_kind(&self) -> Option<Kind> {
@@ -123,17 +110,28 @@ impl Types {
 
     pub(crate) fn just(&self, kind: Kind) -> Self {
         match self.shape(kind) {
-            Some(_) if self.only_kind().is_some() => self.clone(),
             Some(shape) => Self::object(kind, shape),
-            None => Self { scalars: self.scalars & bits(kind), objects: None },
+            None => Self { scalars: self.scalars & bits(kind), objects: Objects::None },
         }
     }
 
-    pub(crate) fn filter(&self, keeps: impl Fn(Kind) -> bool) -> Self {
-        let scalars = SCALARS.iter().filter(|&&(kind, _)| keeps(kind)).fold(0, |all, (_, bits)| all | bits);
-        if self.objects().iter().all(|&(kind, _)| keeps(kind)) {
-            return Self { scalars: self.scalars & scalars, objects: self.objects.clone() };
+    /// Those of its kinds that have a case, with the cases. The kinds of those ascend.
+    pub(crate) fn matching<'c, T>(&self, cases: &'c [(Kind, T)]) -> Vec<&'c (Kind, T)> {
+        if cases.len() < self.objects.len() {
+            return cases.iter().filter(|(kind, _)| self.has(*kind)).collect();
         }
-        Self::new(self.scalars & scalars, self.objects().iter().copied().filter(|&(kind, _)| keeps(kind)).collect())
+        let case = |kind| cases.binary_search_by_key(&kind, |&(kind, _)| kind).ok().map(|index| &cases[index]);
+        self.kinds().filter_map(case).collect()
+    }
+
+    /// The kinds ascend.
+    pub(crate) fn without(&self, kinds: &[Kind]) -> Self {
+        let scalars = kinds.iter().fold(self.scalars, |left, &kind| left & !bits(kind));
+        Self { scalars, objects: self.objects.without(kinds) }
+    }
+
+    /// The kinds ascend.
+    pub(super) fn among(&self, kinds: &[Kind]) -> Self {
+        self.without(&Vec::from_iter(self.kinds().filter(|kind| kinds.binary_search(kind).is_err())))
     }
 }

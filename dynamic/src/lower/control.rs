@@ -45,16 +45,12 @@ impl Body<'_, '_> {
 
     pub(super) fn switch(&mut self, subject: &Expr, cases: &[(Kind, Expr)], otherwise: &Expr, wanted: &Type) -> Code {
         let (types, value) = (self.instance.of(subject), self.value(subject));
-        let (mut arms, mut has_others) = (Vec::new(), false);
-        for kind in types.kinds() {
-            match cases.binary_search_by_key(&kind, |&(kind, _)| kind) {
-                Ok(index) => {
-                    let ty = self.ty(&types.just(kind));
-                    arms.push((is(value.clone(), ty), self.lower(&cases[index].1, wanted)));
-                }
-                Err(_) => has_others = true,
-            }
+        let (mut arms, reached) = (Vec::new(), types.matching(cases));
+        for (kind, body) in &reached {
+            let ty = self.ty(&types.just(*kind));
+            arms.push((is(value.clone(), ty), self.lower(body, wanted)));
         }
+        let has_others = types.kinds().nth(reached.len()).is_some();
         // The ways that fail are tested last.
         arms.sort_by_key(|(_, body)| body.ends());
         let last = if has_others { Some(self.lower(otherwise, wanted)) } else { arms.pop().map(|(_, body)| body) };

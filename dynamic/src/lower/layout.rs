@@ -70,15 +70,12 @@ impl<'a> Layout<'a> {
     fn allowing_blank(&self, shape: ShapeId, index: usize, ty: Type) -> Type {
         let is_blank =
             matches!(self.heap.shape(shape).kind, Kind::Class(it) if self.heap.blanks.contains(&(it, index)));
-        let is_bare = |&(kind, held): &(Kind, ShapeId)| {
+        let is_bare = |(kind, held): (Kind, ShapeId)| {
             let is_null = |types: &Types| types.kinds().all(|kind| kind == Kind::Null);
             matches!(kind, Kind::Class(it) if self.program.class(it).variants.is_empty())
                 && self.heap.shape(held).fields.iter().all(is_null)
         };
-        if is_blank
-            && matches!(ty, Type::Named(_))
-            && !self.heap.shape(shape).fields[index].objects().iter().all(is_bare)
-        {
+        if is_blank && matches!(ty, Type::Named(_)) && !self.heap.shape(shape).fields[index].objects().all(is_bare) {
             Type::Any
         } else {
             ty

@@ -251,7 +251,7 @@ impl Body<'_, '_> {
         let (span, whole) = (value.expr.span, value.expr.ty.clone());
         let original = self.local("original", &whole);
         let mut arms = Vec::new();
-        for &(kind, shape) in types.objects() {
+        for (kind, shape) in types.objects() {
             let ty = self.ty(&types.just(kind));
             let source = self.read(original, span).converted(&ty).expr;
             let copy = match kind {

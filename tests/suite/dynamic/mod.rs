@@ -7,12 +7,13 @@ mod nablo;
 mod phiscript;
 mod virtualmath;
 
-use std::path::Path;
+use std::cell::Cell;
+use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use porkchop_generator::dynamic::Predicted;
-use porkchop_ir::{Language, with_compiler_stack};
-use porkchop_languages::{LANGUAGES, without_inference};
+use porkchop_ir::{Compiled, Diagnostic, Language, NoFiles, meter, with_compiler_stack};
+use porkchop_languages::{Files, LANGUAGES, path_name, without_inference};
 use porkchop_transpiler::{Options, Passes, ProgramName, Shape, transpile_module};
 
 use crate::cases::{self, Case, assert_all, repository};
@@ -88,6 +89,23 @@ impl Subject {
         (run.stderr.split(&format!("--> {}:", self.file())).skip(1).map(line).collect(), run.stderr)
     }
 
+    /// What the front end and inference charge to the meter for a program.
+    fn work(&self, text: &str) -> usize {
+        with_compiler_stack(|| {
+            let spent = Cell::new(0);
+            let compile = || self.language().compile("p", text.as_bytes(), &mut NoFiles);
+            assert!(meter::metered(&|units| spent.set(spent.get() + units), compile).result.is_ok());
+            spent.get()
+        })
+    }
+
+    /// Three times the lines may take a tenth more work for each.
+    #[track_caller]
+    fn assert_work_is_in_proportion(&self, start: &str, count: usize, line: fn(usize) -> String) {
+        let [short, long] = [count, 3 * count].map(|count| self.work(&format!("{start}{}", joined(count, line, "\n"))));
+        assert!(long * 10 <= short * 33, "{short}, then {long}");
+    }
+
     /// Each program must print its text, on both back ends.
     fn assert_prints(&self, programs: impl IntoIterator<Item = (String, String)>) {
         let case = |(index, (text, output)): (_, (_, String))| {
@@ -100,8 +118,7 @@ impl Subject {
     fn verify_on_vm(&self, cases: &[Case]) -> Vec<Result<(), String>> {
         let sandbox = Sandbox::new();
         let verify = |case: &Case| {
-            let path = Some(repository().join(&case.name)).filter(|path| path.exists());
-            let path = path.unwrap_or_else(|| sandbox.write(&case.name, &case.bytes));
+            let path = path_of(case).unwrap_or_else(|| sandbox.write(&case.name, &case.bytes));
             [&["run", "--vm"][..], &["run", "--vm", "--no-optimise"]].map(|command| {
                 case.verify(sandbox.command(PORK, command).arg(&path)).map_err(|why| format!("{why} ({command:?})"))
             })
@@ -117,11 +134,11 @@ impl Subject {
         };
         let options = Options { shape, name: ProgramName::Fixed, passes };
         let translate = |case: &Case| {
-            let (program, source) = case.compile_as(language).unwrap_or_else(|report| panic!("{report}"));
-            let rust = transpile_module(&program, &source, &options);
-            // A batch runs in another folder, and a program opens its files from the path that it was translated under.
-            let folder = format!("{:?}", repository().join("tests/"));
-            if rust.contains("open_stream(") { rust.replace("\"tests/", folder.trim_end_matches('"')) } else { rust }
+            let path = path_of(case).unwrap_or_else(|| case.name.clone().into());
+            let Compiled { source, result } =
+                language.compile(&path_name(&path), &case.bytes, &mut Files::beside(&path));
+            let program = result.unwrap_or_else(|errors| panic!("{}", Diagnostic::render_all(&errors, &source, false)));
+            transpile_module(&program, &source, &options)
         };
         let modules: Vec<_> = with_compiler_stack(|| cases.iter().map(|case| (case, translate(case))).collect());
         let results = verify_batch(&modules, shape, flags).into_iter();
@@ -262,6 +279,11 @@ impl Subject {
 }
 
 const SUBJECTS: &[Subject] = &[nablo::NABLO, phiscript::PHISCRIPT, virtualmath::VIRTUALMATH];
+
+/// Cases run in an empty folder, so one that opens the files beside it is given by its full path.
+fn path_of(case: &Case) -> Option<PathBuf> {
+    Some(repository().join(&case.name)).filter(|path| path.exists())
+}
 
 fn joined(count: usize, item: impl Fn(usize) -> String, separator: &str) -> String {
     (0..count).map(item).collect::<Vec<_>>().join(separator)

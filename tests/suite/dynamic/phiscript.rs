@@ -56,6 +56,12 @@ fn flat_chains_may_be_long_and_nesting_may_reach_the_limit() {
 }
 
 #[test]
+fn an_object_with_many_methods_takes_work_in_proportion() {
+    let line = |n| format!("o.m{n} = fn[o](x) => x + {n}; io.print(o.m{n}(1));");
+    PHISCRIPT.assert_work_is_in_proportion("import io; var o = fn() 0;", 150, line);
+}
+
+#[test]
 fn nesting_past_the_limit_is_a_compile_error() {
     let long = ["(", "[", "{", "-", "@", "x => ", "if (1) ", "fn[a: ", "eval ", "x = "].map(|it| it.repeat(100_000));
     for text in long.into_iter().chain([nested("(", "0", ")", 257), format!("x{}", ".y".repeat(100_000))]) {

@@ -64,6 +64,21 @@ fn flat_chains_may_be_long_and_nesting_may_reach_the_limit() {
 }
 
 #[test]
+fn many_classes_of_exceptions_take_work_in_proportion() {
+    let line =
+        |n| format!("class E{n}(Exception) {{}}\ntry {{ throw E{n}(1) }} catch E{n} as e {{ print(e.__message__) }}");
+    VIRTUALMATH.assert_work_is_in_proportion("", 40, line);
+}
+
+/// Its sets of types grow by one kind at a time, and each step could wake every function.
+#[test]
+fn a_program_that_mixes_all_its_types_takes_little_work() {
+    let text = virtualmath_program(13);
+    let work = VIRTUALMATH.work(&text);
+    assert!(work < 300 * text.len(), "{work} for {} bytes", text.len());
+}
+
+#[test]
 fn nesting_past_the_limit_is_a_compile_error() {
     let long =
         ["(", "[", "{", "-", "not ", "$", "def: ", "if 1 ", "code ", "x = ", "f(x) = "].map(|it| it.repeat(20_000));
