@@ -1,4 +1,4 @@
-//! The shell in a pseudo-terminal.
+//! The shells in a pseudo-terminal.
 
 use std::fs::File;
 use std::io::{Read, Write};
@@ -32,16 +32,16 @@ struct Terminal {
 
 impl Terminal {
     fn open(sandbox: &Sandbox, no_color: &str) -> Self {
-        Self::open_with(sandbox, no_color, OFlags::empty())
+        Self::open_with(sandbox, no_color, &[PORK, "shell"], OFlags::empty())
     }
 
-    fn open_with(sandbox: &Sandbox, no_color: &str, flags: OFlags) -> Self {
+    fn open_with(sandbox: &Sandbox, no_color: &str, line: &[&str], flags: OFlags) -> Self {
         let keys = File::from(openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap());
         grantpt(&keys).and_then(|()| unlockpt(&keys)).unwrap();
         tcsetwinsize(&keys, Winsize { ws_row: 24, ws_col: 80, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
         let name = ptsname(&keys, Vec::new()).unwrap().into_string().unwrap();
         let end = || File::from(open(&name, OFlags::RDWR | OFlags::CLOEXEC | flags, Mode::empty()).unwrap());
-        let mut command = sandbox.command(PORK, &["shell"]);
+        let mut command = sandbox.command(line[0], &line[1..]);
         command.stdin(end()).stdout(end()).stderr(end());
         command.env("TERM", "xterm").env("NO_COLOR", no_color).env("PORK_HISTORY", sandbox.path("state/history"));
         let take_control = || {
@@ -164,7 +164,33 @@ fn read_line_gets_what_was_typed_ahead_and_open_lines_are_kept() {
 #[test]
 fn a_terminal_that_was_left_non_blocking_works() {
     let sandbox = Sandbox::new();
-    let mut terminal = Terminal::open_with(&sandbox, "1", OFlags::NONBLOCK);
+    let mut terminal = Terminal::open_with(&sandbox, "1", &[PORK, "shell"], OFlags::NONBLOCK);
     terminal.enter("6 * 7\r", "42");
     terminal.leave();
+}
+
+#[test]
+fn virtualmath_has_editing_and_history_and_loses_nothing() {
+    let sandbox = Sandbox::new();
+    for line in [&[env!("CARGO_BIN_EXE_VirtualMath")][..], &[PORK, "shell", "--lang", "virtualmath"]] {
+        let mut terminal = Terminal::open_with(&sandbox, "", line, OFlags::empty());
+        terminal.press("fun twice(n) {\r").expect("... ");
+        assert!(
+            terminal.enter("return n * 2 }; kept = 20; print(kept + 1)\r", "\n21").contains("\x1b[35mreturn\x1b[0m")
+        );
+        terminal.enter("(kept))\x01print(twi\t\r", "\n40");
+        terminal.press("kept = 30; 1 / 0\r").expect("ValueException");
+        terminal.expect(EDITING);
+        terminal.press("print(twice(4)); while true { kept = 31 }\r").expect("\n8\r\n");
+        terminal.enter(CTRL_C, "interrupted");
+        terminal.press("kept = [1,\r").expect("... ");
+        terminal.press(CTRL_C).expect(">>> ");
+        terminal.enter("print(kept / 10 + int(input()))\r4\r", "\n7");
+        terminal.enter("print(111 * 3)\r", "\n333");
+        terminal.leave();
+
+        let mut terminal = Terminal::open_with(&sandbox, "1", line, OFlags::empty());
+        terminal.enter(&format!("{UP}\r"), "\n333");
+        terminal.leave();
+    }
 }
