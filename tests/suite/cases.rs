@@ -154,10 +154,7 @@ impl Case {
 
     /// Call this on the compiler's stack. An error is rendered.
     pub(crate) fn compile(&self) -> Result<(Program, Source), String> {
-        self.compile_as(LANGUAGES.of_file(self.name.as_ref(), &self.bytes))
-    }
-
-    pub(crate) fn compile_as(&self, language: &dyn Language) -> Result<(Program, Source), String> {
+        let language = LANGUAGES.of_file(self.name.as_ref(), &self.bytes);
         let Compiled { source, result } =
             language.compile(&self.name, &self.bytes, &mut Files::beside(Path::new(&self.name)));
         Ok((result.map_err(|errors| Diagnostic::render_all(&errors, &source, false))?, source))
