@@ -4,19 +4,20 @@ use std::io;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
-use porkchop_ir::{Environment, Form, Language, Loaded, Loader, NoFiles, Type};
+use porkchop_ir::{Diagnostic, Environment, Form, Language, Loaded, Loader, NoFiles, Source, Span};
 use porkchop_languages::{Files, LANGUAGES};
-use porkchop_prelude::types::Type as Runtime;
+use porkchop_prelude::types::Type;
 use porkchop_syntax::Porkchop;
 use porkchop_vm::{Checked, Limits, without_outer_braces};
 
-use crate::host_function::Registered;
+use crate::declaration::Offer;
 use crate::program::Compiled;
 use crate::{Error, Result};
 
 /// All of an engine but its functions.
 #[derive(Clone, Default)]
 pub(crate) struct Settings {
+    pub(crate) types: Vec<&'static Type>,
     pub(crate) limits: Limits,
     pub(crate) allows_files: bool,
     pub(crate) resolver: Option<Arc<AssertUnwindSafe<Resolve>>>,
@@ -33,17 +34,14 @@ impl Loader for Resolver<'_> {
 }
 
 impl Settings {
-    pub(crate) fn compile<V>(&self, functions: &[Registered<V>], name: &str, bytes: &[u8]) -> Result<Compiled> {
-        let signatures = functions.iter().map(|function| match checked_type(function.ty) {
-            Type::Function(signature) => (function.name.clone(), Arc::unwrap_or_clone(signature)),
-            _ => unreachable!("only functions are registered"),
-        });
-        let environment = Environment {
-            functions: signatures.collect(),
-            form: Form::Lines,
-            is_script: true,
-            ..Environment::default()
-        };
+    pub(crate) fn compile(&self, offer: &Offer, name: &str, bytes: &[u8]) -> Result<Compiled> {
+        if let Some(clash) = offer.clash {
+            let diagnostic =
+                Diagnostic::new(format!("two Rust types have the Porkchop name `{clash}`"), Span::default());
+            return Err(Error::rejected(&Source::new(name, ""), &[diagnostic]));
+        }
+        let (functions, host) = (offer.signatures(), Some(offer.host.clone()));
+        let environment = Environment { functions, host, form: Form::Lines, is_script: true, ..Environment::default() };
         let check = |language| self.check(language, &environment, name, bytes);
         let checked = match LANGUAGES.claiming(name.as_ref(), bytes).filter(|it| !is_porkchop(*it)) {
             // A name is free text, and a Porkchop script may have been given any.
@@ -70,29 +68,4 @@ impl Settings {
 
 fn is_porkchop(language: &dyn Language) -> bool {
     language.name() == Porkchop.name()
-}
-
-fn checked_type(ty: &Runtime) -> Type {
-    match *ty {
-        Runtime::None => Type::None,
-        Runtime::Never => Type::Never,
-        Runtime::Bool => Type::Bool,
-        Runtime::Byte => Type::Byte,
-        Runtime::Int => Type::Int,
-        Runtime::Float => Type::Float,
-        Runtime::Int32 => Type::Int32,
-        Runtime::Float32 => Type::Float32,
-        Runtime::Char => Type::Char,
-        Runtime::Str => Type::String,
-        Runtime::Any => Type::Any,
-        Runtime::Tuple(parts) | Runtime::InlineTuple(parts) => Type::tuple(parts.iter().map(checked_type)),
-        Runtime::List(element) => Type::list(checked_type(element)),
-        Runtime::Set(element) => Type::set(checked_type(element)),
-        Runtime::Dict(key, value) => Type::dict(checked_type(key), checked_type(value)),
-        Runtime::Named(_) => unreachable!("no Rust type stands for a struct or an enum"),
-        Runtime::Iter(item) => Type::iterator(checked_type(item)),
-        Runtime::Func(parameters, result) => {
-            Type::function(parameters.iter().map(checked_type).collect(), checked_type(result))
-        }
-    }
 }

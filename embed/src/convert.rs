@@ -11,8 +11,9 @@ use std::fmt::Display;
 use std::hash::{BuildHasher, Hash};
 
 use porkchop_prelude::error::fail;
+use porkchop_prelude::types::Type;
 use porkchop_prelude::value::Value as Native;
-use porkchop_prelude::{Any, At, Dict, List, Never, Set, Str, Tuple, convert_at};
+use porkchop_prelude::{Any, At, Dict, Exchanged, List, Never, Set, Str, Tuple, convert_at};
 
 use crate::copy::{self, Copying};
 use crate::error::raise_in_caller;
@@ -21,7 +22,8 @@ use crate::error::raise_in_caller;
 ///
 /// | Porkchop | Rust |
 /// | --- | --- |
-/// | `none`, `bool`, `byte`, `float`, `char` | `()`, `bool`, `u8`, `f64`, `char` |
+/// | `none`, `bool`, `byte`, `char` | `()`, `bool`, `u8`, `char` |
+/// | `float` | `f64`, `f32` |
 /// | `int` | `i64`, and every other integer type but `u8` |
 /// | `string` | `String`, `&str` |
 /// | `(A, B)`, up to 12 parts | `(A, B)` |
@@ -31,8 +33,11 @@ use crate::error::raise_in_caller;
 /// | `*E` | [`Iter<E>`](crate::Iter) |
 /// | `(A, B): R` | `Box<dyn Fn(A, B) -> Result<R>>` |
 /// | `any` | [`Value`](crate::Value) |
+/// | `Option<T>` | `Option<T>` |
+/// | a struct or an enum of the host's | a type that derives [`Data`](macro@crate::Data) |
+/// | an object of the host's | [`Object<T>`](crate::Object) is shared; a `T` becomes a new object, and comes out as a clone |
 ///
-/// A reference to data gives a copy. A `Result` gives its value, or ends the code with its error.
+/// A `Box` stands for what is in it. A reference to data gives a copy. A `Result` gives its value, or ends the code with its error.
 /// This trait is sealed.
 pub trait IntoValue: Typed + Enter<<Self as Typed>::Native> {}
 
@@ -52,6 +57,9 @@ pub trait Typed {
     type Native: Native;
     /// Whether it takes on the type that a script's function has in its place.
     const ADAPTS: bool = false;
+
+    /// `any`, unless the type is a scalar or a string. Unlike the native type, it is known while that is being described.
+    const FLAT: &'static Type = &Type::Any;
 }
 
 #[diagnostic::on_unimplemented(
@@ -109,16 +117,20 @@ pub(crate) fn leave_any<T: FromValue>(value: Any, at: At) -> T {
 }
 
 macro_rules! typed {
-    ($([$($generics:tt)*] $rust:ty => $native:ty;)*) => {$(
+    ($([$($generics:tt)*] $rust:ty => $native:ty $(, $flat:expr)?;)*) => {$(
         impl<$($generics)*> Typed for $rust {
             type Native = $native;
+            $(const FLAT: &'static Type = $flat;)?
         }
     )*};
 }
 
 typed! {
     [] str => Str;
-    [] String => Str;
+    [] String => Str, &Type::Str;
+    [] f32 => f64, &Type::Float;
+    [T: Typed] Box<T> => T::Native, T::FLAT;
+    [T: Typed] Option<T> => Exchanged<Option<T::Native>>;
     [] Infallible => Never;
     [T: Typed + ?Sized] &T => T::Native;
     [T: Typed + ?Sized] &mut T => T::Native;
@@ -156,7 +168,7 @@ macro_rules! inward {
 
 macro_rules! scalars {
     ($($rust:ty => $native:ty),*) => {$(
-        typed!([] $rust => $native;);
+        typed!([] $rust => $native, <$native>::TYPE;);
         inward!([] $rust => $native, |value, _| <$native>::from(value.to_owned()););
 
         impl Leave<$native> for $rust {
@@ -173,6 +185,9 @@ scalars!(() => (), bool => bool, u8 => u8, i64 => i64, i32 => i64, u32 => i64, f
 // A `Vec` stands for a set or a dict whose keys Rust cannot hash.
 inward! {
     [] String => Str, |text, _| Str::from(text.as_str());
+    [] f32 => f64, |value, _| f64::from(value.to_owned());
+    [T => N] Option<T> => Option<N>, |item, at| item.into_iter().map(|item| item.enter(at)).next();
+    [T => N] Option<T> => Exchanged<Option<N>>, |item, at| Exchanged::from_option(enter(item, at));
     [T => N] Vec<T> => List<N>, |items, at| enter_all(items, at);
     [T => N; const SIZE: usize] [T; SIZE] => List<N>, |items, at| enter_all(items, at);
     [T => N] Vec<T> => Set<N>, |items, at| enter_all(items, at);
@@ -196,6 +211,25 @@ impl Lend<Str> for str {
 impl<T: Lend<N>, N: Native> Lend<List<N>> for [T] {
     fn lend(&self, at: At) -> List<N> {
         enter_all(self, at)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Enter<N>, N> Enter<N> for Box<T> {
+    fn enter(self, at: At) -> N {
+        T::enter(*self, at)
+    }
+}
+
+impl<T: Lend<N>, N> Lend<N> for Box<T> {
+    fn lend(&self, at: At) -> N {
+        T::lend(self, at)
+    }
+}
+
+impl<T: Leave<N>, N> Leave<N> for Box<T> {
+    fn leave(native: N, at: At) -> Self {
+        Self::new(T::leave(native, at))
     }
 }
 
@@ -238,6 +272,27 @@ impl Enter<Never> for Infallible {
 impl Leave<Never> for Infallible {
     fn leave(native: Never, _: At) -> Self {
         native.diverge()
+    }
+}
+
+/// Rounds to the nearest.
+impl Leave<f64> for f32 {
+    #[inline]
+    fn leave(native: f64, _: At) -> Self {
+        native as Self
+    }
+}
+
+impl<T: Leave<N>, N> Leave<Option<N>> for Option<T> {
+    #[inline]
+    fn leave(native: Option<N>, at: At) -> Self {
+        native.map(|item| T::leave(item, at))
+    }
+}
+
+impl<T: Leave<N>, N: Native> Leave<Exchanged<Option<N>>> for Option<T> {
+    fn leave(native: Exchanged<Option<N>>, at: At) -> Self {
+        leave(native.to_option(), at)
     }
 }
 

@@ -6,11 +6,13 @@ use std::sync::atomic::AtomicBool;
 use std::{fmt, io};
 
 use porkchop_prelude::Any;
+use porkchop_prelude::value::Value as Native;
 
 use crate::compilation::Settings;
-use crate::context::unlimited;
+use crate::context::{guarded, unlimited};
+use crate::declaration::Offer;
 use crate::host_function::{Maker, Registered};
-use crate::{HostFunction, Program, Result, Script};
+use crate::{HostFunction, HostType, Program, Result, Script};
 
 /// Compiles scripts at run time. It holds the Rust functions that they may call, and the limits that they run within.
 ///
@@ -58,8 +60,10 @@ impl Engine {
     ///
     /// `source` is a whole program, or lines without the braces around them. It is text, or the bytes of a file.
     pub fn compile(&self, name: &str, source: impl AsRef<[u8]>) -> Result<Script> {
-        let compiled = self.settings.compile(&self.functions, name, source.as_ref())?;
-        Script::new(Arc::new(compiled), self.functions.iter().map(|function| function.value.clone()).collect())
+        let offer = self.offer();
+        let compiled = self.settings.compile(&offer, name, source.as_ref())?;
+        let functions = self.functions.iter().map(|function| function.value.clone());
+        Script::new(Arc::new(compiled), guarded(|| offer.methods().map(|make| make()).chain(functions).collect())?)
     }
 }
 
@@ -72,8 +76,10 @@ impl SharedEngine {
 
     /// As [`Engine::compile`], but gives what each thread starts a script from.
     pub fn compile(&self, name: &str, source: impl AsRef<[u8]>) -> Result<Program> {
-        let compiled = self.settings.compile(&self.functions, name, source.as_ref())?;
-        Ok(Program::new(compiled, self.functions.iter().map(|function| function.value.clone()).collect()))
+        let offer = self.offer();
+        let compiled = self.settings.compile(&offer, name, source.as_ref())?;
+        let functions = self.functions.iter().map(|function| &function.value);
+        Ok(Program::new(compiled, offer.methods().chain(functions).cloned().collect()))
     }
 }
 
@@ -83,6 +89,23 @@ macro_rules! either_engine {
             /// An engine with the built-in functions alone.
             pub fn new() -> Self {
                 Self::default()
+            }
+
+            /// Lets scripts name a Rust type, and use its functions. A type that a registered function or another type
+            /// mentions is known without this.
+            pub fn register_type<T: HostType>(mut self) -> Self {
+                self.settings.types.push(T::Native::TYPE);
+                self
+            }
+
+            /// The engine's types and functions, for editors. The language server checks a script against the file
+            /// `porkchop.host` in its folder, or in the nearest one above that has one.
+            pub fn declarations(&self) -> String {
+                format!("# What the host offers its scripts. Its engine writes this file.\n\n{}", self.offer().text())
+            }
+
+            fn offer(&self) -> Offer {
+                Offer::new(&self.settings.types, &self.functions)
             }
 
             /// Limits the steps of one call from Rust. A step is a call, or one turn of a loop. Comparing, hashing, printing or

@@ -154,7 +154,7 @@ pub(crate) fn raise_in_caller<E: fmt::Display + 'static>(error: E, at: At) -> ! 
 }
 
 /// The bound on a function's error is only `Display`, so a source is known by its type or not at all.
-fn from_host<E: fmt::Display + 'static>(error: E) -> Error {
+pub(crate) fn from_host<E: fmt::Display + 'static>(error: E) -> Error {
     let mut error = Some(error);
     macro_rules! with_source {
         ($($known:ty),*) => {$(

@@ -9,19 +9,20 @@ use porkchop_prelude::{Any, At, Func};
 
 use crate::callback::function;
 use crate::convert::{Enter, Leave, Typed, for_each_arity};
-use crate::{Data, FromValue, IntoValue, List, Value};
+use crate::{Data, FromValue, HostObject, IntoValue, List, Object, Value};
 
 /// A Rust function or closure that a script can call: a `Fn + 'static` with up to 12 parameters, and an [`IntoValue`]
 /// result.
 ///
-/// A parameter is a [`FromValue`] type, or one of `&str`, `&[E]`, `&String`, `&Vec<E>`, `&List<E>` and `&Value`, from
-/// which the result may borrow. This trait is sealed.
+/// A parameter is a [`FromValue`] type, or one of `&str`, `&[E]`, `&String`, `&Vec<E>`, `&List<E>` and `&Value`, or
+/// a reference to a host's data, or `&T` or `&mut T` for a host's object, from which the result may borrow. This trait is sealed.
 #[diagnostic::on_unimplemented(
     message = "this function cannot be registered: it takes or gives a type that Porkchop lacks",
     label = "a script cannot call this",
     note = "parameters and the result may be `()`, `bool`, `char`, `f64`, any integer type, `String`, `&str` and \
             `porkchop::Value`, and tuples, `Vec`s, slices, `HashSet`s, `HashMap`s, `BTreeSet`s, `BTreeMap`s, \
             `porkchop::List`s and `porkchop::Iter`s of the owned ones, or `Box<dyn Fn(…) -> porkchop::Result<_>>`",
+    note = "they may also be `Option`s, and your own types with `#[derive(porkchop::Data)]` or `#[porkchop::object]`",
     note = "the result may also be a `Result` of one of these, whose error is `Display`",
     note = "the function must be `Fn + 'static`, with at most 12 parameters, whose types a closure must spell out"
 )]
@@ -102,6 +103,7 @@ borrowed! {
     [T: FromValue] [T] => Vec<T>;
     [T: FromValue] Vec<T> => Vec<T>;
     [T: Data] List<T> => List<T>;
+    [T: HostObject] Object<T> => Object<T>;
 }
 
 /// A call whose result is converted at once, so that it may borrow from the arguments.

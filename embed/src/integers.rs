@@ -6,6 +6,7 @@ use std::fmt::Display;
 
 use porkchop_prelude::At;
 use porkchop_prelude::error::fail;
+use porkchop_prelude::types::Type;
 
 use crate::convert::{Enter, Leave, Lend, Typed};
 
@@ -13,6 +14,7 @@ macro_rules! integers {
     ($($rust:ty),*) => {$(
         impl Typed for $rust {
             type Native = i64;
+            const FLAT: &'static Type = &Type::Int;
         }
 
         #[diagnostic::do_not_recommend]

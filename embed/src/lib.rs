@@ -5,6 +5,9 @@
 //! | run Porkchop that is compiled to native code with your crate | [`porkchop!`] | `macros` |
 //! | write Rust functions in Porkchop | [`functions!`] | `macros` |
 //! | load scripts at run time, within limits | [`Engine`] | `engine` |
+//! | compile one once, for many threads | [`SharedEngine`] | `engine` |
+//! | let scripts hold a Rust value and call its methods | [`object`](macro@object), [`Object`] | `macros` |
+//! | make a Rust struct or enum one of Porkchop's | [`derive(Data)`](macro@Data) | `macros` |
 //!
 //! [`IntoValue`] and [`FromValue`] list the Rust types that cross. Every failure of Porkchop code is an [`Error`].
 //! Errors travel by unwinding, so in a program built with `panic = "abort"` they end the process.
@@ -20,6 +23,8 @@ mod context;
 mod convert;
 mod copy;
 #[cfg(feature = "engine")]
+mod declaration;
+#[cfg(feature = "engine")]
 mod engine;
 mod error;
 #[cfg(feature = "engine")]
@@ -27,6 +32,7 @@ mod function;
 mod held;
 #[cfg(feature = "engine")]
 mod host_function;
+mod host_type;
 mod integers;
 mod iter;
 mod list;
@@ -34,6 +40,7 @@ mod list;
 mod loose;
 #[cfg(feature = "macros")]
 mod macros;
+mod object;
 #[cfg(feature = "engine")]
 mod parts;
 #[cfg(feature = "engine")]
@@ -49,8 +56,12 @@ mod value;
 pub use callback::Outcome;
 pub use convert::{Data, FromValue, IntoValue};
 pub use error::{Error, ErrorKind, Position, Result};
+pub use host_type::HostType;
 pub use iter::Iter;
 pub use list::List;
+pub use object::{HostObject, Object};
+#[cfg(feature = "macros")]
+pub use porkchop_macros::{Data, object};
 pub use value::Value;
 
 #[cfg(feature = "serde")]
@@ -81,5 +92,14 @@ pub mod __private {
     pub use crate::context::{Start, run, run_bare};
     pub use crate::convert::{Enter, Leave, Lend, Typed, enter, leave};
     pub use crate::error::exit;
+    pub use crate::host_type::{HostData, Probe, Record, WithMessage, WithSource};
+    pub use crate::host_type::{descend, field_from, field_of, layout};
     pub use crate::iter::iterator;
+    pub use crate::object::{Handle, Reading, Writing, clone_of, hash_of, text_of};
+    #[cfg(feature = "engine")]
+    pub use {
+        crate::declaration::{Declaration, Field, Method, Shape},
+        crate::host_function::Parameter,
+        porkchop_ir::Member,
+    };
 }

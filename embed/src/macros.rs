@@ -27,10 +27,11 @@
 /// | line | meaning |
 /// | --- | --- |
 /// | `#![shared]` | Lists come out as [`List`](crate::List) handles, not as `Vec` copies. |
+/// | `use type PATH, …;` | Types of this crate that have [`derive(Data)`](macro@crate::Data) or [`object`](macro@crate::object). |
 /// | `use name: TYPE;` | A variable, from the Rust variable of that name. See [`IntoValue`](crate::IntoValue). |
 /// | `use fn name(p: TYPE, …): TYPE;` | A function, which is the Rust function of that name. |
 ///
-/// Either `use` may end in `= RUST_EXPRESSION;` instead. Data is borrowed and copied. A variable of a function type
+/// The last two may end in `= RUST_EXPRESSION;` instead. Data is borrowed and copied. A variable of a function type
 /// takes any `Fn + 'static` closure, and one of an iterator type any `IntoIterator`. A `use fn` captures nothing.
 /// Closures and functions may give a `Result`, whose error ends the Porkchop code.
 ///
@@ -51,7 +52,8 @@ macro_rules! porkchop {
 
 /// Turns Porkchop functions into typed Rust functions, with their doc comments, attributes and visibility.
 ///
-/// Each gives a [`Result`](crate::Result). Strings and containers are taken by reference.
+/// Each gives a [`Result`](crate::Result). Strings, containers and structs are taken by reference. Each struct and
+/// enum that is declared there becomes a Rust type of its name.
 ///
 /// ```
 /// porkchop::functions! {
@@ -70,7 +72,7 @@ macro_rules! porkchop {
 /// # Ok::<_, porkchop::Error>(())
 /// ```
 ///
-/// The header may have `#![shared]` and `use fn`, as in [`porkchop!`]. The raw-string and file forms work too; there,
+/// The header may have `#![shared]`, `use type` and `use fn`, as in [`porkchop!`]. The raw-string and file forms work too; there,
 /// a visibility before the code goes to every function, as in `functions!(pub file "path.pc")`, and the comment
 /// above a function is its documentation.
 #[macro_export]
@@ -96,4 +98,19 @@ macro_rules! __expand {
     ($form:ident $($code:tt)*) => {
         $crate::__private::$form! { $crate without_eval $($code)* }
     };
+}
+
+/// Keeps what a type's expansion has only for the engine.
+#[cfg(feature = "engine")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __with_engine {
+    ($($item:tt)*) => { $($item)* };
+}
+
+#[cfg(not(feature = "engine"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __with_engine {
+    ($($item:tt)*) => {};
 }

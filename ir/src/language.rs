@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use crate::{Diagnostic, FunctionId, Loader, LocalId, NamedTypes, Program, Signature, Source, Span, Type};
+use crate::{Diagnostic, FunctionId, Host, Loader, LocalId, NamedTypes, Program, Signature, Source, Span, Type};
 
 /// A front end. Like all that walks a tree, its methods belong inside
 /// [`with_compiler_stack`](crate::with_compiler_stack). Errors are in source order.
@@ -113,6 +113,8 @@ pub struct Environment {
     pub types: NamedTypes,
     /// In the order in which they were made.
     pub earlier: Vec<Earlier>,
+    /// With a Rust host, imported files see its types and the functions too.
+    pub host: Option<Host>,
     /// Whether the host offers the same functions to code of any language, and may call the code's own. A function that
     /// the code cannot call, or does not, may be left without an external body.
     pub is_script: bool,

@@ -3,6 +3,7 @@
 //! Invariant: a definition lasts as long as the [`NamedTypes`] that made it, which a program holds. A type that outlives
 //! that still has its name and its identity, but no variants. So types that name each other leak nothing.
 
+use std::any::Any;
 use std::fmt;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -22,6 +23,17 @@ struct Inner {
     hash: u64,
     definition: Mutex<Arc<Definition>>,
     reach: OnceLock<Reach>,
+    hosted: OnceLock<Hosted>,
+}
+
+/// What is known of a type that a Rust host has declared.
+#[derive(Clone, Copy, Debug)]
+pub struct Hosted {
+    /// Whether its values are the host's own. The tree sees a record without fields, and never makes one.
+    pub is_object: bool,
+    pub is_ordered: bool,
+    /// The prelude's form of the type, which the virtual machine then shares with the host.
+    pub description: Option<&'static (dyn Any + Send + Sync)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -99,6 +111,19 @@ impl Named {
         *self.0.definition.lock().unwrap_or_else(PoisonError::into_inner) = Arc::new(definition);
     }
 
+    pub fn hosted(&self) -> Option<&Hosted> {
+        self.0.hosted.get()
+    }
+
+    pub fn is_host_object(&self) -> bool {
+        self.hosted().is_some_and(|hosted| hosted.is_object)
+    }
+
+    /// A front end does this as soon as it has declared the type.
+    pub fn mark_hosted(&self, hosted: Hosted) {
+        _ = self.0.hosted.set(hosted);
+    }
+
     /// A record's fields are those of variant 0.
     pub fn field_type(&self, variant: usize, index: usize) -> Option<Type> {
         Some(self.definition().variants.get(variant)?.fields.get(index)?.ty.clone())
@@ -157,7 +182,8 @@ impl NamedTypes {
         let mut hasher = DefaultHasher::new();
         (declaration, name, &arguments).hash(&mut hasher);
         let (name, hash, definition, reach) = (name.to_owned(), hasher.finish(), Mutex::default(), OnceLock::new());
-        let named = Named(Arc::new(Inner { declaration, name, arguments, kind, hash, definition, reach }));
+        let hosted = OnceLock::new();
+        let named = Named(Arc::new(Inner { declaration, name, arguments, kind, hash, definition, reach, hosted }));
         self.0.push(Arc::new(Owner(named.clone())));
         named
     }

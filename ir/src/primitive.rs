@@ -16,6 +16,8 @@ macro_rules! with_primitives {
             Fail: Acts fail_with(string) -> never;
             /// Counts one step against the limits of whoever runs the code.
             CountStep: Acts count_step() -> none;
+            /// -1, 0 or 1, for two of a host's objects of one ordered type.
+            OrderObjects: Fails order_objects(any, any) -> int;
             /// A string of this one byte.
             ByteText: Pure byte_text(byte) -> string;
             /// The float with six decimals and no exponent.

@@ -1,20 +1,25 @@
 //! The Rust type that stands for each Porkchop type, and the code that converts between them.
 
-use porkchop_ir::{FunctionId, Named, NamedKind, Signature, Type};
+use porkchop_ir::{FunctionId, Program, Signature, Type};
 use porkchop_transpiler::Embedded;
 use proc_macro2::{Ident, TokenStream};
-use quote::quote;
+use quote::{ToTokens, quote};
 
-use crate::header::Import;
+use crate::bare::is_bare;
+use crate::header::Header;
+use crate::host_type::{HostMethod, Passing};
+use crate::named::{is_option, own_name, reached};
 use crate::names::Names;
 
-/// The conversions are implemented for tuples and closures up to this size.
-const WIDEST: usize = 12;
-
 pub(crate) struct Boundary<'a> {
-    names: &'a Names,
+    pub(crate) names: &'a Names,
+    pub(crate) header: &'a Header,
+    pub(crate) module: &'a Ident,
     pub(crate) embedded: Embedded,
-    shares_lists: bool,
+    /// The first argument of `run`.
+    pub(crate) start: TokenStream,
+    /// Whether the program may hold values of the host's. Those that it has let go of are dropped before a call.
+    pub(crate) holds_host_values: bool,
 }
 
 /// What a Rust value that goes in is known to be.
@@ -26,11 +31,7 @@ pub(crate) enum Given {
     AsParameter,
 }
 
-impl<'a> Boundary<'a> {
-    pub(crate) fn new(names: &'a Names, embedded: Embedded, shares_lists: bool) -> Self {
-        Self { names, embedded, shares_lists }
-    }
-
+impl Boundary<'_> {
     /// The type of a value that comes out.
     pub(crate) fn rust_type(&self, ty: &Type) -> TokenStream {
         let Names { krate, std, .. } = self.names;
@@ -55,6 +56,14 @@ impl<'a> Boundary<'a> {
                 let closure = self.closure_trait(signature, generic(quote!(#krate::Result), &[of(&signature.result)]));
                 quote!(#std::boxed::Box<dyn #closure>)
             }
+            Type::Named(named) if is_option(named) => {
+                generic(quote!(#std::option::Option), &[of(&named.arguments()[0])])
+            }
+            Type::Named(named) => match self.header.types.find(named) {
+                Some((path, _)) if named.is_host_object() => quote!(#krate::Object<#path>),
+                Some((path, _)) => path.clone(),
+                None => own_name(named).into_token_stream(),
+            },
             _ => self.embedded.rust_type(ty),
         }
     }
@@ -64,19 +73,21 @@ impl<'a> Boundary<'a> {
         quote!(#std::ops::Fn(#(#parameters),*) -> #result)
     }
 
-    /// The handle needs elements whose Rust type implies their Porkchop type, which a `Vec` for a table does not.
+    /// The handle needs elements whose Rust type implies their Porkchop type, which a `Vec` for a table does not,
+    /// and that have one layout in all programs.
     pub(crate) fn is_shared(&self, list: &Type) -> bool {
         let is_stand_in = |part: &Type| match part {
             Type::Set(key) => !self.is_hashable(key),
             Type::Dict(entry) => !self.is_hashable(&entry.0),
+            Type::Named(named) => !named.is_host_object(),
             _ => false,
         };
-        self.shares_lists && is_data(list) && !list.contains(&is_stand_in)
+        self.header.shares_lists && is_data(list) && !list.contains(&is_stand_in)
     }
 
     fn is_hashable(&self, key: &Type) -> bool {
         !key.contains(&|part| match part {
-            Type::List(_) => self.shares_lists,
+            Type::List(_) => self.header.shares_lists,
             Type::Tuple(_) | Type::String => false,
             _ => part.is_float() || !part.is_scalar(),
         })
@@ -148,29 +159,55 @@ impl<'a> Boundary<'a> {
 
     /// Names for a function's native arguments, and those arguments as Rust values.
     fn parameters(&self, signature: &Signature) -> (Vec<Ident>, Vec<TokenStream>) {
-        let names: Vec<_> =
-            (0..signature.parameters.len()).map(|index| self.names.own(&format!("argument_{index}"))).collect();
+        let names = self.names.numbered("argument", signature.parameters.len());
         let arguments = signature.parameters.iter().zip(&names).map(|(ty, name)| self.leave(ty, &quote!(#name)));
         (names.clone(), arguments.collect())
     }
 
-    /// The method through which the program calls a `use fn`. If the program may hold values of the host's, those
-    /// that it has let go of are dropped first.
-    pub(crate) fn host_method(
+    /// The method through which the program calls a `use fn`.
+    pub(crate) fn imported(
         &self,
         id: FunctionId,
-        import: &Import<Signature>,
-        holds_host_values: bool,
+        signature: &Signature,
+        name: &Ident,
+        value: &TokenStream,
     ) -> TokenStream {
+        let (function, (_, arguments)) = (self.expect_closure(signature, value, quote!()), self.parameters(signature));
+        let given = self.names.own_at("result", name.span());
+        let entered = self.enter_plainly(&signature.result, &given);
+        self.external(id, signature, quote!({ let #given = #function(#(#arguments),*); #entered }))
+    }
+
+    /// The method through which it calls one of a host's type. The result may borrow from the arguments.
+    pub(crate) fn method(&self, id: FunctionId, signature: &Signature, method: &HostMethod) -> TokenStream {
+        let (Names { private, std, .. }, at, (names, _)) = (self.names, self.at(), self.parameters(signature));
+        let arguments = names.iter().zip(&signature.parameters).zip(&method.passing).map(|((name, ty), passing)| {
+            let native = self.embedded.rust_type(ty);
+            match passing {
+                Passing::Owned => quote!(#private::leave::<_, #native>(#name, #at)),
+                Passing::Object => quote!(&#name.borrow_at(#at)),
+                Passing::MutableObject => quote!(&mut #name.borrow_mut_at(#at)),
+                Passing::Str => quote!(&#private::leave::<#std::string::String, #native>(#name, #at)),
+                Passing::Slice => quote!(&#private::leave::<#std::vec::Vec<_>, #native>(#name, #at)),
+                Passing::Reference => quote!(&#private::leave::<_, #native>(#name, #at)),
+            }
+        });
+        let (function, native, given) =
+            (&method.function, self.embedded.rust_type(&signature.result), self.names.own("result"));
+        self.external(
+            id,
+            signature,
+            quote!({ let #given = #private::enter::<#native>(#function(#(#arguments),*), #at); #given }),
+        )
+    }
+
+    /// `entered` makes the call, and gives its result as the program holds it.
+    fn external(&self, id: FunctionId, signature: &Signature, entered: TokenStream) -> TokenStream {
         let (private, at) = (&self.names.private, self.at());
-        let (name, result) = (self.embedded.name(id), &import.ty.result);
-        let (names, arguments) = self.parameters(&import.ty);
-        let natives = import.ty.parameters.iter().map(|ty| self.embedded.rust_type(ty));
-        let function = self.expect_closure(&import.ty, &import.value, quote!());
-        let given = self.names.own_at("result", import.name.span());
-        let entered = self.enter_plainly(result, &given);
-        let entered = quote!({ let #given = #function(#(#arguments),*); #entered });
-        let entered = if holds_host_values { quote!(#private::prelude::host::turn(move || #entered)) } else { entered };
+        let (name, result, (names, _)) = (self.embedded.name(id), &signature.result, self.parameters(signature));
+        let natives = signature.parameters.iter().map(|ty| self.embedded.rust_type(ty));
+        let entered =
+            if self.holds_host_values { quote!(#private::prelude::host::turn(move || #entered)) } else { entered };
         let (result, entered) = match result {
             Type::Never => (quote!(!), quote!(#private::prelude::Never::diverge(#entered))),
             _ => (self.embedded.rust_type(result), entered),
@@ -178,6 +215,7 @@ impl<'a> Boundary<'a> {
         let names = self.embedded.packed(names.iter().chain([&at]).map(|name| quote!(#name)).collect());
         let natives = self.embedded.packed(natives.chain([quote!(#private::prelude::At)]).collect());
         quote! {
+            #[inline]
             fn #name(#(#names: #natives),*) -> #result {
                 #entered
             }
@@ -187,16 +225,19 @@ impl<'a> Boundary<'a> {
     /// Runs one of the program's functions, and gives a `Result` of its Rust type.
     pub(crate) fn run(
         &self,
-        start: &TokenStream,
-        function: &TokenStream,
+        program: &Program,
+        id: FunctionId,
         arguments: &[TokenStream],
         result: &Type,
     ) -> TokenStream {
         let arguments = self.embedded.packed(arguments.to_vec());
-        let (private, at, call) = (&self.names.private, self.at(), quote!(#function(#(#arguments),*)));
+        let (Self { module, start, .. }, function) = (self, self.embedded.name(id));
+        let (private, at, call) = (&self.names.private, self.at(), quote!(#module::#function(#(#arguments),*)));
+        // Rust's side of an argument may be any code, unless it is a function's parameter.
+        let run = if id != program.entry() && is_bare(program, id) { quote!(run_bare) } else { quote!(run) };
         let value = if *result == Type::Never { call } else { self.leave(result, &call) };
         let rust = self.rust_type(result);
-        quote!(#private::run::<#rust>(#start, move || {
+        quote!(#private::#run::<#rust>(#start, move || {
             let #at = #private::prelude::At::UNKNOWN;
             #value
         }))
@@ -205,41 +246,14 @@ impl<'a> Boundary<'a> {
 
 /// Whether a value can be copied from a reference.
 pub(crate) fn is_data(ty: &Type) -> bool {
-    !ty.contains(&|part| matches!(part, Type::Function(_) | Type::Iterator(_)))
-}
-
-/// Why values of this type cannot cross to Rust, if they cannot.
-pub(crate) fn objection(ty: &Type) -> Option<String> {
-    match named_in(ty) {
-        Some(named) => {
-            let kind = if named.kind() == NamedKind::Record { "struct" } else { "enum" };
-            Some(format!("the {kind} `{}` has no Rust type, so it crosses only inside an `any`", named.name()))
-        }
-        None => {
-            is_too_wide(ty).then(|| "a tuple or a function value with more than 12 parts cannot cross to Rust".into())
-        }
-    }
-}
-
-/// A struct or an enum that is written in this type.
-pub(crate) fn named_in(ty: &Type) -> Option<Named> {
-    let mut found = if let Type::Named(named) = ty { Some(named.clone()) } else { None };
-    ty.each_part(&mut |part| found = found.take().or_else(|| named_in(part)));
-    found
-}
-
-fn is_too_wide(ty: &Type) -> bool {
-    ty.contains(&|part| match part {
-        Type::Tuple(parts) => parts.len() > WIDEST,
-        Type::Function(signature) => signature.parameters.len() > WIDEST,
-        _ => false,
-    })
+    !ty.has_code()
 }
 
 /// Whether a tuple in a value of this type may cross without being converted.
 pub(crate) fn shares_tuples(ty: &Type, shares_lists: bool) -> bool {
-    ty.contains(&|part| match part {
-        Type::List(element) => shares_lists && element.contains(&|inner| matches!(inner, Type::Tuple(_))),
-        _ => *part == Type::Any,
-    })
+    let is_shared =
+        |part: &Type| matches!(part, Type::List(element) if element.contains(&|it| matches!(it, Type::Tuple(_))));
+    let in_fields =
+        || reached([ty.clone()]).iter().flat_map(crate::named::field_types).any(|it| it.contains(&is_shared));
+    ty.reach().any || shares_lists && (ty.contains(&is_shared) || in_fields())
 }

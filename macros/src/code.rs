@@ -86,6 +86,10 @@ impl Code {
         checked.map_err(|diagnostics| self.failure(&diagnostics))
     }
 
+    pub(crate) fn has_tokens(&self) -> bool {
+        matches!(self.origin, Origin::Tokens(_))
+    }
+
     /// An expression for the name that run-time errors show.
     pub(crate) fn file_name(&self, std: &TokenStream) -> TokenStream {
         let name = self.source.name();

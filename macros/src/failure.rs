@@ -1,9 +1,9 @@
 //! Errors, as the `compile_error!` calls that make rustc show them on the user's tokens.
 
-use proc_macro2::{Span, TokenStream, TokenTree};
+use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 
-pub(crate) type Result<T> = std::result::Result<T, Failure>;
+pub(crate) type Result<T, E = Failure> = std::result::Result<T, E>;
 
 #[derive(Default)]
 pub(crate) struct Failure {
@@ -38,7 +38,7 @@ impl Failure {
     }
 
     /// Its type is whatever `Result` its uses need, so that they add no errors of their own.
-    pub(crate) fn into_expression(self, krate: &TokenTree) -> TokenStream {
+    pub(crate) fn into_expression(self, krate: &TokenStream) -> TokenStream {
         if self.lacks_layout {
             let errors = self.into_items();
             return quote!({ #errors #krate::Result::<_>::Err(#krate::Error::new("")) });

@@ -6,20 +6,20 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 
 pub(crate) struct Names {
-    pub(crate) krate: TokenTree,
+    pub(crate) krate: TokenStream,
     pub(crate) private: TokenStream,
     pub(crate) std: TokenStream,
     hash: u32,
 }
 
 impl Names {
-    pub(crate) fn new(krate: &TokenTree, input: &[TokenTree]) -> Self {
+    pub(crate) fn new(krate: &TokenStream, input: &TokenStream) -> Self {
         let mut hasher = DefaultHasher::new();
-        input.iter().for_each(|token| token.to_string().hash(&mut hasher));
+        input.to_string().hash(&mut hasher);
         let (private, std) = (quote!(#krate::__private), quote!(#krate::__private::std));
         Self { krate: krate.clone(), private, std, hash: hasher.finish() as u32 }
     }
@@ -27,6 +27,10 @@ impl Names {
     /// A name that the host does not have.
     pub(crate) fn own(&self, role: &str) -> Ident {
         format_ident!("{role}_porkchop_{:08x}", self.hash)
+    }
+
+    pub(crate) fn numbered(&self, role: &str, count: usize) -> Vec<Ident> {
+        (0..count).map(|index| self.own(&format!("{role}_{index}"))).collect()
     }
 
     /// As [`Self::own`], for a variable. Errors about its type point at `place`.

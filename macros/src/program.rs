@@ -1,8 +1,10 @@
 //! Checks a macro's code, and translates it to a module whose external functions are the host's.
 
+use std::collections::HashSet;
+
 use porkchop_ir::{
-    Body, Builtin, Callee, Diagnostic, Environment, Expr, ExprKind, Form, Function, FunctionId, Local, Program,
-    Signature, Span, Type, Unit, reduce,
+    Body, Builtin, Callee, Diagnostic, Expr, ExprKind, Function, FunctionId, Local, Program, Signature, Span, Type,
+    Unit, reduce,
 };
 use porkchop_transpiler::{Embedded, Embedding, Passes};
 use proc_macro2::{Ident, TokenStream};
@@ -13,20 +15,20 @@ use crate::boundary::{self, Boundary};
 use crate::code::Code;
 use crate::failure::{Failure, Result};
 use crate::header::Header;
+use crate::named::{self, OwnTypes};
 use crate::names::Names;
 
 /// A program as Rust.
 pub(crate) struct Translation<'a> {
     pub(crate) boundary: Boundary<'a>,
-    pub(crate) entry: FunctionId,
+    /// As it was translated.
+    pub(crate) program: Program,
     /// The module, and what it needs beside it.
     pub(crate) items: TokenStream,
-    /// The first argument of `run`.
-    pub(crate) start: TokenStream,
 }
 
 pub(crate) fn check(library: &Library, header: &Header, code: &mut Code) -> Result<Unit> {
-    let unit = code.check(&environment(header))?;
+    let unit = code.check(&header.environment())?;
     if let Some(span) = mention(&unit.program, Builtin::Eval).filter(|_| !library.has_eval) {
         let diagnostic = Diagnostic::new("`eval` needs the virtual machine, which this build leaves out", span);
         return Err(code.failure(&[diagnostic.help("turn on the `eval` feature of `porkchop-lang`")]));
@@ -34,44 +36,45 @@ pub(crate) fn check(library: &Library, header: &Header, code: &mut Code) -> Resu
     Ok(unit)
 }
 
-pub(crate) fn environment(header: &Header) -> Environment {
-    Environment {
-        variables: header.variables.iter().map(|it| (it.porkchop_name(), it.ty.clone())).collect(),
-        functions: header.functions.iter().map(|it| (it.porkchop_name(), it.ty.clone())).collect(),
-        form: Form::Lines,
-        ..Environment::default()
-    }
-}
-
 pub(crate) fn translate<'a>(
     names: &'a Names,
-    module: &Ident,
-    header: &Header,
+    module: &'a Ident,
+    header: &'a Header,
     code: &Code,
     mut program: Program,
-    exports: &[FunctionId],
+    (exports, own_types): (&[FunctionId], OwnTypes),
 ) -> Result<Translation<'a>> {
+    let called = mentioned_functions(&program);
+    let methods: Vec<_> =
+        (0..).map(FunctionId).zip(&header.types.methods).filter(|(id, _)| called.contains(id)).collect();
+    let imports: Vec<_> = (header.types.methods.len() as u32..).map(FunctionId).zip(&header.functions).collect();
+    let externals = methods.iter().map(|&(id, _)| id).chain(imports.iter().map(|&(id, _)| id));
     let mut interface = Vec::new();
-    let externals = (0..).map(FunctionId).zip(&header.functions);
-    for id in externals.clone().map(|(id, _)| id).chain(exports.iter().copied()).chain([program.entry()]) {
-        let Signature { parameters, result } = program.function(id).signature();
-        if let Some(message) = parameters.iter().chain([&result]).find_map(boundary::objection) {
-            return Err(match header.functions.get(id.index()) {
-                Some(import) => Failure::new(import.name.span(), &message),
+    for id in externals.chain(exports.iter().copied()).chain([program.entry()]) {
+        let Signature { mut parameters, result } = program.function(id).signature();
+        parameters.push(result);
+        if let Some(message) = named::objection(parameters.clone(), own_types) {
+            return Err(match imports.iter().find(|(imported, _)| *imported == id) {
+                Some((_, import)) => Failure::new(import.name.span(), &message),
                 None => code.failure(&[Diagnostic::new(message, program.function(id).span)]),
             });
         }
-        interface.extend(parameters.into_iter().chain([result]));
+        interface.extend(parameters);
     }
 
     let has_eval = mention(&program, Builtin::Eval).is_some();
     let reads_arguments = has_eval || mention(&program, Builtin::GetArgs).is_some();
     // Code that leaves inside a `Value` may be run by a script, whose limits it must then obey.
-    let has_any = has_eval || interface.iter().any(|ty| ty.contains(&|part| *part == Type::Any));
+    let has_any = has_eval || interface.iter().any(|ty| ty.reach().any);
     if has_any && reduce::code_may_escape(&program) {
         reduce::count_steps(&mut program);
     }
-    let holds_host_values = has_any || !interface.iter().all(boundary::is_data);
+    let crossing = named::reached(interface.iter().cloned());
+    // An error that the code catches may hold one of the host's.
+    let holds_host_values = has_any
+        || !interface.iter().all(boundary::is_data)
+        || crossing.iter().any(|named| named.is_host_object())
+        || porkchop_transpiler::needs_unwinding(&program);
     let exit = route_exit_to_host(&mut program);
     let Names { private, std, .. } = names;
     let embedding = Embedding {
@@ -81,16 +84,19 @@ pub(crate) fn translate<'a>(
         passes: Passes::all(),
         shares_tuples: interface.iter().any(|ty| boundary::shares_tuples(ty, header.shares_lists)),
     };
-    let boundary = Boundary::new(
-        names,
-        porkchop_transpiler::embed_in_host(&program, &code.source, &embedding, std),
-        header.shares_lists,
-    );
+    let (dependencies, file) = (code.dependencies(std), code.file_name(std));
+    let embedded = porkchop_transpiler::embed_in_host(&program, &code.source, &embedding, std, module);
+    let start = quote!(#private::Start { file: #file, reads_arguments: #reads_arguments });
+    let boundary = Boundary { names, header, module, embedded, start, holds_host_values };
 
     let Embedded { items, .. } = &boundary.embedded;
-    let methods = externals.map(|(id, import)| boundary.host_method(id, import, holds_host_values));
+    let signature = |id| program.function(id).signature();
+    let methods = methods.iter().map(|&(id, method)| boundary.method(id, &signature(id), method));
+    let methods =
+        methods.chain(imports.iter().map(|&(id, it)| boundary.imported(id, &signature(id), &it.name, &it.value)));
+    let conversions = crossing.iter().filter(|named| !named.is_host_object()).map(|named| boundary.conversions(named));
+    let host_types = host_types(&boundary);
     let exit = exit.map(|id| boundary.embedded.name(id)).into_iter();
-    let (dependencies, file) = (code.dependencies(std), code.file_name(std));
     let (number, status, at) = (names.own("number"), names.own("status"), names.own("at"));
     let program_id = names.own("id");
     let items = quote! {
@@ -107,10 +113,35 @@ pub(crate) fn translate<'a>(
                 #private::exit(#status, #at)
             })*
         }
+        #host_types
+        #(#conversions)*
         #dependencies
     };
-    let start = quote!(#private::Start { file: #file, reads_arguments: #reads_arguments });
-    Ok(Translation { boundary, entry: program.entry(), items, start })
+    Ok(Translation { boundary, program, items })
+}
+
+/// Tells the module the host's types, which it cannot name.
+fn host_types(
+    Boundary { names: Names { private, .. }, header, module, embedded, .. }: &Boundary,
+) -> Option<TokenStream> {
+    let types = embedded.host_types().filter_map(|(named, name)| {
+        let (path, _) = header.types.find(named)?;
+        Some(quote!(type #name = <#path as #private::Typed>::Native;))
+    });
+    let types: TokenStream = types.collect();
+    (!types.is_empty()).then(|| quote!(impl #module::HostTypes for #module::Host { #types }))
+}
+
+fn mentioned_functions(program: &Program) -> HashSet<FunctionId> {
+    let mut found = HashSet::new();
+    for code in program.functions.iter().filter_map(Function::code) {
+        code.walk(&mut |expr| {
+            if let ExprKind::Function(Callee::Defined(id)) = expr.kind {
+                found.insert(id);
+            }
+        });
+    }
+    found
 }
 
 fn is_builtin(expr: &Expr, builtin: Builtin) -> bool {

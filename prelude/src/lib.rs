@@ -131,6 +131,7 @@ exports! {
         fields: ;
         func: Callable Func known;
         hash: hash;
+        hosted: order_objects;
         narrow: [*];
         number: [*];
         record: wrong_variant;

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use porkchop_ir::reduce::{self, Inlining};
 use porkchop_ir::{Body, Callee, FunctionId, Program, Source, Type};
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::quote;
 
 use crate::analysis::{Facts, Inline, Setting, analyse, has_deep_types, is_only_printed};
@@ -142,8 +142,9 @@ pub(crate) fn embedded(
     source: &Source,
     embedding: &Embedding,
     std: &TokenStream,
-    reader: Reader,
+    module: Option<&Ident>,
 ) -> Embedded {
+    let reader = if module.is_some() { Reader::Host } else { Reader::Person };
     let exposed: Vec<FunctionId> = embedding.exports.iter().copied().chain([program.entry()]).collect();
     let setting = Setting { passes: embedding.passes, allows_async: true, exposed: &exposed, reader };
     let prelude = Prelude::imported(embedding.prelude.clone(), embedding.eval.clone());
@@ -154,16 +155,19 @@ pub(crate) fn embedded(
         .into_iter()
         .map(|Item { tokens, .. }| if reader == Reader::Person { print::without_marks(tokens) } else { tokens });
     let imports = shared.prelude().imports(|_| true);
+    let host_types: Vec<_> = shared.types.of_host().map(|(_, name)| name).collect();
+    let host_types = (!host_types.is_empty()).then(|| quote!(pub(super) trait HostTypes { #(type #host_types;)* }));
     Embedded {
         items: quote! {
             use #std::prelude::rust_2024::*;
             use #std::{ops::*, primitive::*};
             #imports
             pub struct Host {}
+            #host_types
             #(#items)*
         },
         names: program.function_ids().map(|id| shared.names.function(id)).collect(),
-        types: shared.types.with_prelude(Prelude::qualified(embedding.prelude.clone(), std.clone())),
+        types: shared.types.seen_from_outside(Prelude::qualified(embedding.prelude.clone(), std.clone()), module),
     }
 }
 

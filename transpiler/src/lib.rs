@@ -19,7 +19,7 @@ mod runtime;
 mod source_map;
 mod type_names;
 
-use porkchop_ir::{Builtin, Callee, ExprKind, FunctionId, Program, Source};
+use porkchop_ir::{Builtin, Callee, ExprKind, FunctionId, Named, Program, Source};
 use proc_macro2::{Ident, TokenStream};
 
 pub use passes::{Pass, Passes};
@@ -130,9 +130,30 @@ impl Embedded {
         emit::packed(parts)
     }
 
-    /// How this program's values of type `ty` are spelled, with absolute paths. It has no struct or enum in it.
+    /// How this program's values of type `ty` are spelled, beside its module.
     pub fn rust_type(&self, ty: &porkchop_ir::Type) -> TokenStream {
         self.types.of(ty)
+    }
+
+    /// The host's types that the program uses. If there are any, the host implements the module's trait `HostTypes` for
+    /// `Host`, and gives each of these names the type that the virtual machine would hold.
+    pub fn host_types(&self) -> impl Iterator<Item = (&Named, &Ident)> {
+        self.types.of_host()
+    }
+
+    /// A value of a struct or an enum other than `Option`, from its fields.
+    pub fn construction(&self, named: &Named, variant: usize, fields: &[TokenStream]) -> TokenStream {
+        self.types.construction(named, variant, fields)
+    }
+
+    /// What a `match` on a variable of such a type looks at.
+    pub fn contents(&self, named: &Named, variable: &Ident) -> TokenStream {
+        self.types.contents(named, variable)
+    }
+
+    /// One arm's pattern in that `match`, which binds the names, and the value of each field.
+    pub fn pattern(&self, named: &Named, variant: usize, names: &[Ident]) -> (TokenStream, Vec<TokenStream>) {
+        self.types.pattern(named, variant, names)
     }
 
     /// Whether tuples are the prelude's `Tuple` objects, not Rust tuples.
@@ -141,14 +162,20 @@ impl Embedded {
     }
 }
 
-/// `std` is an absolute path to the standard library.
-pub fn embed_in_host(program: &Program, source: &Source, embedding: &Embedding, std: &TokenStream) -> Embedded {
-    file::embedded(program, source, embedding, std, Reader::Host)
+/// `std` is an absolute path to the standard library, and `module` is the name that the host gives the items.
+pub fn embed_in_host(
+    program: &Program,
+    source: &Source,
+    embedding: &Embedding,
+    std: &TokenStream,
+    module: &Ident,
+) -> Embedded {
+    file::embedded(program, source, embedding, std, Some(module))
 }
 
 /// As [`embed_in_host`], but spelled for a person to read.
 pub fn embed(program: &Program, source: &Source, embedding: &Embedding) -> Embedded {
-    file::embedded(program, source, embedding, &quote::quote!(std), Reader::Person)
+    file::embedded(program, source, embedding, &quote::quote!(std), None)
 }
 
 /// Whom the Rust is written for.

@@ -234,8 +234,18 @@ pub struct TypeDeclaration {
     pub name: Span,
     pub type_parameters: Vec<Span>,
     pub members: Members,
+    /// Only among a host's declarations.
+    pub object: Option<Object>,
     /// Whether a syntax error may have hidden a member.
     pub broken: bool,
+}
+
+/// What makes a struct the type of a host's objects.
+#[derive(Clone, Debug, Default)]
+pub struct Object {
+    pub is_ordered: bool,
+    /// The names of the fields that can be assigned to.
+    pub settable: Vec<Span>,
 }
 
 #[derive(Clone, Debug)]
@@ -258,6 +268,8 @@ pub struct Function {
     /// The spacing and comments between the token before it and its first.
     pub preamble: Span,
     pub head: Head,
+    /// Among a host's declarations, the type that stands before its name.
+    pub owner: Option<Span>,
     /// Only a named function has any.
     pub type_parameters: Vec<Span>,
     /// Only a lambda's may be other than a [`PatternKind::Binding`], or lack a type.

@@ -13,6 +13,8 @@ pub struct Facts {
     pub uses: Vec<(Span, Target)>,
     /// Of the first file.
     pub imports: Vec<Imported>,
+    /// The text of a host's declarations.
+    pub host: Option<Span>,
     /// Keeps the definitions of the named types alive.
     pub named: NamedTypes,
 }
@@ -36,7 +38,7 @@ pub struct Definition {
     pub ty: Option<Type>,
     /// Where the name is in scope, though a later one may hide it. A variable is not seen by functions in there.
     pub scope: Span,
-    /// The struct of a field, or the enum of a variant, among the definitions.
+    /// The type that a field, a variant or a host's function belongs to, among the definitions.
     pub owner: Option<usize>,
 }
 

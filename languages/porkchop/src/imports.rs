@@ -7,12 +7,14 @@ use porkchop_ir::limits::MAX_NESTING;
 use porkchop_ir::{Diagnostic, Import, Loader, Source, Span};
 
 use crate::ast::{Expr, ExprKind};
-use crate::parser::{Parsed, parse_import};
+use crate::parser::{Parsed, parse_host, parse_import};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Imports {
     pub(crate) files: Vec<File>,
     pub(crate) errors: Vec<Diagnostic>,
+    /// A host's declarations, where they are one of the program's files.
+    pub(crate) host: Option<File>,
     /// The file of each `import` line.
     targets: HashMap<Span, usize>,
 }
@@ -30,6 +32,14 @@ impl Imports {
         let (mut imports, mut open) = (Self::default(), vec![source.files()[0].span()]);
         imports.follow(source, tree, loader, &mut open);
         imports
+    }
+
+    /// Adds a host's declarations to the source. The first file is to blame for their errors.
+    pub(crate) fn load_host(source: &mut Source, path: &str, loader: &mut dyn Loader) -> Result<File, Vec<Diagnostic>> {
+        let (Import::New(span) | Import::Known(span)) =
+            source.import(path, Span::default(), loader).map_err(|error| vec![*error])?;
+        let (name, parsed) = (source.file_at(span.start).name().to_owned(), parse_host(source, span));
+        if parsed.errors.is_empty() { Ok(File { name, span, parsed }) } else { Err(parsed.errors) }
     }
 
     pub(crate) fn file_of(&self, line: &Expr) -> Option<usize> {

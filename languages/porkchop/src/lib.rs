@@ -16,6 +16,7 @@ mod check;
 mod classes;
 mod facts;
 mod habits;
+mod host;
 mod imports;
 mod incomplete;
 mod language;
@@ -37,6 +38,7 @@ use crate::check::Goal;
 pub use crate::check::{is_inferred, library_functions_for, may_take};
 pub use crate::classes::{TYPE_OPERATORS, classify};
 pub use crate::facts::{Definition, DefinitionKind, Facts, Imported, Target};
+pub use crate::host::{HOST_FILE, HostFunction, is_member_name, is_type_name, write_host};
 use crate::imports::Imports;
 pub use crate::incomplete::{is_incomplete, is_left_open};
 pub use crate::language::Porkchop;
@@ -62,7 +64,9 @@ pub struct Analysis {
 impl Analysis {
     /// Of the first file, and then of those that it imports.
     pub fn trees(&self) -> impl Iterator<Item = &ast::Expr> {
-        [&self.parsed.tree].into_iter().chain(self.imports.files.iter().map(|file| &file.parsed.tree))
+        [&self.parsed.tree]
+            .into_iter()
+            .chain(self.imports.host.iter().chain(&self.imports.files).map(|file| &file.parsed.tree))
     }
 }
 
@@ -149,6 +153,32 @@ pub fn analyse_with(source: &mut Source, loader: &mut dyn Loader) -> Analysis {
     analysis_of(source, parsed, tokens, imports)
 }
 
+/// As [`analyse_with`], for a script whose host has declared its names in the file at this path.
+pub fn analyse_for_host(source: &mut Source, declarations: &str, loader: &mut dyn Loader) -> Analysis {
+    let host = match Imports::load_host(source, declarations, loader) {
+        Ok(host) => host,
+        // Without them, most of the script's errors would be no fault of its own.
+        Err(errors) => return Analysis { errors, ..analyse_with(source, loader) },
+    };
+    let (mut outside, mut tokens) = (parser::Outside::default(), Vec::new());
+    for line in host.parsed.tree.top_lines() {
+        match &line.kind {
+            ast::ExprKind::Type(it) => {
+                outside.add_type(&source.text()[it.name.range()], matches!(it.members, ast::Members::Variants(_)));
+            }
+            ast::ExprKind::Function(function) => match (&function.head, function.owner) {
+                (ast::Head::Named(name), None) => outside.add_name(&source.text()[name.range()]),
+                _ => continue,
+            },
+            _ => {}
+        }
+    }
+    let parsed = parser::parse_seeing(source, source.files()[0].span(), Form::File, &outside, Some(&mut tokens));
+    let mut imports = Imports::load(source, &parsed.tree, loader);
+    imports.host = Some(host);
+    analysis_of(source, parsed, tokens, imports)
+}
+
 fn analysis_of(source: &Source, parsed: Parsed, tokens: Vec<Token>, imports: Imports) -> Analysis {
     // About every other token ends an expression, and a list that grows is copied.
     let mut facts = Facts { types: Vec::with_capacity(tokens.len() / 2), ..Facts::default() };
@@ -169,8 +199,13 @@ pub fn survives_renaming(source: &Source, before: &Analysis, renaming: Renaming<
 
 /// Reads a type as it is written in a program.
 pub fn parse_type(text: &str) -> Result<Type, Vec<Diagnostic>> {
+    parse_type_in(text, &Environment::default())
+}
+
+/// As [`parse_type`], where the types of the environment's host are visible. Those are only mentioned.
+pub fn parse_type_in(text: &str, environment: &Environment) -> Result<Type, Vec<Diagnostic>> {
     let source = Source::new("<type>", text);
-    check::check_type(&source, &parser::parse_type(&source)?)
+    check::check_type(&source, &parser::parse_type(&source, &parser::Outside::of(environment))?, environment)
 }
 
 /// A file's syntax tree as the lines of a Mermaid graph, without the `graph` line.

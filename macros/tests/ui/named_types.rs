@@ -1,6 +1,5 @@
 porkchop::functions! {
-    struct Point(x: int)
-    pub fn origin() = Point(0)
+    pub fn queue() = Deque() as Deque<int>
 }
 
 porkchop::functions! {

@@ -147,7 +147,7 @@ tuples! {
     [A 0, B 1, C 2, D 3, E 4, F 5, G 6, H 7, I 8, J 9, K 10] L 11
 }
 
-/// For strings, lists and boxed tuples whose types are known only at run time. Values of any other type are all equal.
+/// For strings, lists, boxed tuples and a host's objects, whose types are known only at run time. Values of any other type are all equal.
 impl Ordered for Any {
     fn order(&self, other: &Any) -> Ordering {
         let (Some(left), Some(right)) = (self.handle(), other.handle()) else { return Ordering::Equal };
@@ -165,7 +165,12 @@ impl Ordered for Any {
                 Type::List(Type::Char) => order_as::<List<char>>(self, other),
                 Type::List(Type::Int) => order_as::<List<i64>>(self, other),
                 Type::List(Type::Float) => order_as::<List<f64>>(self, other),
-                Type::List(Type::Str | Type::List(_) | Type::Tuple(_)) => order_as::<List<Any>>(self, other),
+                Type::List(Type::Str | Type::List(_) | Type::Tuple(_) | Type::Named(_)) => {
+                    order_as::<List<Any>>(self, other)
+                }
+                Type::Named(_) => {
+                    self.opaque().map_or(Ordering::Equal, |(object, it)| (it.order)(object, right.object()))
+                }
                 _ => Ordering::Equal,
             }
         }

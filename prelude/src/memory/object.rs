@@ -46,6 +46,16 @@ pub struct Class {
     pub call: unsafe fn(Object, *const Word, At) -> Word,
     /// For a class that is made at run time, and freed once nothing needs it.
     pub census: Option<Census>,
+    /// For a host's object, which has no parts.
+    pub opaque: Option<&'static Opaque>,
+}
+
+/// Each function takes objects of the class, and may run the host's code [aside](host::aside).
+pub struct Opaque {
+    pub text: unsafe fn(Object) -> String,
+    pub order: unsafe fn(Object, Object) -> std::cmp::Ordering,
+    /// What `@@` gives.
+    pub hash: unsafe fn(Object) -> u64,
 }
 
 #[derive(Clone, Copy)]
@@ -74,6 +84,7 @@ impl Class {
             identity: own_address,
             call: not_callable,
             census: None,
+            opaque: None,
         }
     }
 
@@ -359,6 +370,6 @@ fn finish_releasing() {
         }
     }
     RELEASE_DEPTH.set(0);
-    // Only functions and iterators hold anything of the host's, and whatever leads to those is cyclic.
+    // Whatever leads to a function or an iterator is cyclic. The host's handles to its objects see to this themselves.
     host::drop_deferred();
 }

@@ -200,7 +200,11 @@ fn append_parts(value: &Any, [open, before_odd, before_even, close]: [&str; 4], 
 
 #[inline(never)]
 fn append_named(value: &Any, out: &mut Str, enough: usize) {
-    walk_fields(value, &mut Printer { out, enough });
+    let Some((object, opaque)) = value.opaque() else { return walk_fields(value, &mut Printer { out, enough }) };
+    // SAFETY: the object is alive, and has that class.
+    let text = unsafe { (opaque.text)(object) };
+    meter::visit_text(text.as_bytes());
+    *out += text.as_str();
 }
 
 struct Printer<'a> {

@@ -12,7 +12,7 @@ use std::ptr::{self, NonNull};
 
 use crate::edge::error::{At, fail};
 use crate::memory::cycles::Tracer;
-use crate::memory::object::{Class, Handle, Header, Object};
+use crate::memory::object::{Class, Handle, Header, Object, Opaque};
 use crate::values::descent::Inside;
 use crate::values::types::Type;
 use crate::values::value::{Trace, Value, Word};
@@ -258,6 +258,12 @@ impl Any {
             // SAFETY: the object is alive and has this class.
             unsafe { (handle.header().class.parts)(handle.object(), visit) }
         }
+    }
+
+    /// A host's object, and what can be done to it.
+    #[inline]
+    pub(crate) fn opaque(&self) -> Option<(Object, &'static Opaque)> {
+        Some((self.object(), self.handle()?.header().class.opaque?))
     }
 
     /// See [`Class::identity`].

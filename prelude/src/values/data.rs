@@ -48,15 +48,22 @@ pub struct Description {
     is_cyclic: bool,
     may_hold_nan: bool,
     closes_cycles: bool,
+    pub(crate) of_host: Option<&'static Type>,
 }
 
 impl Description {
     pub const fn new(name: &'static str, variants: &'static [Variant]) -> Description {
-        Description { name, variants, arguments: &[], is_cyclic: false, may_hold_nan: false, closes_cycles: false }
+        let (is_cyclic, may_hold_nan, closes_cycles) = (false, false, false);
+        Description { name, variants, arguments: &[], is_cyclic, may_hold_nan, closes_cycles, of_host: None }
     }
 
     pub const fn with_arguments(self, arguments: &'static [&'static Type]) -> Description {
         Description { arguments, ..self }
+    }
+
+    /// It is a host's type, with these very variants and fields.
+    pub const fn known_as(self, ty: &'static Type) -> Description {
+        Description { of_host: Some(ty), ..self }
     }
 
     pub const fn with_floats(self) -> Description {
@@ -398,6 +405,7 @@ impl<T: Value> Data for Option<T> {
         is_cyclic: T::TYPE.is_cyclic(),
         may_hold_nan: T::TYPE.may_hold_nan(),
         closes_cycles: false,
+        of_host: None,
     };
 
     #[inline]

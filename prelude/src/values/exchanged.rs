@@ -1,4 +1,4 @@
-//! A type of the library's whose values may meet the virtual machine, and so have the layout of its records.
+//! A type of the library's or the host's whose values may meet the virtual machine, and so have the layout of its records.
 
 use std::marker::PhantomData;
 use std::vec;
@@ -90,6 +90,27 @@ impl<T: Rebuild> Exchanged<T> {
     }
 }
 
+/// What a host passes most, without the detour through a list of fields.
+impl<T: Value> Exchanged<Option<T>> {
+    pub fn from_option(value: Option<T>) -> Self {
+        let class = &const { record_class(<Self as Reference>::TYPE, false) };
+        // SAFETY: `None` is the first variant, and `Some` has one field, which is the word of a `T`.
+        let handle = unsafe { new_record(class, value.is_some().into(), value.into_iter().map(T::into_word)) };
+        Exchanged { handle, contents: PhantomData }
+    }
+
+    pub fn to_option(&self) -> Option<T> {
+        let record = self.handle.object();
+        // SAFETY: the handle keeps the record alive, and the field stays the record's.
+        unsafe {
+            (variant_of(record) == 1).then(|| match field(record, 0).read() {
+                word if T::TYPE.is_scalar() => T::from_word(word),
+                word => T::from_word(Any::pack_copy(word, T::TYPE).into_word()),
+            })
+        }
+    }
+}
+
 struct Gathered {
     fields: Vec<(Any, &'static Type)>,
 }
@@ -108,7 +129,10 @@ impl<T: Rebuild> PartialEq for Exchanged<T> {
     }
 }
 
-// SAFETY: a transparent handle to a record of the library's type with this name and these arguments.
+// SAFETY: a transparent handle to a record of the host's type, or of the library's with this name and these arguments.
 unsafe impl<T: Rebuild> Reference for Exchanged<T> {
-    const TYPE: &'static Type = &Type::Named(&T::DESCRIPTION.named(Origin::Library));
+    const TYPE: &'static Type = match T::DESCRIPTION.of_host {
+        Some(ty) => ty,
+        None => &Type::Named(&T::DESCRIPTION.named(Origin::Library)),
+    };
 }

@@ -27,7 +27,7 @@ pub(crate) fn walk_fields(root: &Any, walker: &mut impl Walker) {
     let push = |pending: &mut Vec<Pending>, item| if has_room(pending, 1) { pending.push(item) } else { exhausted() };
     loop {
         match next.take().map(|value| (value.ty(), value)) {
-            Some((ty @ Type::Named(named), value)) => {
+            Some((ty @ Type::Named(named), value)) if value.opaque().is_none() => {
                 meter::visit(1);
                 let ((address, number), outer, start) = (value.identity(), descent, pending.len());
                 // The box of a plain value is new each time, and a cycle has some other object in it.

@@ -60,6 +60,10 @@ pub fn hash_any(value: &Any) -> u64 {
 
 #[inline(never)]
 fn hash_named(value: &Any) -> u64 {
+    if let Some((object, opaque)) = value.opaque() {
+        // SAFETY: the object is alive, and has that class.
+        return unsafe { (opaque.hash)(object) };
+    }
     let mut hasher = Hasher { state: 0, outer: Vec::new() };
     walk_fields(value, &mut hasher);
     hasher.state

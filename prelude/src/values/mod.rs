@@ -10,6 +10,7 @@ pub mod exchanged;
 pub(crate) mod fields;
 pub mod func;
 pub mod hash;
+pub mod hosted;
 pub mod narrow;
 pub mod number;
 pub mod record;

@@ -9,7 +9,7 @@ use crate::memory::object::{Class, Handle, Object};
 use crate::memory::scarcity::{exhausted, has_room};
 use crate::values::any::Any;
 use crate::values::descent::Descent;
-use crate::values::types::{Named, Origin, Type};
+use crate::values::types::{Origin, Type};
 use crate::values::value::{Trace, Value, Word, mix};
 
 /// One word for each field of the variant follows.
@@ -94,7 +94,8 @@ impl<const N: usize> Walk<N> {
 /// The record in a field, if it may be a link of a long chain.
 #[inline(always)]
 fn link(field: &Any) -> Option<Object> {
-    let is_record = |ty: &Type| matches!(ty, Type::Named(Named { origin: Origin::Library | Origin::Machine, .. }));
+    // A host's object is not cyclic.
+    let is_record = |ty: &Type| matches!(ty, Type::Named(named) if !matches!(named.origin, Origin::Native { .. }));
     field.handle().filter(|it| it.header().class.cyclic && is_record(it.header().class.ty)).map(Handle::object)
 }
 

@@ -2,7 +2,7 @@
 //!
 //! Invariant: values of equal types have the same layout, whether native code or the virtual machine made them.
 
-use std::any::TypeId;
+use std::any::{Any, TypeId};
 use std::fmt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +52,8 @@ pub enum Origin {
     Machine,
     /// A Rust type of the program's. If that is inline, an `any` holds it in a box.
     Native { rust_type: fn() -> TypeId, is_inline: bool },
+    /// A Rust type of the host's: an object, or data with the layout of `record`. Only the host reads its declaration.
+    Host { rust_type: fn() -> TypeId, declaration: fn() -> Box<dyn Any> },
 }
 
 #[derive(Debug)]
@@ -74,7 +76,8 @@ impl PartialEq for Named {
         std::ptr::eq(self, other)
             || match (self.origin, other.origin) {
                 (Origin::Library, Origin::Library) => self.name == other.name && self.arguments == other.arguments,
-                (Origin::Native { rust_type, .. }, Origin::Native { rust_type: other, .. }) => rust_type() == other(),
+                (Origin::Native { rust_type, .. }, Origin::Native { rust_type: other, .. })
+                | (Origin::Host { rust_type, .. }, Origin::Host { rust_type: other, .. }) => rust_type() == other(),
                 _ => false,
             }
     }

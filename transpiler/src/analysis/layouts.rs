@@ -17,8 +17,10 @@ pub(crate) enum Layout {
     Plain,
     /// A counted object.
     Shared,
-    /// A library type in the virtual machine's layout, since other code may name it too.
+    /// A type of the library's or the host's in the virtual machine's layout, since other code may name it too.
     Exchanged,
+    /// The host's object, whose handle has a type that the host names.
+    Opaque,
 }
 
 #[derive(Debug, Default)]
@@ -135,7 +137,10 @@ impl Survey {
     fn mention(&mut self, ty: &Type) {
         match ty {
             Type::Named(named) if !self.seen.insert(named.clone()) => return,
-            Type::Named(named) => self.this.used.push(named.clone()),
+            Type::Named(named) => {
+                self.this.used.push(named.clone());
+                self.this.layouts.extend(named.is_host_object().then(|| (named.clone(), Layout::Opaque)));
+            }
             _ => {}
         }
         ty.each_part(&mut |part| self.mention(part));
@@ -155,6 +160,7 @@ impl Survey {
     }
 
     fn share(&mut self, ty: &Type) {
+        self.mention(ty);
         if let Type::Named(named) = ty
             && named.kind() == NamedKind::Record
         {
@@ -165,11 +171,12 @@ impl Survey {
     /// Other code can take a value apart as far as it can name the types.
     fn pass_through_any(&mut self, ty: &Type) {
         self.mention(ty);
-        let is_own = |part: &Type| matches!(part, Type::Named(named) if named.declaration() != Declaration::Library);
+        let is_own = |part: &Type| matches!(part, Type::Named(named) if named.declaration() != Declaration::Library && named.hosted().is_none());
         let mut pending = Vec::from_iter(self.meets_machine.then(|| ty.clone()));
         while let Some(ty) = pending.pop() {
             if let Type::Named(named) = &ty {
                 if ty.contains(&is_own)
+                    || named.is_host_object()
                     || self.this.layouts.insert(named.clone(), Layout::Exchanged) == Some(Layout::Exchanged)
                 {
                     continue;

@@ -21,6 +21,10 @@ impl Emitter<'_> {
         let (mut types, mut impls, printed) = (Vec::new(), Vec::new(), printed_types(self.context.program));
         for named in self.types.layouts.used().iter().filter(|named| !is_option(named)) {
             let (definition, name) = (named.definition(), &self.types.names.of(named).name);
+            if named.is_host_object() {
+                types.push(quote!(pub(super) type #name = <Host as HostTypes>::#name;).into());
+                continue;
+            }
             types.push(Item { tokens: self.type_declaration(named, &definition), declared: definition.span });
             let (data, description, visitor) = ["Data", "Description", "Visitor"].map(|it| self.item_name(it)).into();
             let (value, (parameter, visit)) = (self.description(named, &definition), self.visit(named, &definition));
@@ -50,13 +54,15 @@ impl Emitter<'_> {
         };
         let comment = definition.doc.as_deref().filter(|_| self.is_for_people()).map(documentation);
         let (allowances, name) = (self.type_allowances(named, definition), &spelling.name);
+        // A host converts values to its own types, beside the module.
+        let visibility = (!self.is_for_people()).then(|| quote!(pub(super)));
         let item = if named.kind() == NamedKind::Record {
             let ty = |(index, field): (usize, &porkchop_ir::Field)| match self.types.of(&field.ty) {
                 ty if self.types.is_var(named, index) => self.types.generic("Var", [ty]),
                 ty => ty,
             };
             let (names, types) = (&spelling.fields, fields_of(definition).iter().enumerate().map(ty));
-            quote!(struct #name { #(#names: #types),* })
+            quote!(struct #name { #(#visibility #names: #types),* })
         } else {
             let parts = |variant: &Variant| {
                 let types = variant.fields.iter().map(|field| self.types.of(&field.ty));
@@ -65,7 +71,7 @@ impl Emitter<'_> {
             let (names, parts) = (&spelling.variants, definition.variants.iter().map(parts));
             quote!(enum #name { #(#names #parts),* })
         };
-        quote!(#comment #[derive(#derives)] #allowances #item)
+        quote!(#comment #[derive(#derives)] #allowances #visibility #item)
     }
 
     fn type_allowances(&self, named: &Named, definition: &Definition) -> Option<TokenStream> {
@@ -107,6 +113,10 @@ impl Emitter<'_> {
         if !named.arguments().is_empty() {
             let arguments = listed("type_of", &mut named.arguments().iter());
             value.extend(quote!(.with_arguments(#arguments)));
+        }
+        if named.hosted().is_some() && self.types.layouts.layout(named) == Layout::Exchanged {
+            let (type_of, name) = (self.runtime("type_of"), &self.types.names.of(named).name);
+            value.extend(quote!(.known_as(#type_of::<<Host as HostTypes>::#name>())));
         }
         let reach = Type::Named(named.clone()).reach();
         value.extend((reach.float || reach.any).then(|| quote!(.with_floats())));

@@ -8,6 +8,7 @@ mod closures;
 mod code;
 mod comments;
 mod containers;
+mod crossing;
 mod declarations;
 mod expressions;
 mod functions;

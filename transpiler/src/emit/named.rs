@@ -136,7 +136,7 @@ impl Emitter<'_> {
     pub(super) fn open(&self, access: Access, ty: &Type) -> Access {
         match self.layout(ty) {
             _ if *ty == Type::String => Access::direct(access.receiver.then(quote!(.as_bytes()))),
-            Layout::Plain => access,
+            Layout::Plain | Layout::Opaque => access,
             Layout::Shared if self.types.inline.has_type(ty) => access,
             Layout::Shared => Access::direct(access.place().prefixed(quote!(*))),
             Layout::Exchanged => Access::direct(access.receiver.then(quote!(.read()))),

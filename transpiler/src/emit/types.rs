@@ -92,6 +92,8 @@ pub(crate) struct Types {
     /// The inline structs that some written code clones.
     copied: RefCell<HashSet<Named>>,
     pub(super) names: TypeNames,
+    /// What comes before the name of one of the program's types, for code outside its module.
+    scope: TokenStream,
     /// The variants that some written code makes.
     constructed: RefCell<HashSet<(Named, usize)>>,
 }
@@ -102,12 +104,18 @@ impl Types {
         let prelude = Prelude { hidden: names.types().clone(), ..prelude };
         // Rust's own `Option` is a value by way of the module that has this trait.
         prelude.qualified.borrow_mut().extend(layouts.used().first().map(|_| "Data".to_owned()));
-        let (copied, constructed) = Default::default();
-        Self { boxed_tuples: facts.boxed_tuples, prelude, layouts, inline, copied, names, constructed }
+        let (copied, scope, constructed) = Default::default();
+        Self { boxed_tuples: facts.boxed_tuples, prelude, layouts, inline, copied, names, scope, constructed }
     }
 
-    pub(crate) fn with_prelude(self, prelude: Prelude) -> Self {
-        Self { prelude, ..self }
+    /// For the code beside a module.
+    pub(crate) fn seen_from_outside(self, prelude: Prelude, module: Option<&Ident>) -> Self {
+        Self { prelude, scope: module.map(|module| quote!(#module::)).unwrap_or_default(), ..self }
+    }
+
+    fn path(&self, named: &Named) -> TokenStream {
+        let (scope, name) = (&self.scope, &self.names.of(named).name);
+        quote!(#scope #name)
     }
 
     pub(crate) fn of(&self, ty: &Type) -> TokenStream {
@@ -124,7 +132,7 @@ impl Types {
             Type::Named(named) => {
                 let own = match named.arguments() {
                     [item] if is_option(named) => self.option(self.of(item)),
-                    _ => self.names.of(named).name.to_token_stream(),
+                    _ => self.path(named),
                 };
                 self.handle(named).map_or_else(|| own.clone(), |handle| quote!(#handle<#own>))
             }
@@ -146,7 +154,7 @@ impl Types {
     /// The prelude's type that holds a value of this one, unless that is plain.
     pub(super) fn handle(&self, named: &Named) -> Option<TokenStream> {
         match self.layouts.layout(named) {
-            Layout::Plain => None,
+            Layout::Plain | Layout::Opaque => None,
             Layout::Shared if self.inline.has(named) => None,
             Layout::Shared => Some(self.prelude.item("Shared")),
             Layout::Exchanged => Some(self.prelude.item("Exchanged")),
@@ -163,8 +171,7 @@ impl Types {
         if is_option(named) {
             return if named.field_type(number, 0).is_some() { quote!(Some) } else { quote!(None) };
         }
-        let spelling = self.names.of(named);
-        let (name, variant) = (&spelling.name, &spelling.variants[number]);
+        let (name, variant) = (self.path(named), &self.names.of(named).variants[number]);
         if named.kind() == NamedKind::Record { quote!(#name) } else { quote!(#name::#variant) }
     }
 

@@ -189,10 +189,13 @@ fn build(ty: &Type, lifetime: Lifetime) -> &'static TypeInfo {
         Type::Function(signature) => {
             Runtime::Func(fields(&signature.parameters, &mut parts), parts.runtime(&signature.result))
         }
-        Type::Named(named) => {
-            let arguments = fields(named.arguments(), &mut parts);
-            Runtime::Named(describe(named, arguments, &mut owned))
-        }
+        Type::Named(named) => match named.hosted().and_then(|hosted| hosted.description?.downcast_ref()) {
+            Some(&shared) => shared,
+            None => {
+                let arguments = fields(named.arguments(), &mut parts);
+                Runtime::Named(describe(named, arguments, &mut owned))
+            }
+        },
         _ => *simple(ty).expect("every compound type is listed"),
     };
     let width = match runtime {

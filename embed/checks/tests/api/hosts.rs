@@ -10,6 +10,47 @@ include!(concat!(env!("OUT_DIR"), "/lints.rs"));
 /// One use of each form, with every kind of type at its edge.
 macro_rules! every_form {
     () => {
+        /// Copied.
+        #[derive(::porkchop::Data, ::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug)]
+        #[non_exhaustive]
+        pub enum Reading {
+            /// With its size.
+            Taken(::core::primitive::i64),
+        }
+
+        /// Held.
+        #[derive(::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug)]
+        pub struct Gauge(::core::primitive::i64);
+
+        #[::porkchop::object]
+        impl Gauge {
+            #[porkchop(get)]
+            const fn last(&self) -> Reading {
+                Reading::Taken(self.0)
+            }
+
+            fn take(&mut self, digits: &::core::primitive::str) -> ::core::result::Result<(), ::core::num::ParseIntError> {
+                digits.parse().map(|taken| self.0 = taken)
+            }
+        }
+
+        ::porkchop::functions! {
+            use type Gauge, Reading;
+
+            /// Made in Porkchop.
+            #[derive(::core::fmt::Debug)]
+            pub struct Sample(lastReading: Option<Reading>, side: Side);
+            /// Likewise.
+            #[derive(::core::fmt::Debug)]
+            pub enum Side { left, Right(Sample) };
+
+            /// # Errors
+            /// None.
+            #[inline]
+            pub fn sample(gauge: Gauge) = { gauge.take("1"); Sample(Some(gauge.last), left) };
+            fn plain(n: int) = n + 1
+        }
+
         ::porkchop::functions! {
             use fn root(x: float): float = ::core::primitive::f64::sqrt;
             use fn wide(a: int, b: int, c: int, d: int, e: int, f: int, g: int, h: byte): byte = |_, _, _, _, _, _, _, last| last;

@@ -4,6 +4,7 @@
 mod languages;
 mod library;
 mod limits;
+mod objects;
 mod random;
 mod reentry;
 mod serialising;

@@ -197,7 +197,11 @@ impl<'a> Checker<'a> {
             return self.mismatch(value.span, &ty, &checked.ty, Role::Target(target.span));
         }
         let stored = stored_type(&place, &ty, &checked.ty);
-        Some(Expr::new(ExprKind::Assign { value: Box::new(convert(checked, &stored)), place }, ty, op_span))
+        self.through_setters(Expr::new(
+            ExprKind::Assign { value: Box::new(convert(checked, &stored)), place },
+            ty,
+            op_span,
+        ))
     }
 
     /// If the target has just been reported as unknown, and is like no other name, then `let` was left out.
@@ -236,7 +240,7 @@ impl<'a> Checker<'a> {
                 ArithOp::Add => ExprKind::Insert { container, item },
                 _ => ExprKind::Remove { container, item },
             };
-            return Some(Expr::new(kind, ty, op_span));
+            return self.through_setters(Expr::new(kind, ty, op_span));
         }
         let checked = self.operand(value, &Hint::None).filter(|_| self.may_replace(&place, target))?;
         let op = match op {
@@ -247,7 +251,7 @@ impl<'a> Checker<'a> {
                 return self.fail(op_span, TypeError::Operands { op: ast::BinaryOp::Arith(op), left, right });
             }
         };
-        Some(Expr::new(ExprKind::Update { place, op, value: Box::new(checked) }, ty, op_span))
+        self.through_setters(Expr::new(ExprKind::Update { place, op, value: Box::new(checked) }, ty, op_span))
     }
 
     pub(super) fn step(&mut self, target: &'a ast::Expr, delta: i8, result: StepResult, op_span: Span) -> Option<Expr> {
@@ -256,7 +260,7 @@ impl<'a> Checker<'a> {
             let operator = if delta > 0 { "++" } else { "--" };
             return self.fail(target.span, TypeError::Unsuited { operator, takes: Takes::Int, found });
         }
-        Some(Expr::new(ExprKind::Step { place, delta, result }, Type::Int, op_span))
+        self.through_setters(Expr::new(ExprKind::Step { place, delta, result }, Type::Int, op_span))
     }
 
     /// Reports a store to a variable that a lambda has captured without listing it.
@@ -279,7 +283,12 @@ impl<'a> Checker<'a> {
             return Some((Place::Tuple(places), self.bounded(Type::tuple(types), target.span)?));
         }
         let damage = self.damage;
-        let Expr { kind, ty, span } = self.expr(target, &Hint::None)?;
+        let checked = self.expr(target, &Hint::None)?;
+        if self.is_property(&checked) && matches!(target.kind, ast::ExprKind::Dot { .. }) {
+            let ty = checked.ty.clone();
+            return Some((Place::Referent(Box::new(checked)), ty));
+        }
+        let Expr { kind, ty, span } = checked;
         let is_element = matches!(target.kind, ast::ExprKind::Index { .. });
         let what = match kind {
             ExprKind::Local(local) if is_name => return Some((Place::Local(local), ty)),
@@ -318,6 +327,7 @@ fn read(place: Place, ty: Type, span: Span) -> Expr {
         Place::Local(local) => Expr::new(ExprKind::Local(local), ty, span),
         Place::Element { container, index, span } => Expr::new(ExprKind::Index { container, index }, ty, span),
         Place::Field { record, index } => Expr::new(ExprKind::Field(record, index), ty, span),
+        Place::Referent(property) => *property,
         _ => unreachable!("no other place has a container's type"),
     }
 }

@@ -122,6 +122,10 @@ impl<'a> Checker<'a> {
             input = Input::Checked(self.operand(receiver, &Hint::None), receiver.span);
         }
         let Input::Checked(Some(value), span) = input else { return Err(input) };
+        let value = match self.property(value, name) {
+            Ok(field) => return Ok(field),
+            Err(value) => value,
+        };
         match (self.field(&value.ty, name), &value.ty) {
             (Some((index, ty)), _) => Ok(Expr::new(ExprKind::Field(Box::new(value), index), ty, name)),
             (None, Type::Named(named)) if self.types.is_broken(named) => Err(Input::Checked(None, span)),

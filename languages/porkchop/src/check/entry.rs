@@ -21,6 +21,9 @@ impl<'a> Checker<'a> {
         if let Some(environment) = environment {
             self.meet_host(environment);
         }
+        if let Some(file) = &imports.host {
+            self.declare_host_file(file);
+        }
         let parameter_count = self.frame.locals.len();
         let scope = self.open_scope();
         self.import_all(tree.top_lines(), imports, None);
@@ -32,7 +35,7 @@ impl<'a> Checker<'a> {
         variables.retain(|(_, local)| certain.get(local.index()) == Some(&true));
 
         let result = result?;
-        if environment.is_none() && !matches!(result, Type::None | Type::Int | Type::Never) {
+        if environment.is_none() && imports.host.is_none() && !matches!(result, Type::None | Type::Int | Type::Never) {
             let span = self.frame.first_result.as_ref().map_or(tree.span, |(_, span)| *span);
             // An error inside that last expression is the one to read first, and its cure may change the type.
             if !self.errors.iter().any(|report| span.range().contains(&report.span.range().start)) {

@@ -139,6 +139,15 @@ pub(super) enum TypeError {
         owner: String,
         near: Option<String>,
     },
+    UnknownAssociated {
+        owner: String,
+        near: Option<String>,
+    },
+    NoSetter {
+        owner: Type,
+        name: String,
+    },
+    NotAHostDeclaration,
     VariantWithoutParts,
     StrayLabel,
     SomeLabelled,

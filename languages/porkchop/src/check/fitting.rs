@@ -15,7 +15,7 @@ pub fn library_functions_for(receiver: &Type) -> Vec<LibraryItem> {
     let (skipped_names, shelf, span) = (HashSet::new(), Shelf::new(), Span::default());
     let takes = |item: LibraryItem| {
         // An instance that has failed stays silent for later uses, so each gets a checker of its own.
-        let mut checker = Checker::new("", &skipped_names, &shelf);
+        let mut checker = Checker::new("", &skipped_names, &shelf, None);
         checker.keeps_code = false;
         let Item::Template(id) = checker.library_item(item)? else { return None };
         let scheme = checker.template_scheme(id, span)?;

@@ -28,6 +28,7 @@ pub(super) struct Mention {
 
 #[derive(Clone, Copy)]
 pub(super) enum Namespace {
+    /// Or the type of a host's objects.
     Enum(TypeId),
     Module(ModuleId),
     /// An import that has had its error.
@@ -223,6 +224,7 @@ impl<'a> Checker<'a> {
                 // A value of the same name wins, unless it is only a variant that is called like its enum.
                 let is_value = self.search(outer, |candidate| match candidate.meaning {
                     Meaning::Item(Item::Maker(..)) | Meaning::Library(_) => Some(false),
+                    Meaning::Item(Item::Callee(Callee::Defined(id))) => Some(!self.is_constructor(id)),
                     _ => Some(true),
                 });
                 let within = if is_value == Some(true) { None } else { self.namespace(outer) }?;
@@ -238,7 +240,7 @@ impl<'a> Checker<'a> {
         }
         let (meaning, target) = self.type_named(mention)?;
         let namespace = match meaning {
-            TypeName::Declared(id) if self.is_enum(id) => Namespace::Enum(id),
+            TypeName::Declared(id) if self.is_enum(id) || self.is_object(id) => Namespace::Enum(id),
             TypeName::Module(module) => module.map_or(Namespace::Unknown, Namespace::Module),
             _ => return None,
         };

@@ -19,6 +19,7 @@ mod flow;
 mod function;
 mod generic;
 mod hint;
+mod host;
 mod infer;
 mod lambda;
 mod library;
@@ -30,6 +31,7 @@ mod open;
 mod operator;
 mod overload;
 mod pattern;
+mod properties;
 mod report;
 mod results;
 mod rewrite;
@@ -52,12 +54,14 @@ pub use self::fitting::{is_inferred, library_functions_for, may_take};
 use self::function::{Frame, Slot};
 use self::generic::{Call, Template};
 use self::hint::Hint;
+use self::host::HostNames;
 use self::library::{Library, Shelf};
 use self::modules::{Module, ModuleId};
 use self::named::Types;
 use self::open::StandIns;
 use self::report::Report;
 use self::scope::{Author, Home, Level};
+use crate::host::HostText;
 use crate::imports::Imports;
 use crate::{Environment, Facts, Parsed, Renaming, Unit, ast};
 
@@ -85,8 +89,8 @@ pub(crate) fn check(
     imports: &Imports,
     goal: Goal<'_>,
 ) -> Result<Checked, Vec<Diagnostic>> {
-    let shelf = Shelf::new();
-    let mut checker = Checker::new(source.text(), &parsed.skipped_names, &shelf);
+    let (shelf, host) = (Shelf::new(), if let Goal::Unit(environment) = goal { host_text(environment)? } else { None });
+    let mut checker = Checker::new(source.text(), &parsed.skipped_names, &shelf, host.as_ref());
     let (mut environment, wants_tests) = (None, matches!(goal, Goal::Tests));
     match goal {
         Goal::Program | Goal::Tests => {}
@@ -119,9 +123,22 @@ pub(crate) fn check(
     Err(errors)
 }
 
-pub(crate) fn check_type(source: &Source, ty: &ast::TypeExpr) -> Result<Type, Vec<Diagnostic>> {
-    let (skipped_names, shelf) = (HashSet::new(), Shelf::new());
-    let mut checker = Checker::new(source.text(), &skipped_names, &shelf);
+fn host_text(environment: &Environment) -> Result<Option<HostText>, Vec<Diagnostic>> {
+    let text = environment.host.as_ref().filter(|host| !host.types.is_empty()).map(HostText::of);
+    match text.as_ref().and_then(|text| text.parsed.errors.first()) {
+        Some(error) => Err(vec![Diagnostic::new(format!("in the host's types: {}", error.message), Span::default())]),
+        None => Ok(text),
+    }
+}
+
+pub(crate) fn check_type(
+    source: &Source,
+    ty: &ast::TypeExpr,
+    environment: &Environment,
+) -> Result<Type, Vec<Diagnostic>> {
+    let (skipped_names, shelf, host) = (HashSet::new(), Shelf::new(), host_text(environment)?);
+    let mut checker = Checker::new(source.text(), &skipped_names, &shelf, host.as_ref());
+    checker.meet_host(environment);
     checker.result_type(ty).filter(|_| checker.errors.is_empty()).ok_or_else(|| checker.diagnostics().collect())
 }
 
@@ -138,6 +155,7 @@ struct Checker<'a> {
     files: HashMap<(&'a str, &'a str), ModuleId>,
     shelf: &'a Shelf,
     library: Library,
+    host: HostNames<'a>,
     builtin_types: Vec<Option<Type>>,
     types: Types<'a>,
     identities: HashMap<Span, Declaration>,
@@ -169,7 +187,7 @@ struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    fn new(text: &'a str, skipped_names: &'a HashSet<String>, shelf: &'a Shelf) -> Self {
+    fn new(text: &'a str, skipped_names: &'a HashSet<String>, shelf: &'a Shelf, host: Option<&'a HostText>) -> Self {
         Self {
             home: Home { text, author: Author::Program, module: None },
             foreign_use: Span::default(),
@@ -180,6 +198,7 @@ impl<'a> Checker<'a> {
             files: HashMap::default(),
             shelf,
             library: Library::default(),
+            host: HostNames::new(host),
             builtin_types: vec![None; Builtin::ALL.len()],
             types: Types::default(),
             identities: HashMap::default(),

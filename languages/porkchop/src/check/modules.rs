@@ -1,19 +1,19 @@
-//! Names that come from outside the text: from imported files, from a host, and from a shell's earlier entries.
+//! Names that come from outside the text: from imported files, and from a shell's earlier entries.
 //!
 //! Invariant: a module is declared once, before the files that import it, on a level that lasts to the end.
 
 use foldhash::HashMap;
-use porkchop_ir::{Body, Callee, Declaration, Function, FunctionId, Local, Origin, Span, meter};
+use porkchop_ir::{Declaration, Span, meter};
 
 use super::Checker;
 use super::error::TypeError;
-use super::function::{Frame, Slot};
+use super::function::Frame;
 use super::hint::Hint;
 use super::lookup::function_name;
-use super::scope::{Author, Extent, Home, Item, Level, TypeName, Variable};
+use super::scope::{Author, Home, Item, Level, TypeName};
 use crate::imports::Imports;
 use crate::remembered::Remembered;
-use crate::{DefinitionKind, Environment, Imported, ast};
+use crate::{DefinitionKind, Imported, ast};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct ModuleId(usize);
@@ -50,7 +50,7 @@ impl<'a> Checker<'a> {
                 modules.push(known);
                 continue;
             }
-            self.levels.push(Level::above(Extent::BUILT_INS));
+            self.levels.push(Level::above(self.host.extent));
             (self.level, self.home.module) = (self.levels.len() - 1, None);
             let lines = file.parsed.tree.top_lines();
             self.import_lines(lines, imports, &modules);
@@ -151,43 +151,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(super) fn meet_host(&mut self, environment: &'a Environment) {
-        self.types.inherit(&environment.types);
-        let (span, mut earlier) = (Span::default(), environment.earlier.iter().peekable());
-        for index in 0..=environment.functions.len() {
-            while let Some(entry) = earlier.next_if(|entry| entry.functions_before <= index) {
-                entry.declarations.downcast_ref().into_iter().for_each(|remembered| self.recall(remembered));
-            }
-            let Some((name, signature)) = environment.functions.get(index) else { break };
-            let locals: Vec<_> = signature.parameters.iter().map(|ty| Local { name: None, ty: ty.clone() }).collect();
-            let (parameter_count, result, origin) = (locals.len(), signature.result.clone(), Origin::Program);
-            let (own_name, body) = (Some(name.clone()), Body::External);
-            self.slots.push(Slot::finished(Function {
-                name: own_name,
-                doc: None,
-                origin,
-                span,
-                locals,
-                parameter_count,
-                result,
-                body,
-            }));
-            self.names_mut().items.push(name, span, 0, Item::Callee(Callee::Defined(FunctionId(index as u32))), None);
-        }
-        for (name, ty) in &environment.variables {
-            let local = self.frame.add_local(Some(name), ty.clone(), span);
-            self.names_mut().variables.push(
-                name,
-                span,
-                0,
-                Variable { local, ty: Some(ty.clone()), frame_depth: 0 },
-                None,
-            );
-        }
-        self.frame.written = environment.result.clone().map_or(Hint::None, Hint::Type);
-    }
-
-    fn recall(&mut self, earlier: &'a Remembered) {
+    pub(super) fn recall(&mut self, earlier: &'a Remembered) {
         let module = Some(self.own_module());
         let home = std::mem::replace(&mut self.home, Home { text: &earlier.text, author: Author::Earlier, module });
         let lines = earlier.parsed.tree.top_lines();

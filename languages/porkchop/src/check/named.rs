@@ -57,7 +57,7 @@ enum Members {
     Resolved(Rc<[Vec<Type>]>),
 }
 
-impl Types<'_> {
+impl<'a> Types<'a> {
     /// Takes over the types of earlier code, so that each keeps the definition that its values were made with.
     pub(super) fn inherit(&mut self, store: &NamedTypes) {
         self.store = store.clone();
@@ -75,6 +75,10 @@ impl Types<'_> {
 
     pub(super) fn id_of(&self, named: &Named) -> Option<TypeId> {
         self.ids.get(&(named.declaration(), named.name())).copied()
+    }
+
+    pub(super) fn name(&self, id: TypeId) -> &'a str {
+        self.declared[id.0].name
     }
 
     pub(super) fn parameter_count(&self, id: TypeId) -> usize {
@@ -129,7 +133,7 @@ impl<'a> Checker<'a> {
     fn declare_members(&mut self, id: TypeId, from: u32) {
         let Declared { syntax, definition: owner, .. } = self.types.declared[id.0];
         let (names, is_enum) = (member_names(syntax), self.is_enum(id));
-        if !is_enum {
+        if !is_enum && syntax.object.is_none() {
             self.declare_item(syntax.name, 0, Item::Maker(id, 0), owner);
         }
         for (number, &span) in names.iter().enumerate().filter(|(_, span)| !span.range().is_empty()) {
@@ -171,8 +175,15 @@ impl<'a> Checker<'a> {
         matches!(self.types.declared[id.0].syntax.members, ast::Members::Variants(_))
     }
 
+    pub(super) fn is_object(&self, id: TypeId) -> bool {
+        self.types.declared[id.0].syntax.object.is_some()
+    }
+
     pub(super) fn variant_of(&self, id: TypeId, name: &str) -> Option<Candidate<'a>> {
         let declared = &self.types.declared[id.0];
+        if self.is_object(id) {
+            return self.associated(declared.name, name);
+        }
         let &(number, definition) = declared.numbers.get(name)?;
         let target = match declared.identity {
             Declaration::Library => self.library_variant(name).map(Target::Library),
@@ -185,6 +196,8 @@ impl<'a> Checker<'a> {
         let declared = &self.types.declared[id.0];
         if declared.syntax.broken {
             return None;
+        } else if self.is_object(id) {
+            return self.unknown_associated(id, span);
         }
         let (owner, near) = (declared.name.to_owned(), self.near(self.text(span), declared.numbers.keys().copied()));
         self.fail(span, TypeError::UnknownVariant { owner, near })
@@ -211,6 +224,9 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn field_names(&self, named: &Named) -> Vec<String> {
+        if let Some(id) = self.types.id_of(named).filter(|_| named.is_host_object()) {
+            return self.written_field_names(id).into_iter().map(String::from).collect();
+        }
         let definition = named.definition();
         definition.variants.iter().flat_map(|variant| &variant.fields).filter_map(|it| it.name.clone()).collect()
     }
@@ -281,7 +297,7 @@ impl<'a> Checker<'a> {
 
     /// The type that a declaration gives for these arguments. One with a stand-in among them has no definition.
     pub(super) fn type_instance(&mut self, id: TypeId, arguments: Vec<Type>, span: Span) -> Option<Named> {
-        let Declared { name, identity, .. } = self.types.declared[id.0];
+        let Declared { name, identity, syntax, .. } = self.types.declared[id.0];
         let kind = if self.is_enum(id) { NamedKind::Variants } else { NamedKind::Record };
         let whole = self.bounded(Type::tuple(arguments.iter().cloned()), span)?;
         if self.is_open(&whole) {
@@ -302,6 +318,7 @@ impl<'a> Checker<'a> {
             return self.past_limit(span, limit);
         }
         let named = self.types.store.declare(identity, name, key.2.clone(), kind);
+        self.host.facts_of(identity, name, syntax).into_iter().for_each(|hosted| named.mark_hosted(hosted));
         self.types.instances.insert(key, named.clone());
         self.types.undefined.push((id, named.clone(), depth, span));
         self.define_instances();
@@ -335,7 +352,7 @@ impl<'a> Checker<'a> {
         let mut variants = Vec::with_capacity(members.len());
         for (number, types) in members.iter().enumerate() {
             let mut fields = Vec::with_capacity(types.len());
-            for (index, ty) in types.iter().enumerate() {
+            for (index, ty) in types.iter().enumerate().filter(|_| syntax.object.is_none()) {
                 let ty = self.closed(ty, &bindings, span)?;
                 let size = types::size(&ty);
                 meter::charge(size);

@@ -183,15 +183,7 @@ impl<'a> Checker<'a> {
                 let id = self.types.id_of(named).ok_or(Gap::Unknown)?;
                 Type::Named(self.type_instance(id, parts, span).ok_or(Gap::Broken)?)
             }
-            Type::List(_) => Type::list(parts.remove(0)),
-            Type::Set(_) => Type::set(parts.remove(0)),
-            Type::Iterator(_) => Type::iterator(parts.remove(0)),
-            Type::Dict(_) => Type::dict(parts.remove(0), parts.remove(0)),
-            Type::Function(_) => {
-                let result = parts.remove(parts.len() - 1);
-                Type::function(parts, result)
-            }
-            _ => Type::tuple(parts),
+            _ => with_parts(open, parts),
         };
         self.bounded(filled, span).ok_or(Gap::Broken)
     }
@@ -219,6 +211,22 @@ pub(super) fn parts_of(ty: &Type) -> Vec<Type> {
     let mut parts = Vec::new();
     ty.each_part(&mut |part| parts.push(part.clone()));
     parts
+}
+
+/// A type like this one, which has no name, with other parts.
+pub(super) fn with_parts(like: &Type, mut parts: Vec<Type>) -> Type {
+    match like {
+        Type::List(_) => Type::list(parts.remove(0)),
+        Type::Set(_) => Type::set(parts.remove(0)),
+        Type::Iterator(_) => Type::iterator(parts.remove(0)),
+        Type::Dict(_) => Type::dict(parts.remove(0), parts.remove(0)),
+        Type::Function(_) => {
+            let result = parts.remove(parts.len() - 1);
+            Type::function(parts, result)
+        }
+        Type::Tuple(_) => Type::tuple(parts),
+        _ => like.clone(),
+    }
 }
 
 /// Stands for a result that is not written, where a head is shown.

@@ -225,6 +225,7 @@ fn is_ordered(ty: &Type) -> bool {
     match ty {
         Type::Tuple(parts) => parts.iter().all(is_ordered),
         Type::List(element) => is_ordered(element),
+        Type::Named(named) => named.hosted().is_some_and(|hosted| hosted.is_ordered),
         _ => matches!(ty, Type::Bool | Type::Byte | Type::Int | Type::Float | Type::Char | Type::String),
     }
 }

@@ -103,6 +103,8 @@ pub(super) enum Author {
     Library,
     /// An earlier entry of a shell.
     Earlier,
+    /// The types of an environment's host.
+    Host,
 }
 
 /// All that decides what names mean at a declaration.

@@ -105,6 +105,14 @@ impl<'a> Checker<'a> {
     /// Compares two values of one type. Tuples and lists are ordered by the first of their parts that differ.
     pub(super) fn comparison(&mut self, op: CompareOp, left: Expr, right: Expr, span: Span) -> Option<Expr> {
         let ty = left.ty.clone();
+        if matches!(ty, Type::Named(_)) && super::operator::is_order(op) {
+            let sides = [left, right].map(|side| Expr::new(ExprKind::ToAny(Box::new(side)), Type::Any, span));
+            return Some(build::compare(
+                op,
+                build::primitive(Primitive::OrderObjects, sides, span),
+                build::int(0, span),
+            ));
+        }
         let relation = match op {
             _ if !matches!(ty, Type::Tuple(_) | Type::List(_)) => None,
             CompareOp::Less => Some("IsLess"),

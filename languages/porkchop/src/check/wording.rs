@@ -225,6 +225,12 @@ impl TypeError {
             Self::UnknownVariant { owner, near } => {
                 Diagnostic { help: near.as_deref().map(did_you_mean), ..error(&format!("`{owner}` has no variant `{written}`")) }
             }
+            Self::UnknownAssociated { owner, near } => {
+                Diagnostic { help: near.as_deref().map(did_you_mean), ..error(&format!("`{owner}` has no function `{written}`")) }
+            }
+            Self::NoSetter { owner, name } => error(&format!("the field `{name}` of {} can only be read", quoted(owner)))
+                .note("the host gives it no setter, and what is read from it is a copy unless the host shares that"),
+            Self::NotAHostDeclaration => error("a host declares only types, and functions without a body, none of them generic"),
             Self::VariantWithoutParts => error(&format!("`{written}` has no parts, so it is not called")).help("remove the parentheses"),
             Self::StrayLabel => error("only a struct is made from values with names").help(format!("remove `{written}:`")),
             Self::SomeLabelled => error("this value has no name, but others have").note("a struct's values go in order, or all by name"),

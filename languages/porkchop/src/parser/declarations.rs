@@ -1,7 +1,7 @@
 //! Parses the lines that declare something and are no operand: `struct`, `enum`, `const`, `import` and `test`.
 
 use super::Parser;
-use crate::ast::{Binding, Expr, ExprKind, Members, TypeDeclaration, TypeExpr, TypeKind, Variant};
+use crate::ast::{Binding, Expr, ExprKind, Members, Object, TypeDeclaration, TypeExpr, TypeKind, Variant};
 use crate::syntax_error::{SyntaxError, Wanted};
 use crate::token::TokenKind;
 
@@ -11,6 +11,7 @@ impl Parser<'_> {
         let start = self.span();
         let kind = match self.peek() {
             TokenKind::Struct | TokenKind::Enum => self.nested(Self::type_declaration),
+            TokenKind::Name if self.reads_host && self.text(start) == "extern" => self.nested(Self::type_declaration),
             TokenKind::Const => self.nested(Self::const_form),
             TokenKind::Import => self.import(),
             TokenKind::Test => self.nested(Self::test),
@@ -21,6 +22,13 @@ impl Parser<'_> {
 
     fn type_declaration(&mut self) -> ExprKind {
         let (preamble, is_enum) = (self.preamble(), self.at(TokenKind::Enum));
+        let mut object = self.eat_host_word("extern").then(Object::default);
+        if let Some(object) = &mut object {
+            object.is_ordered = self.eat_host_word("ordered");
+            if !self.at(TokenKind::Struct) {
+                self.expected(Wanted::Token(TokenKind::Struct));
+            }
+        }
         self.bump();
         let name = self.name();
         let type_parameters = self.type_parameters();
@@ -31,7 +39,12 @@ impl Parser<'_> {
             }
             (Members::Variants(variants), complete)
         } else if self.at(TokenKind::OpenParen) {
-            let list = self.list(Self::field);
+            let list = self.list(|parser| {
+                let marked = object.as_mut().filter(|_| parser.eat_host_word("mut"));
+                let field = parser.field();
+                marked.into_iter().for_each(|object| object.settable.push(field.name));
+                field
+            });
             (Members::Fields(list.items), list.complete)
         } else {
             self.expected(Wanted::Fields);
@@ -39,7 +52,13 @@ impl Parser<'_> {
         };
         self.forget_type_parameters(&type_parameters);
         let broken = !complete || self.recovering;
-        ExprKind::Type(Box::new(TypeDeclaration { preamble, name, type_parameters, members, broken }))
+        ExprKind::Type(Box::new(TypeDeclaration { preamble, name, type_parameters, members, object, broken }))
+    }
+
+    /// Takes a word that only a host's declarations have, unless it is the name of a field.
+    fn eat_host_word(&mut self, word: &str) -> bool {
+        let is_there = self.at(TokenKind::Name) && self.text(self.span()) == word;
+        is_there && self.peek_ahead(1) != TokenKind::Colon && self.eat(TokenKind::Name)
     }
 
     fn field(&mut self) -> Binding {

@@ -305,7 +305,11 @@ impl Parser<'_> {
         let named = self.at(TokenKind::Fn);
         let preamble = self.preamble();
         let start = self.bump();
-        let head = if named {
+        let owner =
+            (named && self.reads_host && self.peek_ahead(1) == TokenKind::Dot).then(|| (self.name(), self.bump()).0);
+        let head = if named && self.reads_host {
+            Head::Named(self.member_name())
+        } else if named {
             Head::Named(self.declared_name())
         } else {
             Head::Lambda { captures: self.separated(|kind| kind == TokenKind::OpenParen, &mut Self::name) }
@@ -342,6 +346,7 @@ impl Parser<'_> {
         ExprKind::Function(Box::new(Function {
             preamble,
             head,
+            owner,
             type_parameters,
             parameters,
             parameter_span,

@@ -60,6 +60,11 @@ pub fn parse_with_tokens(source: &Source) -> (Parsed, Vec<Token>) {
     (parse_seeing(source, source.files()[0].span(), Form::File, &Outside::default(), Some(&mut tokens)), tokens)
 }
 
+/// Parses a host's declarations, in which no soft keyword is ever lost.
+pub(crate) fn parse_host(source: &Source, file: Span) -> Parsed {
+    parse_seeing(source, file, Form::Lines, &Outside::for_host(), None)
+}
+
 /// Parses a file that another has imported.
 pub(crate) fn parse_import(source: &Source, file: Span) -> Parsed {
     parse_seeing(source, file, Form::File, &Outside::default(), None)
@@ -95,12 +100,12 @@ pub(crate) fn parse_seeing(
 }
 
 /// Parses a text that is one type.
-pub(crate) fn parse_type(source: &Source) -> Result<TypeExpr, Vec<Diagnostic>> {
+pub(crate) fn parse_type(source: &Source, outside: &Outside<'_>) -> Result<TypeExpr, Vec<Diagnostic>> {
     if source.text().len() > MAX_SOURCE_BYTES {
         return Err(vec![Diagnostic::source_too_large()]);
     }
     let file = source.files()[0].span();
-    let mut parser = Parser::new(source, brackets::prepare(source.text(), file, drop), &Outside::default(), Vec::new());
+    let mut parser = Parser::new(source, brackets::prepare(source.text(), file, drop), outside, Vec::new());
     parser.lines_matter = false;
     let ty = parser.type_expr();
     if !parser.at(TokenKind::End) {
@@ -135,6 +140,8 @@ struct Parser<'a> {
     /// Where a `>` that ends type arguments was split off the front of a longer mark.
     splits: Vec<u32>,
     wants_more: bool,
+    /// Whether the text is a host's declarations.
+    reads_host: bool,
 }
 
 /// The items between two brackets.
@@ -172,8 +179,11 @@ impl<'a> Parser<'a> {
             words: Words::new(soft_keywords, outside),
             splits: Vec::new(),
             wants_more: false,
+            reads_host: outside.is_host,
         };
-        parser.survey_words(outside, names);
+        if !parser.reads_host {
+            parser.survey_words(outside, names);
+        }
         parser
     }
 

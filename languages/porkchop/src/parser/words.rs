@@ -4,7 +4,7 @@
 //! be. When a declaration turns up after the word has been read as a keyword, the text is parsed again.
 
 use foldhash::HashMap;
-use porkchop_ir::{Diagnostic, Span, meter};
+use porkchop_ir::{Diagnostic, HostShape, Span, meter};
 
 use super::Parser;
 use super::brackets::Lexeme;
@@ -19,6 +19,7 @@ pub(crate) struct Outside<'a> {
     /// The soft keywords among its variables and functions.
     names: Vec<TokenKind>,
     pub(crate) types: Vec<(&'a str, TypeWord)>,
+    pub(super) is_host: bool,
 }
 
 impl<'a> Outside<'a> {
@@ -29,7 +30,18 @@ impl<'a> Outside<'a> {
         for earlier in environment.earlier.iter().filter_map(|it| it.declarations.downcast_ref::<Remembered>()) {
             outside.types.extend(earlier.module_names().map(|name| (name, TypeWord::MODULE)));
         }
+        for ty in environment.host.iter().flat_map(|host| &host.types) {
+            outside.add_type(&ty.name, matches!(ty.shape, HostShape::Enum(_)));
+        }
         outside
+    }
+
+    pub(super) fn for_host() -> Self {
+        Self { is_host: true, ..Self::default() }
+    }
+
+    pub(crate) fn add_type(&mut self, name: &'a str, is_enum: bool) {
+        self.types.push((name, TypeWord { is_enum, ..TypeWord::default() }));
     }
 
     pub(crate) fn add_name(&mut self, name: &str) {
@@ -151,6 +163,9 @@ impl<'a> Parser<'a> {
 
     /// The name of a variable, a parameter or a function, where it is declared.
     pub(super) fn declared_name(&mut self) -> Span {
+        if self.reads_host {
+            return self.member_name();
+        }
         if self.peek().is_soft_keyword() {
             self.make_name(self.peek(), self.span());
         }

@@ -1,0 +1,54 @@
+//! Finds the functions that Rust can call without any set-up.
+
+use std::collections::HashMap;
+
+use porkchop_ir::{Body, Callee, Effect, Expr, ExprKind, FunctionId, Program, Type};
+
+/// Calls that are not checked may nest this deep.
+const MOST_LEVELS: usize = 8;
+
+/// Whether a function, with all that it calls, only computes with scalars and does not recurse.
+pub(crate) fn is_bare(program: &Program, function: FunctionId) -> bool {
+    Survey { program, levels: HashMap::new() }.levels(function, 0).is_some()
+}
+
+struct Survey<'a> {
+    program: &'a Program,
+    /// How deep each function's calls go, if it is bare. One that is being looked at is not.
+    levels: HashMap<FunctionId, Option<usize>>,
+}
+
+impl Survey<'_> {
+    fn levels(&mut self, id: FunctionId, depth: usize) -> Option<usize> {
+        if !self.levels.contains_key(&id) && depth < MOST_LEVELS {
+            self.levels.insert(id, None);
+            let function = self.program.function(id);
+            let Body::Plain(code) = &function.body else { return None };
+            let has_scalars = function.locals.iter().all(|local| local.ty.is_scalar());
+            let levels = has_scalars.then(|| self.within(code, depth + 1)).flatten();
+            self.levels.insert(id, levels.map(|levels| levels + 1));
+        }
+        self.levels.get(&id).copied().flatten().filter(|levels| depth + levels <= MOST_LEVELS)
+    }
+
+    fn within(&mut self, expr: &Expr, depth: usize) -> Option<usize> {
+        let is_scalar = expr.ty.is_scalar() || expr.ty == Type::Never;
+        match &expr.kind {
+            ExprKind::Call { arguments, callee } if is_scalar => {
+                let ExprKind::Function(Callee::Defined(id)) = callee.kind else { return None };
+                let called = self.levels(id, depth)?;
+                return arguments.iter().try_fold(called, |most, it| Some(most.max(self.within(it, depth)?)));
+            }
+            ExprKind::Primitive(primitive, _) if primitive.effect() > Effect::Fails => return None,
+            ExprKind::Try { .. } => return None,
+            ExprKind::Range { .. } => {}
+            _ if is_scalar => {}
+            _ => return None,
+        }
+        let mut most = Some(0);
+        expr.each_operand(&mut |operand| {
+            most = most.and_then(|most: usize| Some(most.max(self.within(operand, depth)?)))
+        });
+        most
+    }
+}
