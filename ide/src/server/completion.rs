@@ -60,17 +60,17 @@ impl Document<'_> {
     fn after_dot(&self, receiver: Token, visible: &[Target]) -> Vec<CompletionItem> {
         // In text that could not be parsed, a name still has its declared meaning.
         let declared = || visible.iter().copied().rfind(|&it| self.name_of(it) == self.text(receiver.span));
-        let is_namespace =
-            |&target: &Target| matches!(self.kind_of(target), DefinitionKind::Enum | DefinitionKind::Module);
         let ty = self.type_ending_at(receiver.span.end).cloned();
         if let Some(namespace) =
-            self.namespace_at(receiver).or_else(|| declared().filter(|it| ty.is_none() && is_namespace(it)))
+            self.namespace_at(receiver).or_else(|| declared().filter(|it| ty.is_none() && self.is_namespace(*it)))
         {
             let imports = self.analysis.facts.imports.iter();
             let imports = imports
                 .filter(|it| matches!(namespace, Target::Definition(index) if it.alias == Some(self.home(index))));
             let exports = imports.flat_map(|import| &import.exports).map(|&index| Target::Definition(index));
-            return self.items(self.members_of(namespace).into_iter().chain(exports));
+            let members =
+                self.members_of(namespace).into_iter().filter(|&it| self.kind_of(it) != DefinitionKind::Field);
+            return self.items(members.chain(exports));
         }
         let ty = ty.or_else(|| self.type_of(declared()?));
         let mut fields = Vec::new();
@@ -84,6 +84,17 @@ impl Document<'_> {
                 fields.extend(field.name.as_deref().filter(is_shown).map(item));
             }
         }
+        if matches!(&ty, Some(Type::Named(named)) if named.is_host_object()) {
+            let definitions = &self.analysis.facts.definitions;
+            let is_field = |it: &Definition| {
+                it.kind == DefinitionKind::Field && it.owner.is_some_and(|owner| definitions[owner].ty == ty)
+            };
+            let found = (0..definitions.len()).filter(|&index| is_field(&definitions[index]));
+            fields.extend(found.map(|index| CompletionItem {
+                kind: CompletionKind::Field as u8,
+                ..self.item(Target::Definition(index))
+            }));
+        }
         let library = ty.as_ref().map(library_functions_for).unwrap_or_default().into_iter().rev().map(Target::Library);
         let own = visible.iter().copied().filter(|&target| self.takes_first(target, ty.as_ref()));
         let functions = library.chain(own).filter(|&it| fields.iter().all(|field| field.label != self.name_of(it)));
@@ -91,10 +102,20 @@ impl Document<'_> {
         fields.into_iter().chain(functions).collect()
     }
 
-    /// The enum or the import that a token names.
+    /// Whether it is an enum, an import or the type of a host's objects.
+    fn is_namespace(&self, target: Target) -> bool {
+        match self.kind_of(target) {
+            DefinitionKind::Struct => {
+                matches!(self.type_of(target), Some(Type::Named(named)) if named.is_host_object())
+            }
+            kind => matches!(kind, DefinitionKind::Enum | DefinitionKind::Module),
+        }
+    }
+
+    /// The namespace that a token names.
     pub(super) fn namespace_at(&self, token: Token) -> Option<Target> {
         let (_, target) = self.names().mention_at(token.span.start).filter(|(span, _)| *span == token.span)?;
-        matches!(self.kind_of(target), DefinitionKind::Enum | DefinitionKind::Module).then_some(target)
+        self.is_namespace(target).then_some(target)
     }
 
     /// Whether a name before a colon is that of a field which is being given its value.

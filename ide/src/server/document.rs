@@ -101,6 +101,12 @@ impl Document<'_> {
         }
     }
 
+    /// Whether a definition is among a host's declarations.
+    pub(super) fn is_hosts(&self, definition: usize) -> bool {
+        let facts = &self.analysis.facts;
+        facts.host.is_some_and(|file| file.range().contains(&facts.definitions[definition].name.range().start))
+    }
+
     /// Whether a place is in the open file itself.
     pub(super) fn is_own(&self, span: Span) -> bool {
         span.start <= self.source.files()[0].span().end

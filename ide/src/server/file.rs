@@ -8,7 +8,7 @@ use std::path::Path;
 
 use porkchop_ir::{Compiled, Diagnostic, Label, Language, Memory, Source, Span};
 use porkchop_languages::{Languages, path_name};
-use porkchop_syntax::{Analysis, LibraryItem, Porkchop, analyse_with, classify};
+use porkchop_syntax::{Analysis, HOST_FILE, LibraryItem, Porkchop, analyse_for_host, analyse_with, classify};
 
 use super::client::Client;
 use super::document::Document;
@@ -80,11 +80,15 @@ impl File {
         let (mut reader, mut severity) = (workspace.reader(path), ERROR);
         let (program, errors) = if self.language.name() == Porkchop.name() {
             let mut program = self.source.clone();
-            let errors = self.analysis.insert(analyse_with(&mut program, &mut reader)).errors.clone();
-            // The library's own files have rules of their own.
-            let is_library =
-                !errors.is_empty() && LibraryItem::all().any(|item| item.file_text() == self.source.text());
-            (program, if is_library { Vec::new() } else { errors })
+            let is_host = path.is_some_and(|path| path.ends_with(HOST_FILE));
+            let analysis = match path.filter(|_| !is_host).and_then(|path| workspace.host_file(path)) {
+                Some(declarations) => analyse_for_host(&mut program, &declarations, &mut reader),
+                None => analyse_with(&mut program, &mut reader),
+            };
+            let errors = self.analysis.insert(analysis).errors.clone();
+            // The library's own files have rules of their own, and so have a host's declarations.
+            let is_library = || LibraryItem::all().any(|item| item.file_text() == self.source.text());
+            (program, if !errors.is_empty() && (is_host || is_library()) { Vec::new() } else { errors })
         } else {
             let Compiled { source, result } =
                 self.language.check(self.source.name(), self.source.text().as_bytes(), &mut reader, Memory::Free);

@@ -154,6 +154,9 @@ impl Document<'_> {
         match self.names().mention_at(offset) {
             Some((_, Target::Library(item))) => Err(refuse(format!("`{}` is the library's", item.name()))),
             Some((_, Target::Builtin(builtin))) => Err(refuse(format!("`{}` is built in", builtin.name()))),
+            Some((_, target @ Target::Definition(index))) if self.is_hosts(index) => {
+                Err(refuse(format!("`{}` is the host's", self.name_of(target))))
+            }
             Some(mention) => Ok(mention),
             None => Err(refuse("there is no name here that can be renamed".into())),
         }

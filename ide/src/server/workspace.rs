@@ -6,7 +6,7 @@ use std::{fs, io};
 
 use porkchop_ir::{Loaded, Loader};
 use porkchop_languages::{Files, path_name};
-use porkchop_syntax::LibraryItem;
+use porkchop_syntax::{HOST_FILE, LibraryItem};
 
 use super::file::File;
 use super::uri;
@@ -85,6 +85,13 @@ impl Workspace {
         found.retain(|(_, text)| text.contains("import"));
         found.sort();
         Some(found)
+    }
+
+    /// The way from a script's folder to the nearest declarations of a host, there or above.
+    pub(super) fn host_file(&self, script: &Path) -> Option<String> {
+        let is_there = |path: PathBuf| path.is_file() || self.find(&uri::of_path(&path)).is_some();
+        let levels = script.ancestors().skip(1).position(|folder| is_there(folder.join(HOST_FILE)))?;
+        Some("../".repeat(levels) + HOST_FILE)
     }
 
     /// Writes the library's file out, unless it is there.

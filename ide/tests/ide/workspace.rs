@@ -120,3 +120,43 @@ fn a_definition_in_the_library_opens_its_source() {
     project.open(name, &text);
     assert_eq!(project.replies().pop().unwrap()["params"]["diagnostics"], json!([]));
 }
+
+#[test]
+fn a_script_is_checked_and_completed_against_its_hosts_declarations() {
+    const HOST: &str = "# A place.\nstruct Point(x: float)\nenum Side { Left, Right }\n\
+        extern ordered struct Account(\n    # In cents.\n    mut balance: int,\n    owner: string,\n)\n\
+        fn Account(owner: string): Account\nfn Account.open(): Account\n\
+        # Adds to it.\nfn deposit(self: Account, cents: int): none\nfn test(at: Point): Side\n";
+    let project = || {
+        let project = Project::new("hosted");
+        fs::write(project.root.join("porkchop.host"), HOST).unwrap();
+        fs::write(project.root.join("lib/fees.pc"), "fn charge(a: Account) = a.deposit(-1)").unwrap();
+        project
+    };
+    let errors = |text: &str| {
+        let mut project = project();
+        project.open("lib/main.pc", text);
+        let diagnostics = project.replies().pop().unwrap()["params"]["diagnostics"].clone();
+        let first_line = |it: &Value| it["message"].as_str().unwrap().lines().next().unwrap().to_owned();
+        diagnostics.as_array().unwrap().iter().map(first_line).collect::<Vec<_>>()
+    };
+    let sound =
+        "import \"fees.pc\"; let a = Account.open(); a.balance += 1; a.charge(); (a < a, test(Point(1.0)) == Left)";
+    assert_eq!(errors(sound), [""; 0]);
+    assert_eq!(errors("Account(\"\").owner = \"x\""), ["the field `owner` of `Account` can only be read"]);
+    assert_eq!(errors("Account.opn()"), ["`Account` has no function `opn`"]);
+
+    let ask =
+        |method, sample: &str| project().ask(method, "lib/main.pc", &format!("let a = Account(\"\")\n{sample}"), "b");
+    let labels =
+        |sample| ask("completion", sample).as_array().unwrap().iter().map(|it| it["label"].clone()).collect::<Vec<_>>();
+    assert_eq!(labels("a.‸")[..2], ["balance", "owner"]);
+    assert!(labels("a.‸").contains(&json!("deposit")) && !labels("a.‸").contains(&json!("open")));
+    assert_eq!(labels("Account.‸"), ["open"]);
+    assert!(["Account", "Point", "Left", "deposit"].iter().all(|name| labels("‸").contains(&json!(name))));
+    assert_eq!(ask("hover", "a.‸balance")["contents"]["value"], "```porkchop\nbalance: int\n```\nIn cents.");
+    let method = "```porkchop\nfn deposit(self: Account, cents: int): none\n```\nAdds to it.";
+    assert_eq!(ask("hover", "a.‸deposit(1)")["contents"]["value"], method);
+    assert_eq!(ask("definition", "a.‸deposit(1)")["uri"], project().uri("porkchop.host"));
+    assert_eq!(ask("rename", "a.‸deposit(1)"), "`deposit` is the host's");
+}
