@@ -163,13 +163,13 @@ macro_rules! both_ways {
         let script = script();
         {
             macro_rules! $call {
-                                ($name:ident $arguments:tt) => { through_engine!(script, $name $arguments) };
-                            }
+                                        ($name:ident $arguments:tt) => { through_engine!(script, $name $arguments) };
+                                    }
             $checks
         }
         macro_rules! $call {
-                            ($name:ident $arguments:tt) => { compiled::$name $arguments };
-                        }
+                                    ($name:ident $arguments:tt) => { compiled::$name $arguments };
+                                }
         $checks
     };
 }
