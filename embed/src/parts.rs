@@ -13,9 +13,10 @@ pub(crate) fn parts_of(value: &Any) -> Vec<Any> {
     parts
 }
 
-/// Which one a value of a struct or an enum is.
+/// Which one a value of a struct or an enum is. A host's object is neither.
 pub(crate) fn variant_of(value: &Any) -> Option<&Variant> {
     let Type::Named(named) = value.ty() else { return None };
+    value.handle()?.header().class.opaque.is_none().then_some(())?;
     named.variants.get(value.identity().1 as usize)
 }
 

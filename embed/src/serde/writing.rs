@@ -45,9 +45,11 @@ enum Body {
 
 impl Body {
     fn fields(ty: &Type, variant: Option<usize>) -> Option<Self> {
-        let Type::Named(named) = ty else { return None };
-        let definition = named.definition();
-        let parts = vec![None; definition.variants.first().filter(|_| named.kind() == NamedKind::Record)?.fields.len()];
+        let definition = match ty {
+            Type::Named(named) if named.kind() == NamedKind::Record && !named.is_host_object() => named.definition(),
+            _ => return None,
+        };
+        let parts = vec![None; definition.variants.first()?.fields.len()];
         Some(Self::Fields { ty: ty.clone(), definition, parts, variant })
     }
 

@@ -17,13 +17,13 @@ use super::word_of;
 /// A tuple, a struct, or the variant with this number.
 ///
 /// # Panics
-/// If the type has no such variant, or the parts do not have the types of its fields.
+/// If the type is that of a host's objects or has no such variant, or the parts do not have the types of its fields.
 pub fn compose(ty: &Type, variant: usize, parts: Vec<Any>) -> Any {
     let mut types = Types::default();
     let info = types.info(ty);
     let wanted: Vec<_> = match (ty, info.ty) {
         (_, Runtime::Tuple(fields)) => fields.iter().collect(),
-        (Type::Named(named), Runtime::Named(described)) => {
+        (Type::Named(named), Runtime::Named(described)) if !named.is_host_object() => {
             let definition = named.definition();
             let wanted: Vec<_> = definition.variants[variant].fields.iter().map(|it| types.runtime(&it.ty)).collect();
             let layout = wanted.iter().map(|&ty| if ty.is_scalar() { ty } else { &Runtime::Any });

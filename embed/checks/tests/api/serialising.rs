@@ -242,6 +242,34 @@ fn a_registered_function_takes_and_gives_serde_as_any() -> Result<()> {
 }
 
 #[test]
+fn the_hosts_data_crosses_but_its_objects_do_not() -> Result<()> {
+    #[derive(porkchop::Data)]
+    struct Size {
+        x: f64,
+        y: f64,
+    }
+    #[derive(Serialize, Deserialize, Debug)]
+    struct Secret {}
+    #[porkchop::object]
+    impl Secret {
+        fn new() -> Self {
+            Self {}
+        }
+    }
+
+    let source = "fn same(size: Size) = size\nfn open(secret: Secret) = 1\nfn make() = Secret()";
+    let script = Engine::new().register_type::<Size>().register_type::<Secret>().compile("a.pc", source)?;
+    let point = Point { x: 1.0, y: 2.0 };
+    assert_eq!(script.call::<Size>("same", (Serde(point),))?.y, 2.0);
+    assert_eq!(script.call::<Serde<Point>>("same", (Size { x: 1.0, y: 2.0 },))?.0, point);
+    let forged = script.call::<i64>("open", (Serde(Secret {}),)).unwrap_err();
+    assert_eq!(forged.message(), "expected `Secret`, found a struct");
+    let opened = script.call::<Serde<Secret>>("make", ()).unwrap_err();
+    assert_eq!(opened.message(), "expected struct Secret, found `Secret`");
+    Ok(())
+}
+
+#[test]
 fn a_struct_is_an_object_in_nablo() -> Result<()> {
     #[derive(Serialize, Deserialize, Debug, PartialEq)]
     struct Path {
