@@ -3,7 +3,7 @@
 //! A scalar or a string crosses as itself. Any other value of the host's is *opaque*: only a [`HostOp`] looks inside it,
 //! so a language copies it part by part, and inference knows the copy as well as any value of the program's own.
 
-use porkchop_ir::{self as ir, Body, Callee, Local, LocalId, Origin, Signature, Span, Type, build};
+use porkchop_ir::{self as ir, Body, Callee, Local, LocalId, Named, NamedTypes, Origin, Signature, Span, Type, build};
 
 use crate::FunctionId;
 use crate::infer::{Types, kind_of};
@@ -14,6 +14,8 @@ pub struct Host {
     /// How many functions the host offers. They keep their numbers, and those that are called have external bodies.
     pub function_count: usize,
     pub exports: Vec<Export>,
+    /// The library's types that the operations name.
+    pub types: NamedTypes,
 }
 
 /// A function that the host may call.
@@ -49,6 +51,11 @@ pub enum HostOp {
     /// Takes the parts of a tuple of this type.
     NewTuple(Type),
     Part(Type, usize),
+    /// Takes the fields of the variant with this number.
+    NewVariant(Named, usize),
+    IsVariant(Named, usize),
+    /// The first field of a value of this variant.
+    Payload(Named, usize),
 }
 
 impl HostOp {
@@ -70,6 +77,13 @@ impl HostOp {
             Self::SetEntry(ty) => (vec![entry(ty).1, ty.clone(), entry(ty).0], Type::None),
             Self::NewTuple(ty) => ((0..).map_while(|index| ty.field(index)).collect(), ty.clone()),
             Self::Part(ty, index) => (vec![ty.clone()], ty.field(*index).unwrap_or(Type::None)),
+            Self::NewVariant(named, variant) => {
+                ((0..).map_while(|index| named.field_type(*variant, index)).collect(), Type::Named(named.clone()))
+            }
+            Self::IsVariant(named, _) => (vec![Type::Named(named.clone())], Type::Bool),
+            Self::Payload(named, variant) => {
+                (vec![Type::Named(named.clone())], named.field_type(*variant, 0).unwrap_or(Type::None))
+            }
         };
         Signature { parameters, result }
     }

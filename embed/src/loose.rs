@@ -3,7 +3,7 @@
 //! Such a language has one kind of number, `none` for a value that is absent, and lists for all sequences. In its `any`
 //! a list is a `[any]`, and whatever has named fields is a `@[string: any]`.
 
-use porkchop_ir::{self as ir, Declaration, Definition, Field, NamedKind, NamedTypes};
+use porkchop_ir::{self as ir, NamedTypes};
 use porkchop_prelude::format::text_up_to;
 use porkchop_prelude::stack::check_stack;
 use porkchop_prelude::types::Type;
@@ -147,20 +147,9 @@ impl Converter {
             Type::Dict(key, value) => ir::Type::dict(self.checked(key)?, self.checked(value)?),
             _ => {
                 let content = self.checked(optional(ty)?)?;
-                ir::Type::Named(self.option_of(content))
+                ir::Type::Named(self.types.option_of(content))
             }
         })
-    }
-
-    fn option_of(&mut self, content: ir::Type) -> ir::Named {
-        if let Some(known) = self.types.iter().find(|known| known.arguments()[0] == content) {
-            return known.clone();
-        }
-        let named = self.types.declare(Declaration::Library, "Option", vec![content.clone()], NamedKind::Variants);
-        let variants = [("None", Vec::new()), ("Some", vec![Field { name: None, ty: content }])];
-        let variants = variants.map(|(name, fields)| ir::Variant { name: name.to_owned(), fields }).into();
-        named.define(Definition { variants, ..Definition::default() });
-        named
     }
 }
 

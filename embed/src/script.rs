@@ -97,7 +97,8 @@ impl Script {
         let result = check_call::<A>(name, function.ty(), R::Native::TYPE, self.compiled.is_loose)?;
         let may_be_code =
             |part: &Type| matches!(part, Type::Func(..) | Type::Iter(_) | Type::Named(Named { is_cyclic: true, .. }));
-        if *R::Native::TYPE == Type::Any && !R::ADAPTS && !self.compiled.counts_steps() && has_part(result, may_be_code) {
+        if *R::Native::TYPE == Type::Any && !R::ADAPTS && !self.compiled.counts_steps() && has_part(result, may_be_code)
+        {
             if self.metered.get().is_none() {
                 _ = self.metered.set(guarded(|| Code::load(self.compiled.metered_code(), &self.externals))?);
             }

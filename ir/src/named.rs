@@ -98,6 +98,11 @@ impl Named {
         &self.0.arguments
     }
 
+    /// The `T` of the library's `Option<T>`.
+    pub fn option_content(&self) -> Option<&Type> {
+        self.arguments().first().filter(|_| self.declaration() == Declaration::Library && self.name() == "Option")
+    }
+
     pub fn kind(&self) -> NamedKind {
         self.0.kind
     }
@@ -185,6 +190,19 @@ impl NamedTypes {
         let hosted = OnceLock::new();
         let named = Named(Arc::new(Inner { declaration, name, arguments, kind, hash, definition, reach, hosted }));
         self.0.push(Arc::new(Owner(named.clone())));
+        named
+    }
+
+    /// The library's `Option`, for code that does not read the library.
+    pub fn option_of(&mut self, content: Type) -> Named {
+        let is_it = |it: &&Named| it.option_content() == Some(&content);
+        if let Some(known) = self.iter().find(is_it) {
+            return known.clone();
+        }
+        let named = self.declare(Declaration::Library, "Option", vec![content.clone()], NamedKind::Variants);
+        let variants = [("None", Vec::new()), ("Some", vec![Field { name: None, ty: content }])];
+        let variants = variants.map(|(name, fields)| Variant { name: name.to_owned(), fields }).into();
+        named.define(Definition { variants, ..Definition::default() });
         named
     }
 

@@ -55,6 +55,9 @@ impl Body<'_, '_> {
             }
             HostOp::NewTuple(_) => (Tuple(values.collect()), result),
             HostOp::Part(_, index) => (Field(next(), *index), result),
+            HostOp::NewVariant(_, variant) => (Construct(*variant, values.collect()), result),
+            HostOp::IsVariant(_, variant) => (IsVariant(next(), *variant), result),
+            HostOp::Payload(_, variant) => (Payload { value: next(), variant: *variant, index: 0 }, result),
         };
         held(self.node(kind, ty, span, effects).converted(&signature.result))
     }

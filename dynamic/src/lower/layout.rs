@@ -44,10 +44,20 @@ pub(super) fn scalar_type(kind: Kind) -> Type {
 
 impl<'a> Layout<'a> {
     pub(super) fn new(program: &'a Program, heap: &'a Heap, is_for_shell: bool) -> Self {
-        let (types, known, positions, open, generic, undefined) = Default::default();
+        let (known, positions, open, generic, undefined) = Default::default();
         let shared = (0..program.classes.len() as u32).filter(|_| is_for_shell);
         let declarations = shared.map(|class| (ClassId(class), Declaration::Library)).collect();
-        Self { program, heap, types, known, positions, open, declarations, generic, undefined }
+        Self {
+            program,
+            heap,
+            types: program.host.types.clone(),
+            known,
+            positions,
+            open,
+            declarations,
+            generic,
+            undefined,
+        }
     }
 
     /// The empty set needs no room, and is `none`.

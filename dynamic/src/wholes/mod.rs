@@ -11,7 +11,7 @@ use std::collections::HashMap;
 use std::mem;
 
 use porkchop_ir::{
-    Body, Callee, Expr, ExprKind, Function, FunctionId, LocalId, Named, Program, Signature, Type, build,
+    Body, Callee, Declaration, Expr, ExprKind, Function, FunctionId, LocalId, Named, Program, Signature, Type, build,
 };
 
 use self::arithmetic::{as_int, is_formula};
@@ -66,6 +66,12 @@ pub(crate) fn use_ints(program: &mut Program, kept: &mut [FunctionId]) {
     for &id in kept.iter().filter(|id| functions[id.index()].code().is_none()) {
         let parameters = (0..functions[id.index()].parameter_count as u32).map(|it| Slot::Local(id, LocalId(it)));
         parameters.chain([Slot::Result(id)]).for_each(|slot| ranges.store(slot, Range::Any));
+    }
+    // The host makes and reads values of the library's types too.
+    for named in program.types.iter().filter(|named| named.declaration() == Declaration::Library) {
+        for (number, variant) in named.definition().variants.iter().enumerate() {
+            (0..variant.fields.len()).for_each(|it| ranges.store(Slot::Field(named.clone(), number, it), Range::Any));
+        }
     }
     // Arguments flow one way along calls and results the other, so the rounds take turns.
     let mut order = callers_first(functions, kept);

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use porkchop_ir::{Declaration, NamedKind, Type};
+use porkchop_ir::{NamedKind, Type};
 use porkchop_prelude::{Any, Str};
 use porkchop_syntax::type_name;
 use porkchop_vm::{Growing, compose};
@@ -26,12 +26,7 @@ pub(super) struct Writer<'t> {
 
 /// The `T` of an `Option<T>`.
 pub(super) fn optional(ty: &Type) -> Option<&Type> {
-    match ty {
-        Type::Named(named) if named.name() == "Option" && named.declaration() == Declaration::Library => {
-            named.arguments().first()
-        }
-        _ => None,
-    }
+    if let Type::Named(named) = ty { named.option_content() } else { None }
 }
 
 impl<'t> Writer<'t> {

@@ -6,9 +6,33 @@ use std::rc::Rc;
 
 use porkchop::{Engine, ErrorKind, List, Result, Value};
 
+#[derive(porkchop::Data)]
+struct Spot {
+    x: i32,
+    tags: Vec<String>,
+}
+
+struct Door;
+
+#[porkchop::object]
+impl Door {
+    fn new() -> Self {
+        Self
+    }
+
+    fn knock(&self) -> i64 {
+        1
+    }
+}
+
 fn engine() -> Engine {
     Engine::new()
+        .register_type::<Door>()
         .register("sqrt", f64::sqrt)
+        .register("spot", |spot: Spot| spot.x)
+        .register("halved", |n: Option<f64>| n.map(|n| n / 2.0))
+        .register("first", |all: Vec<Option<String>>| all.into_iter().flatten().next())
+        .register("done", |done: Option<()>| done)
         .register("half", |n: i64| n / 2)
         .register("narrow", |n: u16| n)
         .register("next", |byte: u8| byte.wrapping_add(1))
@@ -44,6 +68,10 @@ fn a_script_calls_registered_functions() -> Result<()> {
         ("half(-7) + 0.5", "-2.5"),
         ("next(255)", "0"),
         ("upper(\"a\") + repeat(\"b\", 2)", "Abb"),
+        ("halved(3) + halved(1)", "2"),
+        ("halved(none)", "none"),
+        ("first([\"a\"]) + format(first([none]))", "anone"),
+        ("done(none)", "none"),
         ("flip(false)", "true"),
         ("nothing()", "none"),
         ("sums([[1, 2], [], [3]])", "[3,0,3]"),
@@ -82,6 +110,9 @@ fn a_bad_call_of_a_registered_function_fails_at_its_line() -> Result<()> {
         ("huge()", "the result of `huge` is 9223372036854775807, which a `num` cannot hold exactly"),
         ("parse(\"x\")", "invalid digit found in string"),
         ("count([])", "`count` takes or gives a map, which nablo lacks"),
+        ("halved(true)", "argument 1 of `halved` must be `num`, but it is `bool`"),
+        ("spot(1)", "`spot` takes or gives the type `Spot`, which nablo lacks"),
+        ("knock(1)", "`knock` takes or gives the type `Door`, which nablo lacks"),
         ("sqr(4)", "there is no function `sqr`"),
     ];
     let functions = cases.iter().enumerate().map(|(index, (code, _))| format!("fn case{index}() {{ {code}; }}\n"));
@@ -154,6 +185,13 @@ fn rust_calls_a_script_with_values_that_fit() -> Result<()> {
     assert_eq!(script.call::<String>("kind", ((),))?, "none");
     assert_eq!(script.call::<Vec<String>>("same", (["a", "b"],))?, ["a", "b"]);
     assert_eq!(script.call::<Value>("same", (7,))?.get::<f64>()?, 7.0);
+    assert_eq!(script.call::<Option<u8>>("same", (Some(7),))?, Some(7));
+    assert_eq!(script.call::<Option<u8>>("same", (None::<String>,))?, None);
+    assert_eq!(script.call::<Vec<Option<char>>>("same", ([Some("a")],))?, [Some('a')]);
+    assert_eq!(
+        script.call::<HashMap<String, Value>>("moved", (Spot { x: 3, tags: Vec::new() },))?["x"].get::<f64>()?,
+        3.0
+    );
     script.call::<()>("quiet", ())?;
     script.call::<()>("add", (1, 2))?;
 
@@ -196,6 +234,16 @@ fn a_call_from_rust_that_does_not_fit_names_both_types() -> Result<()> {
             script.call::<f64>("root", (Value::new(true),)).err(),
             Mismatch,
             "argument 1 is taken as `float`, but is `bool`",
+        ),
+        (
+            script.call::<f64>("root", (None::<f64>,)).err(),
+            Mismatch,
+            "argument 1 is taken as `float`, but is `Option<float>`: `none` is not `float`",
+        ),
+        (
+            script.call::<()>("same", (Door,)).err(),
+            Runtime,
+            "the argument `value` of `same` is of a type of the host's, which nablo cannot hold",
         ),
         (script.call::<f64>("root", (-1,)).err(), Runtime, "negative"),
         (script.call::<f64>("wrong", ()).err(), Runtime, "the result of `wrong` must be `num`, but it is `str`"),

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use porkchop_dynamic::build::{self, Frame};
 use porkchop_dynamic::{Expr, Function, HostOp, Kind, Op, Role, VariableId};
-use porkchop_ir::{self as ir, ArithOp, CompareOp, Span};
+use porkchop_ir::{self as ir, ArithOp, CompareOp, Named, NamedTypes, Span};
 
 use super::{Generated, NOWHERE, Translator, parameters, read};
 use crate::ast::{Name, Type};
@@ -17,6 +17,8 @@ pub(super) enum Form {
     List(Rc<Form>),
     /// It is an array here.
     Tuple(Rc<[Form]>),
+    /// This `Option`, whose `None` is `none` here.
+    Optional(Rc<Form>, Named),
     /// What a `Pass` holds. A `Block` is an error.
     Passed(Rc<Form>),
     /// A dict of the fields, each in an `any`.
@@ -29,14 +31,19 @@ pub(super) enum Form {
 
 impl Form {
     /// The error is the words for a part of the type that has no counterpart.
-    pub(super) fn of(ty: &ir::Type) -> Result<Self, String> {
+    pub(super) fn of(ty: &ir::Type, types: &mut NamedTypes) -> Result<Self, String> {
         use ir::Type::*;
         Ok(match ty {
             None | Bool | Byte | Int | Float | Char | String => Self::Plain(ty.clone()),
             Any => Self::Any,
-            List(item) => Self::List(Self::of(item)?.into()),
-            Tuple(parts) => Self::Tuple(parts.iter().map(Self::of).collect::<Result<_, _>>()?),
-            Named(named) => return Err(format!("the type `{}`", named.name())),
+            List(item) => Self::List(Self::of(item, types)?.into()),
+            Tuple(parts) => Self::Tuple(parts.iter().map(|part| Self::of(part, types)).collect::<Result<_, _>>()?),
+            Named(named) => {
+                let content = named.option_content().ok_or_else(|| format!("the type `{}`", named.name()))?;
+                let content = Self::of(content, types)?;
+                let defined = types.option_of(content.ty());
+                Self::Optional(content.into(), defined)
+            }
             Set(_) => return Err("a set".to_owned()),
             Dict(_) => return Err("a map".to_owned()),
             Iterator(_) => return Err("an iterator".to_owned()),
@@ -74,6 +81,7 @@ impl Form {
             Self::Plain(ty) => ty.clone(),
             Self::List(item) => ir::Type::list(item.ty()),
             Self::Tuple(parts) => ir::Type::tuple(parts.iter().map(Self::ty)),
+            Self::Optional(_, named) => ir::Type::Named(named.clone()),
             Self::Passed(content) => content.ty(),
             Self::Object(_) => fields_type(),
             Self::Boxed(_) | Self::Any => ir::Type::Any,
@@ -89,7 +97,7 @@ impl Form {
             Self::Plain(_) => "num".to_owned(),
             Self::List(item) => format!("Array<{}>", item.name()),
             Self::Tuple(parts) => format!("Array<{}>", parts[0].name()),
-            Self::Passed(inner) | Self::Boxed(inner) => inner.name(),
+            Self::Optional(inner, _) | Self::Passed(inner) | Self::Boxed(inner) => inner.name(),
             Self::Object(name) => name.to_string(),
             Self::Any => "dyn<Any>".to_owned(),
         }
@@ -135,6 +143,10 @@ impl Translator<'_> {
                 }
                 lines.push(read(array));
                 build::with(vec![(array, build::op(Op::NewList, [], NOWHERE))], build::block(lines, NOWHERE))
+            }
+            Form::Optional(content, named) => {
+                let some = self.enter(content, host(HostOp::Payload(named.clone(), 1), &[read(value)]), read(what));
+                build::either(host(HostOp::IsVariant(named.clone(), 1), &[read(value)]), some, build::null(NOWHERE))
             }
             Form::Passed(content) => {
                 build::on(Op::New(self.builder.class("Result"), 0), self.enter(content, read(value), read(what)))
@@ -232,6 +244,10 @@ impl Translator<'_> {
                 let check = self.builder.call("checkLength", [read(array), read(what), length], NOWHERE);
                 let held = vec![(array, self.builder.call("arrayForHost", checked, NOWHERE))];
                 build::with(held, build::block([check, tuple], NOWHERE))
+            }
+            Form::Optional(content, named) => {
+                let some = host(HostOp::NewVariant(named.clone(), 1), &[self.leave(content, read(value), read(what))]);
+                build::switch(value, vec![(Kind::Null, host(HostOp::NewVariant(named.clone(), 0), &[]))], some)
             }
             Form::Passed(content) => {
                 let (passed, kind) = (self.builder.call("passed", [read(value)], NOWHERE), self.result_kind());

@@ -57,7 +57,8 @@ impl Body<'_, '_> {
         let values = self.hold(&Vec::from_iter(arguments), |_| false, &mut held);
         // A function that never returns has no result to convert.
         let result = if signature.result == ir::Type::Never { &ir::Type::None } else { &signature.result };
-        let forms: Result<Vec<_>, _> = signature.parameters.iter().chain([result]).map(Form::of).collect();
+        let forms: Result<Vec<_>, _> =
+            signature.parameters.iter().chain([result]).map(|ty| Form::of(ty, &mut self.all.host_types)).collect();
         let call = match forms {
             Err(lacking) => {
                 let message = format!("`{name}` takes or gives {lacking}, which nablo lacks");
@@ -73,7 +74,12 @@ impl Body<'_, '_> {
                     let what = build::string(format!("argument {} of `{name}`", index + 1), span);
                     converted.push(self.all.call(Generated::ToHost(form.clone()), [value, what], span));
                 }
-                let call = on_host(HostOp::Call(number, name.to_string(), signature.clone()), converted, span);
+                // The host only mentions its named types, where the forms have their definitions.
+                let mut parameters: Vec<_> = forms.iter().map(Form::ty).collect();
+                let result =
+                    parameters.pop().filter(|_| signature.result != ir::Type::Never).unwrap_or(ir::Type::Never);
+                let call =
+                    on_host(HostOp::Call(number, name.to_string(), Signature { parameters, result }), converted, span);
                 let what = build::string(format!("the result of `{name}`"), span);
                 self.all.call(Generated::FromHost(forms[forms.len() - 1].clone()), [call, what], span)
             }

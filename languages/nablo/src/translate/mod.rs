@@ -22,7 +22,7 @@ use std::rc::Rc;
 
 use porkchop_dynamic::build::{self, Frame, NOWHERE, read_in_rule as read};
 use porkchop_dynamic::{ClassId, Expr, FunctionId, Host, Kind, Op, Program, Role, Variable, VariableId};
-use porkchop_ir::{Builtin, Diagnostic, Signature, Source, Span};
+use porkchop_ir::{Builtin, Diagnostic, NamedTypes, Signature, Source, Span};
 use porkchop_rules::Builder;
 
 use self::changes::Changes;
@@ -57,9 +57,10 @@ pub(crate) fn program(
     all.sort_by_key(|function| (function.name.span, &function.name.name));
     all.into_iter().for_each(|function| _ = translator.function(function));
     let entry = translator.builder.add(entry);
-    let host = offered.map(|offered| Host { function_count: offered.len(), exports: translator.exports() });
+    let exports = if offered.is_some() { translator.exports() } else { Vec::new() };
     translator.drain();
-    (Program { host: host.unwrap_or_default(), ..translator.builder.finish(entry, KINDS) }, translator.mistakes)
+    let host = Host { function_count: offered.map_or(0, <[_]>::len), exports, types: translator.host_types };
+    (Program { host, ..translator.builder.finish(entry, KINDS) }, translator.mistakes)
 }
 
 /// A program that gives a macro's result for its own arguments. It may need other calls to be expanded first.
@@ -94,6 +95,7 @@ struct Translator<'a> {
     unexpanded: Vec<CallId>,
     /// The host's functions, each with its number.
     offered: HashMap<&'a str, (usize, &'a Signature)>,
+    host_types: NamedTypes,
 }
 
 /// A rule that depends on what the program declares.
@@ -129,6 +131,7 @@ impl<'a> Translator<'a> {
             mistakes: Vec::new(),
             unexpanded: Vec::new(),
             offered: HashMap::new(),
+            host_types: NamedTypes::default(),
         }
     }
 
