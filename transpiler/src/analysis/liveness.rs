@@ -110,13 +110,16 @@ impl Finder<'_> {
         live.extend(std::mem::replace(&mut self.unmovable, outer));
     }
 
-    /// Every outer variable that the loop reads counts as live at the end of each turn.
+    /// Every outer variable that the loop reads counts as live at the end of each turn. So does what is live wherever it
+    /// may jump to.
     fn repeat(&mut self, id: LoopId, whole: &Expr, live: &mut Live) {
         self.after_loop.insert(id, live.clone());
         let (mut read, mut declared) = (Vec::new(), HashSet::new());
         let mut survey = |part: &Expr| {
             part.walk(&mut |inner| match &inner.kind {
                 ExprKind::Local(local) if self.matters(*local) => read.push(*local),
+                ExprKind::Break(to) if *to != id => read.extend(self.after_loop.get(to).into_iter().flatten()),
+                ExprKind::Continue(to) => read.extend(self.at_turn.get(to).into_iter().flatten()),
                 kind => {
                     each_declared(inner, &mut |local| _ = declared.insert(local));
                     if let ExprKind::Try { body, .. } = kind {
