@@ -9,7 +9,8 @@ use std::mem;
 use crate::build::{block, declare, new_local, only_if, read, statements, take};
 use crate::rewrite::{each_node, relocate, renumber_locals};
 use crate::{
-    Body, Callee, Const, Expr, ExprKind, Function, FunctionId, Local, LocalId, LoopId, Origin, Place, Program, Type,
+    Body, Callee, Const, Expr, ExprKind, Function, FunctionId, Local, LocalId, LoopId, Origin, Place, Primitive,
+    Program, Type,
 };
 
 /// Nothing is put in deeper than this, which bounds both the depth of the tree and its growth.
@@ -237,6 +238,12 @@ impl<'a> Inliner<'a> {
             ExprKind::Bind { arguments, callee } if matches!(callee.kind, ExprKind::Function(_)) => {
                 arguments.iter_mut().for_each(|argument| *argument = self.saved(take(argument), lines));
             }
+            // A list of a string's parts that only a loop reads need never be made.
+            ExprKind::Primitive(primitive, arguments)
+                if *primitive == Primitive::Words || *primitive == Primitive::Split && cuts_at_literal(arguments) =>
+            {
+                arguments[0] = self.saved(take(&mut arguments[0]), lines);
+            }
             _ if starts_generator => self.fix_arguments(&mut value, lines),
             _ => return self.saved(value, lines),
         }
@@ -281,6 +288,11 @@ impl<'a> Inliner<'a> {
             _ => {}
         });
     }
+}
+
+/// Whether these arguments of `Split` are such that it cannot fail.
+pub fn cuts_at_literal(arguments: &[Expr]) -> bool {
+    matches!(&arguments[1].kind, ExprKind::String(separator) if !separator.is_empty())
 }
 
 /// The function that this calls directly, perhaps with some arguments bound.

@@ -10,7 +10,7 @@ mod steps;
 
 use std::borrow::Cow;
 
-pub use self::inline::{Inlining, inline_library};
+pub use self::inline::{Inlining, cuts_at_literal, inline_library};
 pub use self::patterns::fits;
 pub use self::steps::{code_may_escape, count_steps};
 use crate::{Body, Expr, ExprKind, Function, Local, Place, Program, Signature, Type};

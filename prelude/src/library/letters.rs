@@ -67,20 +67,35 @@ pub fn trim(text: &Str) -> Str {
 
 #[inline(never)]
 pub fn words(text: &Str) -> List<Str> {
-    let (bytes, mut words, mut start, mut index) = (text.as_bytes(), Buffer::new(), 0, 0);
-    meter::visit_text(bytes);
-    while index < bytes.len() {
-        let space = space_at_start(&bytes[index..]);
-        if space.is_some() && start < index {
-            words.push(Str::from(&bytes[start..index]));
+    List::from(words_of(text.clone()).collect::<Buffer<Str>>())
+}
+
+/// What a `for` over `words(text)` goes over. No list is made.
+#[inline]
+pub fn words_of(text: Str) -> Words {
+    meter::visit_text(text.as_bytes());
+    Words { text, position: 0 }
+}
+
+pub struct Words {
+    text: Str,
+    position: usize,
+}
+
+impl Iterator for Words {
+    type Item = Str;
+
+    #[inline]
+    fn next(&mut self) -> Option<Str> {
+        let bytes = self.text.as_bytes();
+        while let Some(width) = space_at_start(&bytes[self.position..]) {
+            self.position += width;
         }
-        index += space.unwrap_or(1);
-        start = if space.is_some() { index } else { start };
+        let rest = &bytes[self.position..];
+        let length = (0..rest.len()).find(|&index| space_at_start(&rest[index..]).is_some()).unwrap_or(rest.len());
+        self.position += length;
+        (length > 0).then(|| Str::from(&rest[..length]))
     }
-    if start < index {
-        words.push(Str::from(&bytes[start..]));
-    }
-    List::from(words)
 }
 
 /// The width of the character of white space that comes first, if one does.

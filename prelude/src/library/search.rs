@@ -75,6 +75,38 @@ pub fn split(text: &Str, separator: &Str, at: At) -> List<Str> {
     List::from(parts)
 }
 
+/// What a `for` over `split(text, separator)` goes over, where that is a literal and not empty. No list is made.
+#[inline]
+pub fn parts_of(text: Str, separator: &'static str) -> Pieces {
+    meter::visit_text(text.as_bytes());
+    Pieces { text, separator: separator.as_bytes(), start: Some(0), empty: None }
+}
+
+pub struct Pieces {
+    text: Str,
+    separator: &'static [u8],
+    /// Absent once the last part has been given.
+    start: Option<usize>,
+    /// As in [`split`], the empty parts before a separator are one string.
+    empty: Option<Str>,
+}
+
+impl Iterator for Pieces {
+    type Item = Str;
+
+    #[inline]
+    fn next(&mut self) -> Option<Str> {
+        let start = self.start?;
+        let rest = &self.text.as_bytes()[start..];
+        let length = position(rest, self.separator);
+        self.start = length.map(|length| start + length + self.separator.len());
+        Some(match length {
+            Some(0) => self.empty.get_or_insert_with(Str::new).clone(),
+            _ => Str::from(&rest[..length.unwrap_or(rest.len())]),
+        })
+    }
+}
+
 #[inline(never)]
 pub fn split_lines(text: &Str) -> List<Str> {
     let mut lines = Buffer::new();

@@ -1,6 +1,7 @@
 //! Common shapes of loop, which do with less allocation than they spell.
 
-use porkchop_ir::{ArithOp, Builtin, Callee, CompareOp, Const, Expr, ExprKind, LocalId, Place, Span, Type};
+use porkchop_ir::reduce::cuts_at_literal;
+use porkchop_ir::{ArithOp, Builtin, Callee, CompareOp, Const, Expr, ExprKind, LocalId, Place, Primitive, Span, Type};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -10,7 +11,7 @@ use super::{Emitter, Typing};
 use crate::Pass;
 use crate::analysis::Holding;
 use crate::normalise::LONG_LITERAL;
-use crate::purity::{Impact, as_local, impact, known_callee, lines, literal_chars, stores_to};
+use crate::purity::{Impact, as_local, impact, is_literal_text, known_callee, lines, literal_chars, stores_to};
 
 impl Emitter<'_> {
     fn uses_idioms(&self) -> bool {
@@ -111,6 +112,18 @@ impl Emitter<'_> {
             ExprKind::Call { arguments, callee } if known_callee(callee) == Some(Callee::Builtin(Builtin::ToChars)) => {
                 let text = self.value(&arguments[0], Typing::Known);
                 Some(self.failing_function("chars_of", vec![text], iterable.span))
+            }
+            ExprKind::Primitive(Primitive::Words, arguments) => {
+                let (text, words_of) = (self.value(&arguments[0], Typing::Known), self.runtime("words_of"));
+                Some(Code::tight(quote!(#words_of(#text))))
+            }
+            ExprKind::Primitive(Primitive::Split, arguments)
+                if is_literal_text(&arguments[1]) && cuts_at_literal(arguments) =>
+            {
+                let (text, separator) =
+                    (self.value(&arguments[0], Typing::Known), self.value(&arguments[1], Typing::Literal));
+                let parts_of = self.runtime("parts_of");
+                Some(Code::tight(quote!(#parts_of(#text, #separator))))
             }
             _ => None,
         }

@@ -79,6 +79,7 @@ impl Hoister<'_> {
                     literal_chars(parent).is_none()
                         && known_callee(callee).is_none_or(|it| !(self.takes_text)(it, position))
                 }
+                Primitive(porkchop_ir::Primitive::Split, _) => position == 0,
                 Primitive(..) => parent.ty != Type::Never,
                 Compare(op, ..) => !matches!(op, CompareOp::Equal | CompareOp::NotEqual),
                 Index { .. } | Contains { .. } | Insert { .. } | Remove { .. } => true,
