@@ -149,6 +149,8 @@ impl Document<'_> {
 fn comment_after(tokens: &[Token], text: &str) -> String {
     let mut tokens = tokens.iter().rev().filter(|token| token.kind != TokenKind::Space).peekable();
     let mut lines = Vec::new();
+    // A host's declarations have this before a field.
+    tokens.next_if(|token| &text[token.span.range()] == "mut");
     while tokens.next_if(|token| token.kind == TokenKind::LineEnd).is_some()
         && let Some(comment) = tokens.next_if(|token| token.kind == TokenKind::Comment)
         && tokens.peek().is_none_or(|token| token.kind == TokenKind::LineEnd)

@@ -3,7 +3,7 @@ struct Pair<T>(T, T);
 
 #[derive(porkchop::Data)]
 struct Settings {
-    default: bool,
+    sizeof: bool,
 }
 
 #[derive(porkchop::Data)]

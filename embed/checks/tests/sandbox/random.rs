@@ -15,7 +15,7 @@ use crate::OnDrop;
 const FUNCTIONS: usize = 4;
 
 /// `BODY` stands for more lines, and `OTHER` for one of the script's functions.
-const LINES: [&str; 25] = [
+const LINES: [&str; 30] = [
     "while sizeof all > 0 { turn(); BODY }",
     "{ let i = 0; while i++ < 30 { turn(); BODY } }",
     "for n in items() { turn(); BODY }",
@@ -40,6 +40,11 @@ const LINES: [&str; 25] = [
     "keep(all as any)",
     "back($ names () = OTHER(names))",
     "OTHER(names)",
+    "all += thing() as any",
+    "{ let it = thing(); all += it as any; try { it.change($() = { BODY; OTHER(names) }) } catch { } }",
+    "for it in all.copy() { if it is Thing { try { (it as Thing).change($() = (it as Thing).change($() = ())) } catch { } } }",
+    "{ let things = [thing(), thing(), thing()]; things.sort(); text = \"${things.toSet()}\" }",
+    "table[0] = (thing(), text) as any",
     "all += eval(a, program())",
 ];
 
@@ -119,6 +124,47 @@ impl Host {
     }
 }
 
+struct Thing {
+    host: Rc<Host>,
+    _token: Box<dyn std::any::Any>,
+}
+
+#[porkchop::object(Display, Ord)]
+impl Thing {
+    fn change(&mut self, meanwhile: Box<dyn Fn() -> Result<()>>) -> Result<()> {
+        self.host.meddle();
+        meanwhile()
+    }
+}
+
+impl Ord for Thing {
+    fn cmp(&self, _: &Self) -> std::cmp::Ordering {
+        drop(self.host.kept.take());
+        assert!(self.host.names.get(0).is_err() && self.host.call().is_err());
+        std::cmp::Ordering::Equal
+    }
+}
+
+impl PartialOrd for Thing {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Thing {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Thing {}
+
+impl std::fmt::Display for Thing {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{}", self.cmp(self).is_eq())
+    }
+}
+
 struct Stream(Rc<Host>);
 
 impl Read for Stream {
@@ -140,7 +186,7 @@ impl Write for Stream {
 }
 
 fn engine(host: &Rc<Host>) -> Engine {
-    let [turn, items, closure, keep, program] = [(); 5].map(|()| host.clone());
+    let [turn, items, closure, keep, program, thing] = [(); 6].map(|()| host.clone());
     Engine::new()
         .register("turn", move || turn.turn())
         .register("assert", |holds: bool| assert!(holds, "the script read a string that the host never made"))
@@ -152,6 +198,7 @@ fn engine(host: &Rc<Host>) -> Engine {
             let token = closure.token();
             Box::new(move || Ok(size_of_val(&token)))
         })
+        .register("thing", move || Thing { host: thing.clone(), _token: Box::new(thing.token()) })
         .register("copy", |texts: Vec<String>| texts.len())
         .register("keep", move |value: Value| drop(keep.kept.replace(Some(value))))
         .register("back", |function: Box<dyn Fn() -> Result<()>>| function())
