@@ -73,26 +73,33 @@ fn high_half(counter: &AtomicU32) -> u64 {
 
 /// A function value that runs a Rust closure. It equals only itself.
 pub fn function<A: Parts, R: Native>(run: impl Fn(A, At) -> R + 'static) -> Func<A, R> {
-    static NEXT: AtomicU32 = AtomicU32::new(0);
-    let id = high_half(&NEXT);
-
-    let class =
-        &const { function_class(Class::of::<Hosted<A, R>>(<Func<A, R> as Native>::TYPE), Hosted::<A, R>::call) };
-    let run = Deferred::new(run);
-    let run = Box::new(move |arguments, at| host::turn(|| run(arguments, at)));
-    let body = Hosted { head: FuncHead { native: None, id }, run };
-    // SAFETY: the class is that of this body, and of functions of this type.
-    unsafe { Func::from_handle(Handle::new::<Hosted<A, R>>(class, body)) }
+    Hosted::value(run)
 }
+
+static NEXT_HOSTED: AtomicU32 = AtomicU32::new(0);
 
 #[repr(C)]
-struct Hosted<A, R> {
+struct Hosted<F: 'static> {
     head: FuncHead,
-    run: Box<dyn Fn(A, At) -> R>,
+    /// In a box, since it may be aligned further than an object is.
+    run: Box<Deferred<F>>,
 }
 
-impl<A: Parts, R: Native> Hosted<A, R> {
-    unsafe fn call(object: Object, words: *const Word, at: At) -> Word {
+impl<F> Hosted<F> {
+    fn value<A: Parts, R: Native>(run: F) -> Func<A, R>
+    where
+        F: Fn(A, At) -> R,
+    {
+        let class = &const { function_class(Class::of::<Self>(<Func<A, R> as Native>::TYPE), Self::call::<A, R>) };
+        let head = FuncHead { native: None, id: high_half(&NEXT_HOSTED) };
+        // SAFETY: the class is that of this body, and of functions of this type.
+        unsafe { Func::from_handle(Handle::new(class, Self { head, run: Box::new(Deferred::new(run)) })) }
+    }
+
+    unsafe fn call<A: Parts, R: Native>(object: Object, words: *const Word, at: At) -> Word
+    where
+        F: Fn(A, At) -> R,
+    {
         let mut next = words;
         // SAFETY: the object is alive and has this body, and the caller gives up a word for each parameter.
         let (hosted, arguments) = unsafe {
@@ -102,12 +109,12 @@ impl<A: Parts, R: Native> Hosted<A, R> {
             };
             (object.body::<Self>(), A::from_words(&mut take))
         };
-        (hosted.run)(arguments, at).into_word()
+        host::turn(|| (hosted.run)(arguments, at)).into_word()
     }
 }
 
 /// The collector cannot see into a closure, so what that holds counts as held from outside.
-impl<A: Parts, R: Native> Body for Hosted<A, R> {
+impl<F> Body for Hosted<F> {
     fn parts(&self, _: &'static Type, _: &mut dyn FnMut(Any)) {}
 
     fn trace(&self, _: &mut Tracer) {}

@@ -16,7 +16,7 @@ use std::sync::Once;
 use porkchop_prelude::error as raw;
 use porkchop_prelude::io::{Streams, divert_streams, is_output_waiting};
 use porkchop_prelude::stack::check_stack;
-use porkchop_prelude::unwind::catch;
+use porkchop_prelude::unwind::{Edge, catch, intercept};
 use porkchop_prelude::{At, Str, cycles, flush_at, heap, host, meter, scarcity};
 
 use crate::{Error, Result};
@@ -46,22 +46,20 @@ pub struct Start {
 /// Runs a macro's code with the process's streams.
 #[inline]
 pub fn run<T>(start: Start, body: impl FnOnce() -> T) -> Result<T> {
+    prepare_thread()?;
     Context::native(&start).enter(body)
 }
 
 /// As [`run`], for code that only computes with scalars, and so needs no streams, stack check or heap.
 #[inline(always)]
 pub fn run_bare<T>(start: Start, body: impl FnOnce() -> T) -> Result<T> {
-    panic::catch_unwind(AssertUnwindSafe(body)).map_err(|payload| failure_of_bare(start.file, payload))
+    panic::catch_unwind(AssertUnwindSafe(body)).map_err(|payload| failure_in(start.file, payload))
 }
 
+/// A Rust panic goes on.
 #[cold]
-fn failure_of_bare(file: &str, payload: Box<dyn Any + Send>) -> Error {
-    placed_in(file, *payload.downcast().unwrap_or_else(|panic| panic::resume_unwind(panic)))
-}
-
-#[cold]
-fn placed_in(file: &str, mut error: raw::Error) -> Error {
+fn failure_in(file: &str, payload: Box<dyn Any + Send>) -> Error {
+    let mut error: raw::Error = *payload.downcast().unwrap_or_else(|panic| panic::resume_unwind(panic));
     if error.at != At::UNKNOWN {
         error.file.get_or_insert_with(|| file.to_owned());
     }
@@ -78,6 +76,11 @@ pub(crate) fn guarded<T>(body: impl FnOnce() -> T) -> Result<T> {
 #[inline]
 pub(crate) fn prepare_thread() -> Result<()> {
     SWEEPER.try_with(|_| ()).unwrap_or_default();
+    refuse_aside()
+}
+
+#[inline]
+fn refuse_aside() -> Result<()> {
     if host::is_aside() { Err(refusal()) } else { Ok(()) }
 }
 
@@ -136,15 +139,40 @@ impl Context {
         unsafe { CURRENT.get().as_ref() }.cloned().expect("functions and iterators only leave running code")
     }
 
-    #[inline]
+    /// Most calls come straight from Rust and find nothing waiting. That way is inline, since a small function takes less
+    /// time than a few calls would.
+    #[inline(always)]
     pub(crate) fn enter<T>(self: &Rc<Self>, body: impl FnOnce() -> T) -> Result<T> {
-        let (mut body, mut value) = (Some(body), None);
-        self.enter_erased(&mut || value = body.take().map(|body| body()))?;
-        Ok(value.expect("the body has run"))
+        if !(CURRENT.get().is_null() && host::is_at_rest() && self.is_unlimited()) {
+            let (mut body, mut value) = (Some(body), None);
+            self.enter_anyhow(&mut || value = body.take().map(|body| body()))?;
+            return Ok(value.expect("the body has run"));
+        }
+        let result = {
+            let (_edge, _outer) = (Edge::open(), Switch::to(self));
+            #[cfg(feature = "engine")]
+            let _call = self.sandbox.as_ref().map(|sandbox| sandbox.start_call(&self.streams));
+            match panic::catch_unwind(AssertUnwindSafe(body)) {
+                Ok(value) if self.streams.borrow().is_output_waiting() => write_out().map(|()| value),
+                Ok(value) => Ok(value),
+                Err(payload) => Err(self.failure(payload)),
+            }
+        };
+        host::drop_deferred();
+        result
     }
 
-    fn enter_erased(self: &Rc<Self>, body: &mut dyn FnMut()) -> Result<()> {
-        prepare_thread()?;
+    #[inline(always)]
+    fn is_unlimited(&self) -> bool {
+        #[cfg(feature = "engine")]
+        return self.sandbox.as_ref().is_none_or(|sandbox| !sandbox.has_limits);
+        #[cfg(not(feature = "engine"))]
+        true
+    }
+
+    #[inline(never)]
+    fn enter_anyhow(self: &Rc<Self>, body: &mut dyn FnMut()) -> Result<()> {
+        refuse_aside()?;
         // What the code lets go of is dropped once the caller's own streams and limits are back.
         host::turn(|| {
             host::shielded(|| {
@@ -153,23 +181,34 @@ impl Context {
                     flush()?;
                 }
                 let _outer = Switch::to(self);
-                let result = self.limited(|| {
+                self.finish(&mut || {
                     // Rust code may have brought the calls back here, unseen by the program's own checks.
                     check_stack(At::UNKNOWN);
                     body();
-                });
-                result.inspect_err(|_| scarcity::keep_reserve()).and(flush())
+                })
             })
         })
     }
 
-    #[inline]
-    fn limited(&self, body: impl FnOnce()) -> Result<()> {
+    /// Runs the code within its limits, and writes out what it has printed.
+    fn finish(&self, body: &mut dyn FnMut()) -> Result<()> {
+        let result = self.limited(body).inspect_err(|_| scarcity::keep_reserve());
+        result.and(flush())
+    }
+
+    #[cold]
+    fn failure(&self, payload: Box<dyn Any + Send>) -> Error {
+        let mut payload = Some(payload);
+        let result = self.finish(&mut || payload.take().into_iter().for_each(|payload| panic::resume_unwind(payload)));
+        result.expect_err("the failure has been raised again")
+    }
+
+    fn limited(&self, body: &mut dyn FnMut()) -> Result<()> {
         #[cfg(feature = "engine")]
         if let Some(sandbox) = &self.sandbox {
-            return sandbox.run(body).map_err(Error::caught);
+            return sandbox.run(&self.streams, body);
         }
-        catch(body).map_err(|error| placed_in(self.file, error))
+        intercept(body).map_err(|payload| failure_in(self.file, payload))
     }
 
     /// What `change` gives is dropped outside the streams.
@@ -184,7 +223,12 @@ impl Context {
 
 #[inline]
 fn flush() -> Result<()> {
-    if is_output_waiting() { guarded(|| flush_at(At::UNKNOWN)) } else { Ok(()) }
+    if is_output_waiting() { write_out() } else { Ok(()) }
+}
+
+#[inline(never)]
+fn write_out() -> Result<()> {
+    guarded(|| flush_at(At::UNKNOWN))
 }
 
 /// Makes a context current until it is dropped, which a Rust panic does too.

@@ -186,7 +186,7 @@ scalars!(() => (), bool => bool, u8 => u8, i64 => i64, i32 => i64, u32 => i64, f
 inward! {
     [] String => Str, |text, _| Str::from(text.as_str());
     [] f32 => f64, |value, _| f64::from(value.to_owned());
-    [T => N] Option<T> => Option<N>, |item, at| item.into_iter().map(|item| item.enter(at)).next();
+    [T => N] Option<T> => Option<N>, |item, at| Some(IntoIterator::into_iter(item).next()?.enter(at));
     [T => N] Option<T> => Exchanged<Option<N>>, |item, at| Exchanged::from_option(enter(item, at));
     [T => N] Vec<T> => List<N>, |items, at| enter_all(items, at);
     [T => N; const SIZE: usize] [T; SIZE] => List<N>, |items, at| enter_all(items, at);

@@ -87,7 +87,7 @@ impl Error {
         // One of our own keeps its kind, so that a limit cannot be turned into something that a script catches.
         source.into().downcast().map(|own| *own).unwrap_or_else(|source| {
             let mut error = Self::new(&source);
-            error.0.raw.source = Some(Arc::new(Source(Some(source))));
+            error.0.raw.source = Some(Arc::new(Box::new(Source(Some(source)))));
             error
         })
     }
@@ -136,7 +136,7 @@ impl Error {
         let raw = raw::Error {
             file: Some(source.file_at(start).name().to_owned()),
             at: porkchop_prelude::at(position.line, position.column),
-            cause: porkchop_ir::Diagnostic::render_all(diagnostics, source, false),
+            cause: porkchop_ir::Diagnostic::render_all(diagnostics, source, false).into(),
             ..Self::new(&diagnostics[0].message).0.raw
         };
         Self(Box::new(Details { kind: ErrorKind::Compile, raw }))
@@ -189,7 +189,8 @@ pub fn exit(status: i64, at: At) -> ! {
 
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let text = if self.kind() == ErrorKind::Compile { self.0.raw.cause.clone() } else { self.0.raw.to_string() };
+        let text =
+            if self.kind() == ErrorKind::Compile { self.0.raw.cause.to_string() } else { self.0.raw.to_string() };
         // Whoever reports a Rust error writes its own heading.
         out.write_str(text.strip_prefix("error: ").unwrap_or(&text).trim_end())
     }

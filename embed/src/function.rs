@@ -6,10 +6,10 @@ use std::rc::Rc;
 
 use porkchop_prelude::tuple::Parts;
 use porkchop_prelude::value::{Value as Native, Word};
-use porkchop_prelude::{Any, At, Func};
+use porkchop_prelude::{Any, At, Func, host};
 
 use crate::adapter::Adapter;
-use crate::context::Context;
+use crate::context::{Context, Start, run_bare};
 use crate::convert::leave_any;
 use crate::{Arguments, FromValue, Result};
 
@@ -30,40 +30,73 @@ pub struct Function<A, R> {
     value: Any,
     /// Whether the function has exactly the type that `A` and `R` stand for, so that nothing needs converting.
     is_exact: bool,
+    is_bare: bool,
     adapter: Option<Adapter>,
     context: Rc<Context>,
     signature: PhantomData<fn(A) -> R>,
 }
 
 impl<A: Arguments, R: FromValue> Function<A, R> {
-    pub(crate) fn new(value: Any, adapter: Option<Adapter>, context: Rc<Context>) -> Self {
-        let is_exact = value.ty() == <Func<A::Natives, R::Native> as Native>::TYPE;
-        Self { value, is_exact, adapter, context, signature: PhantomData }
+    pub(crate) fn new(value: Any, is_bare: bool, adapter: Option<Adapter>, context: Rc<Context>) -> Self {
+        let is_exact = adapter.is_none() && value.ty() == <Func<A::Natives, R::Native> as Native>::TYPE;
+        Self { value, is_exact, is_bare, adapter, context, signature: PhantomData }
     }
 
     /// Calls it with an `A`, or with other Rust types for the same Porkchop types, such as `&str` for `String`.
     #[inline]
     pub fn call(&self, arguments: impl Arguments<Natives = A::Natives>) -> Result<R> {
-        if let Some(adapter) = &self.adapter {
-            return adapter.call(&self.context, &self.value, arguments);
+        let Some(function) = self.value.handle().filter(|_| self.is_exact) else {
+            return self.call_converting(arguments);
+        };
+        let call = || {
+            let lent = Lent::new(arguments.into_natives());
+            let words = &lent.words[..const { A::Natives::FIELDS.count() }];
+            // SAFETY: the function has these types. `self` and `lent` keep it and the arguments alive, whatever host
+            // code does meanwhile.
+            let result = unsafe { R::Native::from_word(porkchop_vm::call_unchecked(function, words)) };
+            drop(lent);
+            R::leave(result, At::UNKNOWN)
+        };
+        if self.is_bare && host::is_at_rest() {
+            run_bare(Start { file: "", reads_arguments: false }, call)
+        } else {
+            self.context.enter(call)
         }
-        self.context.enter(|| match self.value.handle() {
-            Some(function) if self.is_exact => {
-                let (mut words, mut count): ([Word; MOST_ARGUMENTS], _) = ([0; MOST_ARGUMENTS], 0);
-                arguments.into_natives().into_words(&mut |word| {
-                    words[count] = word;
-                    count += 1;
-                });
-                // SAFETY: `self` keeps the function alive whatever host code does meanwhile. It has these types, and
-                // takes over the words.
-                let result = unsafe {
-                    let call = function.header().class.call;
-                    R::Native::from_word(call(function.object(), words.as_ptr(), At::UNKNOWN))
-                };
-                R::leave(result, At::UNKNOWN)
+    }
+
+    #[inline(never)]
+    fn call_converting(&self, arguments: impl Arguments<Natives = A::Natives>) -> Result<R> {
+        match &self.adapter {
+            Some(adapter) => adapter.call(&self.context, &self.value, arguments),
+            None => {
+                self.context.enter(|| leave_any(porkchop_vm::call(&self.value, &arguments.into_values()), At::UNKNOWN))
             }
-            _ => leave_any(porkchop_vm::call(&self.value, &arguments.into_values()), At::UNKNOWN),
-        })
+        }
+    }
+}
+
+/// Arguments as the machine takes them.
+struct Lent<P: Parts> {
+    words: [Word; MOST_ARGUMENTS],
+    types: PhantomData<P>,
+}
+
+impl<P: Parts> Lent<P> {
+    #[inline]
+    fn new(arguments: P) -> Self {
+        let mut words = [0; MOST_ARGUMENTS];
+        let mut slots = words.iter_mut();
+        arguments.into_words(&mut |word| slots.next().into_iter().for_each(|slot| *slot = word));
+        Self { words, types: PhantomData }
+    }
+}
+
+impl<P: Parts> Drop for Lent<P> {
+    #[inline]
+    fn drop(&mut self) {
+        let mut words = self.words.iter().copied();
+        // SAFETY: the words were made from a `P`, and are given up once.
+        drop(unsafe { P::from_words(&mut || words.next().unwrap_or_default()) });
     }
 }
 

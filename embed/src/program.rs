@@ -1,5 +1,6 @@
 //! A script that has been compiled, and belongs to no thread yet.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
@@ -49,6 +50,8 @@ pub(crate) struct Compiled {
     pub(crate) code: Optimised,
     /// Where the code counts no steps, what it takes to make code that does, for functions that leave in a `Value`.
     metered: Option<(Checked, OnceLock<Optimised>)>,
+    /// The functions whose calls need no set-up. With limits, all do.
+    pub(crate) bare: HashSet<String>,
     pub(crate) limits: Limits,
     pub(crate) allows_files: bool,
     /// Whether its language has loose signatures.
@@ -61,7 +64,8 @@ impl Compiled {
         let is_loose = checked.has_loose_signatures();
         let metered = (!is_metered).then(|| (checked.clone(), OnceLock::new()));
         let code = guarded(|| checked.optimise(if is_metered { Metering::On } else { Metering::Off }))?;
-        Ok(Self { code, metered, limits, allows_files, is_loose })
+        let bare = if limits.are_absent() { code.bare_functions() } else { HashSet::new() };
+        Ok(Self { code, bare, metered, limits, allows_files, is_loose })
     }
 
     pub(crate) fn counts_steps(&self) -> bool {

@@ -4,15 +4,16 @@ use std::cell::{Cell, RefCell};
 use std::io::{self, Write};
 use std::rc::Rc;
 
-use porkchop_prelude::error as raw;
-use porkchop_prelude::io::with_streams;
+use porkchop_prelude::io::Streams;
 use porkchop_prelude::{heap, host, scarcity};
 use porkchop_vm::Limits;
 
 use crate::held::Origin;
+use crate::{Error, Result};
 
 pub(crate) struct Sandbox {
     limits: Limits,
+    pub(crate) has_limits: bool,
     origin: Origin,
     /// How many calls are under way, one inside another.
     calls: Cell<usize>,
@@ -20,15 +21,25 @@ pub(crate) struct Sandbox {
 
 impl Sandbox {
     pub(crate) fn new(limits: Limits) -> Self {
-        Self { origin: Origin::of(&limits), limits, calls: Cell::new(0) }
+        Self { has_limits: !limits.are_absent(), origin: Origin::of(&limits), limits, calls: Cell::new(0) }
     }
 
     /// The script's streams are the thread's meanwhile.
-    #[inline]
-    pub(crate) fn run(&self, body: impl FnOnce()) -> Result<(), raw::Error> {
+    pub(crate) fn run(&self, streams: &RefCell<Streams>, body: &mut dyn FnMut()) -> Result<()> {
+        let (_call, _outer) = (self.start_call(streams), self.origin.enter());
+        self.limits.run(body).map_err(Error::caught)
+    }
+
+    #[inline(never)]
+    fn tidy(&self, streams: &RefCell<Streams>, used_before: usize) {
+        streams.borrow_mut().forget_argument_list();
+        porkchop_vm::tidy(heap::used().saturating_sub(used_before), self.limits.memory);
+    }
+
+    #[inline(always)]
+    pub(crate) fn start_call<'a>(&'a self, streams: &'a RefCell<Streams>) -> Call<'a> {
         self.calls.set(self.calls.get() + 1);
-        let (_call, _outer) = (Call { sandbox: self, used: heap::used() }, self.origin.enter());
-        self.limits.run(body)
+        Call { sandbox: self, streams, used: heap::used() }
     }
 }
 
@@ -42,17 +53,20 @@ impl Drop for Sandbox {
 }
 
 /// Frees what a call leaves behind, also when a panic ends it.
-struct Call<'a> {
+pub(crate) struct Call<'a> {
     sandbox: &'a Sandbox,
+    streams: &'a RefCell<Streams>,
     used: usize,
 }
 
 impl Drop for Call<'_> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
-        if self.sandbox.calls.replace(self.sandbox.calls.get() - 1) == 1 {
-            with_streams(|streams| streams.forget_argument_list());
-            porkchop_vm::tidy(heap::used().saturating_sub(self.used), self.sandbox.limits.memory);
+        let is_outermost = self.sandbox.calls.replace(self.sandbox.calls.get() - 1) == 1;
+        if is_outermost
+            && (heap::used() > self.used || self.streams.borrow().has_argument_list() || porkchop_vm::is_untidy())
+        {
+            self.sandbox.tidy(self.streams, self.used);
         }
     }
 }

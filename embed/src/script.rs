@@ -104,8 +104,10 @@ impl Script {
             }
             function = self.metered.get().and_then(|code| code.function(name)).unwrap_or(function);
         }
+        let is_bare = name.is_some_and(|name| self.compiled.bare.contains(name));
         Ok(Function::new(
             function.clone(),
+            is_bare,
             Adapter::of::<A, R>(&self.compiled, name, function.ty()),
             self.context.clone(),
         ))

@@ -2,6 +2,7 @@
 //!
 //! Invariant: nothing here knows a language's syntax, and nothing here does I/O.
 
+mod bare;
 pub mod build;
 mod builtin;
 mod decode;

@@ -5,7 +5,6 @@ use porkchop_transpiler::Embedded;
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 
-use crate::bare::is_bare;
 use crate::header::Header;
 use crate::host_type::{HostMethod, Passing};
 use crate::named::{is_option, own_name, reached};
@@ -234,7 +233,11 @@ impl Boundary<'_> {
         let (Self { module, start, .. }, function) = (self, self.embedded.name(id));
         let (private, at, call) = (&self.names.private, self.at(), quote!(#module::#function(#(#arguments),*)));
         // Rust's side of an argument may be any code, unless it is a function's parameter.
-        let run = if id != program.entry() && is_bare(program, id) { quote!(run_bare) } else { quote!(run) };
+        let run = if id != program.entry() && program.bare_among([id]).contains(&id) {
+            quote!(run_bare)
+        } else {
+            quote!(run)
+        };
         let value = if *result == Type::Never { call } else { self.leave(result, &call) };
         let rust = self.rust_type(result);
         quote!(#private::#run::<#rust>(#start, move || {

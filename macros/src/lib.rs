@@ -4,7 +4,6 @@
 //!
 //! Invariants: nothing here knows the language's rules, and bad input becomes `compile_error!`, never a panic.
 
-mod bare;
 mod block;
 mod boundary;
 mod code;

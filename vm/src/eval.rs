@@ -108,7 +108,7 @@ pub(crate) fn environment_of(scope: &[Visible]) -> (Environment, Vec<Any>) {
 fn reject(source: &Source, diagnostics: &[Diagnostic]) -> ! {
     let first = diagnostics.first().map_or("", |diagnostic| &diagnostic.message);
     let cause = Diagnostic::render_all(diagnostics, source, false);
-    raise(Error { cause, ..Error::new(ErrorKind::Runtime, format!("{FAILED}{first}"), At::UNKNOWN) })
+    raise(Error { cause: cause.into(), ..Error::new(ErrorKind::Runtime, format!("{FAILED}{first}"), At::UNKNOWN) })
 }
 
 /// Makes an error in evaluated code the cause of one at its caller's place. Other errors stay as they are.
@@ -125,7 +125,7 @@ pub(crate) fn seen_from_caller(mut error: Error, at: At) -> Error {
     }
     let message = format!("{FAILED}{}", error.message.strip_prefix(FAILED).unwrap_or(&error.message));
     let wrapped = Error::new(error.kind, message, at);
-    let cause = if error.cause.len() > MAX_CAUSE_BYTES { error.cause } else { error.to_string() };
+    let cause = if error.cause.len() > MAX_CAUSE_BYTES { error.cause } else { error.to_string().into() };
     Error { cause, source: error.source, ..wrapped }
 }
 

@@ -40,8 +40,8 @@ pub use assembly::{Assembly, AssemblyError, Dialect};
 #[doc(hidden)]
 pub use eval::eval;
 pub use executable::Executable;
-pub use limits::{Limits, free_unused, tidy};
-pub use machine::{Growing, call, compose, host_function};
+pub use limits::{Limits, free_unused, is_untidy, tidy};
+pub use machine::{Growing, call, call_unchecked, compose, host_function};
 pub use origin::Location;
 pub use script::{Checked, Metering, Optimised, Script, without_outer_braces};
 pub use shell::{EntryError, Session};

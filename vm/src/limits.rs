@@ -9,7 +9,7 @@ use porkchop_prelude::unwind::catch;
 use porkchop_prelude::{At, cycles, flush_at, heap, host, trim};
 
 use crate::eval;
-use crate::machine::{Machine, sweep_types};
+use crate::machine::{Machine, any_type_is_unused, sweep_types};
 
 /// They hold for everything that runs inside [`Limits::run`], `eval` included. The default has none.
 ///
@@ -44,16 +44,13 @@ impl Limits {
         })
     }
 
+    #[inline]
     pub fn are_absent(&self) -> bool {
         matches!(self, Self { steps: None, call_depth: None, memory: None, cancel: None })
     }
 
     /// As [`Limits::run`], for work on values that calls nothing.
-    #[inline]
     pub fn enforce<T>(&self, body: impl FnOnce() -> T) -> Result<T, Error> {
-        if self.are_absent() {
-            return catch(body);
-        }
         host::shielded(|| {
             Machine::with(|machine| {
                 let _limited = machine.limit(self);
@@ -80,6 +77,12 @@ pub fn tidy(new_bytes: usize, memory: Option<usize>) {
         cycles::gc_if_cheap(new_bytes);
     }
     free_what_is_known_unused();
+}
+
+/// Whether [`tidy`] may find anything to free, even without new bytes.
+#[inline(always)]
+pub fn is_untidy() -> bool {
+    any_type_is_unused() | cycles::may_shrink() | trim::may_trim()
 }
 
 #[inline]

@@ -1,5 +1,6 @@
 //! Code that is compiled once, for a host to call many times.
 
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use porkchop_ir::reduce::code_may_escape;
@@ -49,6 +50,7 @@ impl Script {
 pub struct Checked {
     executable: Executable,
     functions: Vec<(String, FunctionId)>,
+    bare: HashSet<FunctionId>,
     /// Whether other code, with limits of its own, may come to run its functions.
     code_escapes: bool,
     has_loose_signatures: bool,
@@ -84,6 +86,7 @@ impl Checked {
     pub(crate) fn of(Unit { program, functions, .. }: Unit, source: &Source) -> Result<Self, Vec<Diagnostic>> {
         Ok(Self {
             executable: Executable::from_program(&program, source)?,
+            bare: program.bare_among(functions.iter().map(|&(_, id)| id)),
             functions,
             code_escapes: code_may_escape(&program),
             has_loose_signatures: false,
@@ -106,7 +109,7 @@ impl Checked {
 
     fn optimise_with(self, mut settings: Settings) -> Optimised {
         settings.metered |= self.code_escapes && !program::is_running();
-        Optimised { prepared: self.executable.prepare(settings), functions: self.functions }
+        Optimised { prepared: self.executable.prepare(settings), functions: self.functions, bare: self.bare }
     }
 
     pub(crate) fn declares_types(&self) -> bool {
@@ -123,9 +126,16 @@ impl Checked {
 pub struct Optimised {
     prepared: Prepared,
     functions: Vec<(String, FunctionId)>,
+    bare: HashSet<FunctionId>,
 }
 
 impl Optimised {
+    /// The outermost functions that use no heap, stream or host, as far as they are the last of their names.
+    pub fn bare_functions(&self) -> HashSet<String> {
+        let latest: HashMap<_, _> = self.functions.iter().map(|(name, id)| (name, id)).collect();
+        latest.into_iter().filter(|(_, id)| self.bare.contains(id)).map(|(name, _)| name.clone()).collect()
+    }
+
     /// Of an outermost function, or else of the entry. The definitions of its types last as long as this script.
     pub fn signature(&self, name: Option<&str>) -> Option<&Arc<Signature>> {
         let declared = &self.prepared.program.functions;

@@ -39,17 +39,17 @@ pub struct Error {
     pub file: Option<String>,
     pub at: At,
     /// Finished text that is shown first: what went wrong inside an `eval`.
-    pub cause: String,
+    pub cause: Box<str>,
     /// Lines that are shown last, such as a call stack.
     pub notes: Vec<String>,
-    /// A host's own error. Dropping it runs no host code.
-    pub source: Option<Arc<dyn Any + Send + Sync>>,
+    /// A host's own error. Dropping it runs no host code. The box keeps this type small.
+    pub source: Option<Arc<Box<dyn Any + Send + Sync>>>,
 }
 
 impl Error {
     pub fn new(kind: ErrorKind, message: impl Into<String>, at: At) -> Error {
         let message = message.into();
-        Error { kind, message, file: None, at, cause: String::new(), notes: Vec::new(), source: None }.located()
+        Error { kind, message, file: None, at, cause: Box::default(), notes: Vec::new(), source: None }.located()
     }
 
     /// Takes the file from the position, if that knows one.
@@ -119,6 +119,7 @@ pub(crate) fn set_has_handlers(has_handlers: bool) {
 }
 
 /// Gives the one that there was before.
+#[inline]
 pub(crate) fn set_last_resort(handler: Option<LastResort>) -> Option<LastResort> {
     LAST_RESORT.replace(handler)
 }

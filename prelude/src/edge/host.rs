@@ -78,7 +78,7 @@ pub fn shielded<T>(body: impl FnOnce() -> T) -> T {
 }
 
 /// Gives control to the host. Only a call may do so.
-#[inline]
+#[inline(always)]
 pub fn turn<T>(body: impl FnOnce() -> T) -> T {
     let _outer = Shield::set(false);
     drop_deferred();
@@ -107,6 +107,12 @@ pub fn aside<T>(body: impl FnOnce() -> T) -> T {
 #[inline]
 pub fn is_aside() -> bool {
     IS_ASIDE.get()
+}
+
+/// Whether the host has control, and nothing waits to be dropped.
+#[inline]
+pub fn is_at_rest() -> bool {
+    !IS_SHIELDED.get() && !any_deferred()
 }
 
 #[inline]
@@ -147,13 +153,13 @@ fn drop_each() {
     }
 }
 
-struct Shield {
+pub(crate) struct Shield {
     outer: bool,
 }
 
 impl Shield {
     #[inline]
-    fn set(is_shielded: bool) -> Shield {
+    pub(crate) fn set(is_shielded: bool) -> Shield {
         Shield { outer: IS_SHIELDED.replace(is_shielded) }
     }
 }

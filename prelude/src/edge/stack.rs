@@ -14,7 +14,8 @@ const LARGEST_STACK: usize = 1 << 30;
 thread_local! {
     /// The lowest address that a checked call may start from, or 0 while no Porkchop code runs.
     static LIMIT: Cell<usize> = const { Cell::new(0) };
-    static BOUNDS: Cell<Option<(usize, usize)>> = const { Cell::new(None) };
+    /// The ends of the thread's own stack, and the limit within it.
+    static BOUNDS: Cell<Option<(usize, usize, usize)>> = const { Cell::new(None) };
 }
 
 /// Comes before every call that may recurse.
@@ -67,19 +68,23 @@ pub fn overflow(at: At) -> ! {
 }
 
 /// Sets the limit unless an outer caller has, and gives the one to [`restore`].
+#[inline]
 pub(crate) fn arm() -> usize {
     let outer = LIMIT.get();
     if outer == 0 {
-        let (low, high) = BOUNDS.get().unwrap_or_else(|| {
-            let bounds = platform::stack_bounds().unwrap_or(0..0);
-            (bounds.start.max(bounds.end.saturating_sub(LARGEST_STACK)), bounds.end)
-        });
-        BOUNDS.set(Some((low, high)));
-        let here = stack_pointer();
-        let known = (low..high).contains(&here);
-        LIMIT.set(if known { low + reserve(high - low) } else { here.saturating_sub(ASSUMED_STACK) });
+        let (here, (low, high, limit)) = (stack_pointer(), BOUNDS.get().unwrap_or_else(find_bounds));
+        LIMIT.set(if (low..high).contains(&here) { limit } else { here.saturating_sub(ASSUMED_STACK) });
     }
     outer
+}
+
+#[cold]
+fn find_bounds() -> (usize, usize, usize) {
+    let bounds = platform::stack_bounds().unwrap_or(0..0);
+    let (low, high) = (bounds.start.max(bounds.end.saturating_sub(LARGEST_STACK)), bounds.end);
+    let found = (low, high, low + reserve(high - low));
+    BOUNDS.set(Some(found));
+    found
 }
 
 /// For a thread that has just started with a stack of `size` bytes.
@@ -87,6 +92,7 @@ pub(crate) fn arm_new_thread(size: usize) {
     LIMIT.set(stack_pointer() - size + reserve(size));
 }
 
+#[inline]
 pub(crate) fn restore(limit: usize) {
     LIMIT.set(limit);
 }

@@ -79,7 +79,7 @@ pub unsafe fn divert_streams(streams: *const RefCell<Streams>) -> *const RefCell
 
 #[inline]
 pub fn is_output_waiting() -> bool {
-    with_streams(|streams| !streams.waiting.is_empty())
+    with_streams(|streams| streams.is_output_waiting())
 }
 
 #[inline]
@@ -114,6 +114,16 @@ impl Streams {
     pub fn replace_output(&mut self, output: Box<dyn Write>) -> Option<Box<dyn Write>> {
         self.is_output_lent = false;
         self.output.replace(output)
+    }
+
+    #[inline]
+    pub fn is_output_waiting(&self) -> bool {
+        !self.waiting.is_empty()
+    }
+
+    #[inline]
+    pub fn has_argument_list(&self) -> bool {
+        self.argument_list.is_some()
     }
 
     /// Makes the next `getargs` give a new list.

@@ -123,12 +123,19 @@ pub(crate) unsafe fn untrack(object: Object) {
 /// Returns the list's memory if it is mostly empty. A host calls this when it is done with some values.
 #[inline]
 pub fn shrink() {
-    TRACKED.with_borrow_mut(|tracked| {
-        let listed = tracked.len();
-        if tracked.capacity() > 4 * listed + 1024 {
+    if may_shrink() {
+        TRACKED.with_borrow_mut(|tracked| {
+            let listed = tracked.len();
             tracked.shrink_to(2 * listed);
-        }
-    });
+        });
+    }
+}
+
+#[inline]
+pub fn may_shrink() -> bool {
+    // SAFETY: the list has no destructor, and is only changed by code that calls nothing meanwhile.
+    let tracked = unsafe { &*TRACKED.with(RefCell::as_ptr) };
+    tracked.capacity() > 4 * tracked.len() + 1024
 }
 
 /// Collects, and keeps no memory for the next time. A host calls this at the end of a thread.

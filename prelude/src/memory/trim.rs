@@ -15,11 +15,16 @@ thread_local! {
     static AFTER_LAST: Cell<(usize, usize)> = const { Cell::new((0, 0)) };
 }
 
+#[inline]
+pub fn may_trim() -> bool {
+    heap().pooled.get() > 2 * heap::used() + KEPT_BYTES
+}
+
 /// Searches only if the pool is mostly empty, and has grown or been half emptied since the last time.
 #[inline]
 pub fn trim() {
     let (pooled, used) = (heap().pooled.get(), heap::used());
-    if pooled > 2 * used + KEPT_BYTES {
+    if may_trim() {
         let (pooled_before, used_before) = AFTER_LAST.get();
         if pooled > pooled_before || used < used_before / 2 {
             free_empty_chunks();

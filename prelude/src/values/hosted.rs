@@ -56,8 +56,8 @@ impl<K: ObjectKind> HostObject<K> {
     const PAYLOAD: usize = size_of::<Contents<K>>() + align_of::<Contents<K>>().saturating_sub(ALIGN);
 
     pub fn new(value: K::Rust) -> Self {
-        // SAFETY: the class's functions are given live objects of this type, and `release` a dead one.
         let class = &const {
+            // SAFETY: the class's functions are given live objects of this type, and `release` a dead one.
             unsafe {
                 Class {
                     equals: |left, right| match K::ABILITIES.equals {

@@ -193,11 +193,17 @@ const fn symbol(code: u64, symbol: u64) -> u64 {
 }
 
 impl Fields {
+    #[inline]
     pub const fn count(&self) -> usize {
         match self {
             Fields::Flat(types) => types.len(),
-            Fields::Joined(left, right) => left.count() + right.count(),
+            Fields::Joined(left, right) => Fields::count_both(left, right),
         }
+    }
+
+    #[inline(never)]
+    const fn count_both(left: &Fields, right: &Fields) -> usize {
+        left.count() + right.count()
     }
 
     #[inline]

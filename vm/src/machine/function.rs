@@ -318,6 +318,18 @@ fn fits(value: &Any, ty: &Runtime) -> bool {
     *ty == Runtime::Any || std::ptr::eq(value.ty(), ty) || value.ty() == ty
 }
 
+/// Calls a function of a [`Script`](crate::Script) with arguments that stay the caller's, and checks nothing. It belongs
+/// directly inside [`Limits::run`](crate::Limits::run), or the prelude's `Edge`, unless the function is
+/// [bare](crate::Optimised::bare_functions).
+///
+/// # Safety
+/// The words fit the function's parameters, and the caller keeps their objects and the function alive.
+#[inline]
+pub unsafe fn call_unchecked(function: &Handle, arguments: &[Word]) -> Word {
+    // SAFETY: the caller's promise. A script's functions are closures.
+    unsafe { execute::call_from_edge(function.object(), arguments) }
+}
+
 /// Calls any function value. Arguments that do not fit are a run-time error. Errors unwind, so this belongs inside
 /// [`Limits::run`](crate::Limits::run).
 pub fn call(function: &Any, arguments: &[Any]) -> Any {

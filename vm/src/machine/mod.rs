@@ -29,10 +29,10 @@ use porkchop_prelude::{Any, At};
 pub(crate) use budget::Allowance;
 pub use building::{Growing, compose};
 pub(crate) use encode::Prepared;
-pub use function::{call, host_function};
+pub use function::{call, call_unchecked, host_function};
 pub(crate) use module::Module;
 pub(crate) use state::Machine;
-pub(crate) use types::{Lifetime, sweep as sweep_types};
+pub(crate) use types::{Lifetime, any_is_unused as any_type_is_unused, sweep as sweep_types};
 
 /// The position that the prelude is given. The real one is filled in when an error is caught.
 const HERE: At = At::UNKNOWN;

@@ -75,11 +75,20 @@ impl Machine {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn with<T>(action: impl FnOnce(&Self) -> T) -> T {
-        MACHINE.with(action)
+        action(Self::own())
+    }
+
+    /// The result is not kept beyond the caller's own call.
+    #[inline(always)]
+    pub(super) fn own<'a>() -> &'a Self {
+        // SAFETY: it lasts as long as its thread, which cannot end while that call is on its stack.
+        unsafe { &*MACHINE.with(ptr::from_ref) }
     }
 
     /// Starts a run. However it ends, the machine is left as it was found.
+    #[inline(always)]
     pub(super) fn start_run(&self) -> Run<'_> {
         if self.runs.replace(self.runs.get() + 1) == 0 {
             let segment = self.first_segment.as_ptr_range();
@@ -119,6 +128,7 @@ impl Machine {
         self.end.set(self.top.get().wrapping_add(size));
     }
 
+    #[cold]
     fn free_segments(&self, from: usize) {
         for (segment, size) in self.later_segments.borrow_mut().drain(from..) {
             // SAFETY: it was allocated with this size, and no frame is in it.
@@ -137,7 +147,7 @@ pub(super) struct Run<'a> {
 }
 
 impl Drop for Run<'_> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         let machine = self.machine;
         machine.position.set(self.position);

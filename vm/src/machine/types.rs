@@ -260,6 +260,11 @@ fn describe(named: &Named, arguments: Fields, owned: &mut Vec<Owned>) -> &'stati
     own(owned, described)
 }
 
+#[inline]
+pub(crate) fn any_is_unused() -> bool {
+    ANY_UNUSED.get()
+}
+
 /// Frees the types that nothing uses.
 #[inline]
 pub(crate) fn sweep() {

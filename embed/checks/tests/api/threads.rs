@@ -69,6 +69,24 @@ fn a_handle_is_checked_when_it_is_looked_up_and_outlives_its_script() {
 }
 
 #[test]
+fn a_function_of_scalars_fails_as_any_other() {
+    porkchop::functions! {
+        fn share(n: int, among: int) = n / among
+        fn halved(n: int, among: int) = share(n, among) / 2
+    }
+    let source = "fn share(n: int, among: int) = n / among\nfn halved(n: int, among: int) = share(n, among) / 2";
+    let script = Engine::new().compile("shares.pc", source).unwrap();
+    let function = script.function::<(i64, i64), u8>("halved").unwrap_err();
+    assert_eq!(function.kind(), ErrorKind::Mismatch);
+    let function = script.function::<(i64, i64), i8>("halved").unwrap();
+    for (error, file) in [(function.call((1, 0)).unwrap_err(), "shares.pc"), (halved(1, 0).unwrap_err(), file!())] {
+        assert_eq!((error.message(), error.position().unwrap().file), ("division by zero", file));
+    }
+    assert_eq!(function.call((1000, 1)).unwrap_err().message(), "500 does not fit in a `i8`");
+    assert_eq!((function.call((12, 3)).unwrap(), halved(12, 3).unwrap(), share(1, 1).unwrap()), (2, 2, 1));
+}
+
+#[test]
 fn a_hosts_error_keeps_its_message_when_caught_and_its_source_when_not() {
     use std::error::Error as _;
     type Boxed = Box<dyn std::error::Error + Send + Sync>;

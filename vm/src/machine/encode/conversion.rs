@@ -29,7 +29,8 @@ impl Encoder<'_> {
     fn wrapper(&mut self, signature: &Signature, has_object_result: bool) -> Rc<Code> {
         let result = signature.parameters.len() as u32 + 1;
         let registers = (1..result).collect();
-        let arguments = self.keep(Operands { registers, ty: self.info(&Type::None), code: std::ptr::null() });
+        let objects = (1..).zip(&signature.parameters).filter(|(_, ty)| !ty.is_scalar()).map(|(it, _)| it).collect();
+        let arguments = self.keep(Operands { registers, objects, ty: self.info(&Type::None), code: std::ptr::null() });
         let parameters = std::iter::once(&Type::Any).chain(&signature.parameters);
         let instructions = std::iter::once(Instruction::new(Op::call_value, result, 0, 0, arguments))
             .chain(has_object_result.then_some(Instruction::new(Op::release, 0, result, 0, 0)))

@@ -279,6 +279,8 @@ impl Encoder<'_> {
     fn operands(&mut self, operands: &[Operand], ty: &Type, code: Option<FunctionId>) -> Word {
         let registers = operands.iter().map(|&operand| self.register(operand)).collect();
         let code = code.map_or(std::ptr::null(), |id| self.module.code(id));
-        self.keep(Operands { registers, ty: self.info(ty), code })
+        let is_object = |operand: &&Operand| operand.var().is_some_and(|var| self.graph.var(var).kind != Kind::Scalar);
+        let objects = operands.iter().filter(is_object).map(|&operand| self.register(operand)).collect();
+        self.keep(Operands { registers, objects, ty: self.info(ty), code })
     }
 }

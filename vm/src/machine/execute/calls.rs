@@ -2,6 +2,7 @@
 //!
 //! Invariant: the caller keeps its arguments and the function value alive, and the callee only borrows them.
 
+use std::mem::MaybeUninit;
 use std::slice;
 
 use porkchop_prelude::iter::{IterHead, State, no_value};
@@ -48,19 +49,28 @@ pub(in crate::machine) unsafe fn rejoin_segment(machine: &Machine, joint: *mut W
     result
 }
 
+/// As [`function::call_foreign`], but it knows already which of the arguments are objects.
 #[inline(never)]
 unsafe fn call_foreign(function: Object, operands: &Operands, frame: *const Word) -> Word {
-    let mut few = [0; 6];
-    // SAFETY: the caller's frame is that of the instruction, whose operands fit the function.
+    let mut words = [MaybeUninit::<Word>::uninit(); 8];
+    // SAFETY: the caller's frame is that of the instruction, whose operands fit the function. A word is written for each,
+    // and the callee gets references of its own.
     unsafe {
-        match few.get_mut(..operands.registers.len()) {
-            Some(words) => {
-                words.iter_mut().zip(operands.words(frame)).for_each(|(slot, word)| *slot = word);
-                function::call_foreign(function, words, HERE)
-            }
-            None => function::call_foreign(function, &operands.words(frame).collect::<Vec<_>>(), HERE),
+        if operands.registers.len() > words.len() {
+            return call_with_many(function, operands, frame);
         }
+        stack::check_stack(HERE);
+        fill(words.as_mut_ptr().cast(), operands.words(frame));
+        operands.objects.iter().for_each(|&register| _ = retain(frame.add(register as usize).read()));
+        (function.class().call)(function, words.as_ptr().cast(), HERE)
     }
+}
+
+#[cold]
+#[inline(never)]
+unsafe fn call_with_many(function: Object, operands: &Operands, frame: *const Word) -> Word {
+    // SAFETY: as for `call_foreign`.
+    unsafe { function::call_foreign(function, &operands.words(frame).collect::<Vec<_>>(), HERE) }
 }
 
 /// Copies a few words. A volatile write keeps the loop from becoming a call of `memcpy`, or growing a vector version.

@@ -39,6 +39,8 @@ mod platform;
 mod records;
 mod scalars;
 
+use std::panic::{self, AssertUnwindSafe};
+
 use porkchop_prelude::error::Error;
 use porkchop_prelude::object::Object;
 use porkchop_prelude::stack::check_stack;
@@ -55,15 +57,43 @@ use super::instruction::{INSTRUCTION_WORDS, Instruction, Op, is_taken, with_inst
 use super::state::{Link, Machine};
 use super::{HERE, address, catching, unwind};
 
+static CALL: [Instruction; 2] = [Instruction::new(Op::call_from_native, 0, 1, 2, 0), HALT];
+
+/// Those that `call_from_native` reads.
+#[inline(always)]
+fn registers_for(closure: Object, arguments: &[Word]) -> [Word; 4] {
+    [0, address(closure.pointer.as_ptr()), address(arguments.as_ptr()), arguments.len() as Word]
+}
+
 /// Calls a closure with arguments that stay the caller's.
 ///
 /// # Safety
 /// The closure is alive, and the words fit its parameters.
 pub(super) unsafe fn call(closure: Object, arguments: &[Word], at: At) -> Word {
-    static CALL: [Instruction; 2] = [Instruction::new(Op::call_from_native, 0, 1, 2, 0), HALT];
-    // SAFETY: the caller's promise, and the registers are those that `call_from_native` reads.
+    // SAFETY: the caller's promise.
+    unsafe { run(&CALL, registers_for(closure, arguments), at) }
+}
+
+/// As [`call`], for a host that has just opened an edge.
+///
+/// # Safety
+/// As for that.
+#[inline(never)]
+pub(super) unsafe fn call_from_edge(closure: Object, arguments: &[Word]) -> Word {
+    let mut registers = registers_for(closure, arguments);
+    let (start, machine) = (Link { caller: CALL.as_ptr(), frame: registers.as_mut_ptr() }, Machine::own());
+    cycle_guard_at((), HERE);
+    let run = machine.start_run();
+    machine.position.set(start);
+    // SAFETY: the caller's promise.
     unsafe {
-        run(&CALL, [0, address(closure.pointer.as_ptr()), address(arguments.as_ptr()), arguments.len() as Word], at)
+        match panic::catch_unwind(AssertUnwindSafe(|| interpret(start.caller, start.frame, machine))) {
+            Ok(result) => result,
+            Err(payload) => recover(machine, start.frame, payload).unwrap_or_else(|payload| {
+                drop(run);
+                pass_on(payload, HERE)
+            }),
+        }
     }
 }
 
@@ -88,30 +118,52 @@ unsafe fn run(code: &'static [Instruction], mut registers: [Word; 4], at: At) ->
     let (instruction, frame) = (code.as_ptr(), registers.as_mut_ptr());
     let result = Machine::with(|machine| {
         let _run = machine.start_run();
-        let mut start = Link { caller: instruction, frame };
-        // SAFETY: the caller's code fits the registers, and so does a handler those of its frame. An error leaves its
-        // position in the machine, and so does a call of host code, where a panic may come from.
+        // SAFETY: the caller's code fits the registers.
         unsafe {
-            loop {
-                machine.position.set(start);
-                let mut payload = match intercept(|| interpret(start.caller, start.frame, machine)) {
-                    Ok(result) => break Ok(result),
-                    Err(payload) => payload,
-                };
-                match payload.downcast_ref().and_then(|error| catching::recover(machine, frame, error)) {
-                    Some(handler) => start = handler,
-                    None => {
-                        unwind::abandon(machine, frame, payload.downcast_mut());
-                        break Err(payload);
-                    }
-                }
-            }
+            attempt(machine, Link { caller: instruction, frame }).or_else(|payload| recover(machine, frame, payload))
         }
     });
-    result.unwrap_or_else(|payload| match payload.downcast::<Error>() {
+    result.unwrap_or_else(|payload| pass_on(payload, at))
+}
+
+type Payload = Box<dyn std::any::Any + Send>;
+
+/// # Safety
+/// The instruction fits the frame.
+#[inline(always)]
+unsafe fn attempt(machine: &Machine, start: Link) -> Result<Word, Payload> {
+    machine.position.set(start);
+    // SAFETY: the caller's promise.
+    intercept(|| unsafe { interpret(start.caller, start.frame, machine) })
+}
+
+/// Goes on with a run for as long as its frames catch its errors.
+///
+/// # Safety
+/// The run that started with the frame `entry` has just failed.
+#[cold]
+unsafe fn recover(machine: &Machine, entry: *mut Word, mut payload: Payload) -> Result<Word, Payload> {
+    // SAFETY: an error leaves its position in the machine, and so does a call of host code, where a panic may come from.
+    // A handler fits the registers of its frame.
+    unsafe {
+        while let Some(handler) = payload.downcast_ref().and_then(|error| catching::recover(machine, entry, error)) {
+            drop(payload);
+            payload = match attempt(machine, handler) {
+                Err(payload) => payload,
+                finished => return finished,
+            };
+        }
+        unwind::abandon(machine, entry, payload.downcast_mut());
+    }
+    Err(payload)
+}
+
+#[cold]
+fn pass_on(payload: Payload, at: At) -> ! {
+    match payload.downcast::<Error>() {
         Ok(error) => unwind::blame_caller(*error, at),
-        Err(panic) => std::panic::resume_unwind(panic),
-    })
+        Err(panic) => panic::resume_unwind(panic),
+    }
 }
 
 /// What the loop keeps in the processor's registers.

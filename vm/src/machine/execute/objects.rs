@@ -20,6 +20,8 @@ use crate::machine::{HERE, borrowed, function, object, relay, retain};
 /// The operands of an instruction that has any number of them.
 pub(in crate::machine) struct Operands {
     pub(in crate::machine) registers: Box<[u32]>,
+    /// Those of them that hold objects.
+    pub(in crate::machine) objects: Box<[u32]>,
     /// Of what is made, if anything is.
     pub(in crate::machine) ty: &'static TypeInfo,
     /// What is called or bound, if that is known.

@@ -1,15 +1,18 @@
-//! Finds the functions that Rust can call without any set-up.
+//! Finds the functions that a host can call without any set-up.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use porkchop_ir::{Body, Callee, Effect, Expr, ExprKind, FunctionId, Program, Type};
+use crate::{Body, Callee, Effect, Expr, ExprKind, FunctionId, Program, Type};
 
 /// Calls that are not checked may nest this deep.
 const MOST_LEVELS: usize = 8;
 
-/// Whether a function, with all that it calls, only computes with scalars and does not recurse.
-pub(crate) fn is_bare(program: &Program, function: FunctionId) -> bool {
-    Survey { program, levels: HashMap::new() }.levels(function, 0).is_some()
+impl Program {
+    /// Those of the functions that, with all that they call, only compute with scalars and do not recurse.
+    pub fn bare_among(&self, functions: impl IntoIterator<Item = FunctionId>) -> HashSet<FunctionId> {
+        let mut survey = Survey { program: self, levels: HashMap::new() };
+        functions.into_iter().filter(|&function| survey.levels(function, 0).is_some()).collect()
+    }
 }
 
 struct Survey<'a> {
