@@ -199,7 +199,7 @@ impl Context {
     #[cold]
     fn failure(&self, payload: Box<dyn Any + Send>) -> Error {
         let mut payload = Some(payload);
-        let result = self.finish(&mut || payload.take().into_iter().for_each(|payload| panic::resume_unwind(payload)));
+        let result = self.finish(&mut || panic::resume_unwind(payload.take().expect("the code runs once")));
         result.expect_err("the failure has been raised again")
     }
 

@@ -55,14 +55,14 @@ impl Emitter<'_> {
         let comment = definition.doc.as_deref().filter(|_| self.is_for_people()).map(documentation);
         let (allowances, name) = (self.type_allowances(named, definition), &spelling.name);
         // A host converts values to its own types, beside the module.
-        let visibility = (!self.is_for_people()).then(|| quote!(pub(super)));
+        let [visibility, of_fields] = [quote!(pub(super)), quote!(pub)].map(|it| (!self.is_for_people()).then_some(it));
         let item = if named.kind() == NamedKind::Record {
             let ty = |(index, field): (usize, &porkchop_ir::Field)| match self.types.of(&field.ty) {
                 ty if self.types.is_var(named, index) => self.types.generic("Var", [ty]),
                 ty => ty,
             };
             let (names, types) = (&spelling.fields, fields_of(definition).iter().enumerate().map(ty));
-            quote!(struct #name { #(#visibility #names: #types),* })
+            quote!(struct #name { #(#of_fields #names: #types),* })
         } else {
             let parts = |variant: &Variant| {
                 let types = variant.fields.iter().map(|field| self.types.of(&field.ty));

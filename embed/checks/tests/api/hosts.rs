@@ -39,9 +39,11 @@ macro_rules! every_form {
 
             /// Made in Porkchop.
             #[derive(::core::fmt::Debug)]
+            #[non_exhaustive]
             pub struct Sample(lastReading: Option<Reading>, side: Side);
             /// Likewise.
             #[derive(::core::fmt::Debug)]
+            #[non_exhaustive]
             pub enum Side { left, Right(Sample) };
 
             /// # Errors

@@ -29,6 +29,7 @@ fn a_unit_lists_what_it_certainly_defines() {
 fn an_environment_supplies_names_and_the_result_type() {
     let gives = |result| ("host".to_owned(), Signature { parameters: vec![], result });
     let environment = Environment {
+        host: None,
         types: Default::default(),
         earlier: Vec::new(),
         is_script: false,
