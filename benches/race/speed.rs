@@ -55,7 +55,9 @@ impl Timing {
 
 pub(crate) fn run(bench: &Bench, names: &[String]) {
     let (porkchop, pine) = (workloads("workloads", names), workloads("pine", names));
-    build_macro_crate(bench, &porkchop);
+    if !porkchop.is_empty() {
+        build_macro_crate(bench, &porkchop);
+    }
     let timings = print_table(porkchop.iter().map(|folder| time_porkchop(bench, folder)), &COLUMNS);
     for group in ["applications", "library"] {
         print_table(workloads(group, names).iter().map(|folder| time_beside_rust(bench, folder)), &BESIDE_RUST);
