@@ -80,7 +80,7 @@ fn a_function_of_scalars_fails_as_any_other() {
     assert_eq!(function.kind(), ErrorKind::Mismatch);
     let function = script.function::<(i64, i64), i8>("halved").unwrap();
     for (error, file) in [(function.call((1, 0)).unwrap_err(), "shares.pc"), (halved(1, 0).unwrap_err(), file!())] {
-        assert_eq!((error.message(), error.position().unwrap().file), ("division by zero", file));
+        assert_eq!((error.message(), error.position().unwrap().file), ("division by zero: 1 / 0", file));
     }
     assert_eq!(function.call((1000, 1)).unwrap_err().message(), "500 does not fit in a `i8`");
     assert_eq!((function.call((12, 3)).unwrap(), halved(12, 3).unwrap(), share(1, 1).unwrap()), (2, 2, 1));

@@ -41,7 +41,7 @@ const LINES: [&str; 30] = [
     "back($ names () = OTHER(names))",
     "OTHER(names)",
     "all += thing() as any",
-    "{ let it = thing(); all += it as any; try { it.change($() = { BODY; OTHER(names) }) } catch { } }",
+    "{ let it = thing(); all += it as any; try { it.change($() = OTHER(names)) } catch { BODY } }",
     "for it in all.copy() { if it is Thing { try { (it as Thing).change($() = (it as Thing).change($() = ())) } catch { } } }",
     "{ let things = [thing(), thing(), thing()]; things.sort(); text = \"${things.toSet()}\" }",
     "table[0] = (thing(), text) as any",
