@@ -139,6 +139,15 @@ impl Context {
         unsafe { CURRENT.get().as_ref() }.cloned().expect("functions and iterators only leave running code")
     }
 
+    /// Whether Rust has called back into the running script, and that call has ended at a limit.
+    pub(crate) fn has_reached_limit() -> bool {
+        #[cfg(feature = "engine")]
+        return !CURRENT.get().is_null()
+            && Self::current().sandbox.as_ref().is_some_and(|it| it.has_reached_limit.get());
+        #[cfg(not(feature = "engine"))]
+        false
+    }
+
     /// Most calls come straight from Rust and find nothing waiting. That way is inline, since a small function takes less
     /// time than a few calls would.
     #[inline(always)]

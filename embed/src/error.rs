@@ -9,6 +9,8 @@ use porkchop_prelude::At;
 use porkchop_prelude::error::{self as raw, raise};
 use porkchop_prelude::host::{self, Deferred};
 
+use crate::context::Context;
+
 /// A result whose error is Porkchop's.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -111,7 +113,7 @@ impl Error {
 
     pub(crate) fn caught(raw: raw::Error) -> Self {
         let kind = match raw.kind {
-            raw::ErrorKind::Runtime | raw::ErrorKind::InUse => ErrorKind::Runtime,
+            raw::ErrorKind::Runtime | raw::ErrorKind::Fatal => ErrorKind::Runtime,
             raw::ErrorKind::StackOverflow => ErrorKind::StackOverflow,
             raw::ErrorKind::OutOfMemory => ErrorKind::OutOfMemory,
             raw::ErrorKind::StepLimit => ErrorKind::StepLimit,
@@ -149,6 +151,10 @@ pub(crate) fn raise_in_caller<E: fmt::Display + 'static>(error: E, at: At) -> ! 
     let Details { kind, mut raw } = *from_host(error).0;
     if raw.at == At::UNKNOWN || kind == ErrorKind::Compile {
         (raw.at, raw.file) = (at, None);
+    }
+    // The function may have put a limit's error into words of its own.
+    if raw.kind == raw::ErrorKind::Runtime && Context::has_reached_limit() {
+        raw.kind = raw::ErrorKind::Fatal;
     }
     raise(raw)
 }

@@ -8,6 +8,7 @@ use porkchop_prelude::io::Streams;
 use porkchop_prelude::{heap, host, scarcity};
 use porkchop_vm::Limits;
 
+use crate::ErrorKind::{Cancelled, OutOfMemory, StackOverflow, StepLimit};
 use crate::held::Origin;
 use crate::{Error, Result};
 
@@ -17,17 +18,24 @@ pub(crate) struct Sandbox {
     origin: Origin,
     /// How many calls are under way, one inside another.
     calls: Cell<usize>,
+    /// Whether one of the inner calls has ended at a limit, since the outermost began.
+    pub(crate) has_reached_limit: Cell<bool>,
 }
 
 impl Sandbox {
     pub(crate) fn new(limits: Limits) -> Self {
-        Self { has_limits: !limits.are_absent(), origin: Origin::of(&limits), limits, calls: Cell::new(0) }
+        let (calls, has_reached_limit) = Default::default();
+        Self { has_limits: !limits.are_absent(), origin: Origin::of(&limits), limits, calls, has_reached_limit }
     }
 
     /// The script's streams are the thread's meanwhile.
     pub(crate) fn run(&self, streams: &RefCell<Streams>, body: &mut dyn FnMut()) -> Result<()> {
         let (_call, _outer) = (self.start_call(streams), self.origin.enter());
-        self.limits.run(body).map_err(Error::caught)
+        let result = self.limits.run(body).map_err(Error::caught);
+        if let Err(StackOverflow | StepLimit | OutOfMemory | Cancelled) = result.as_ref().map_err(Error::kind) {
+            self.has_reached_limit.set(true);
+        }
+        result
     }
 
     #[inline(never)]
@@ -63,10 +71,11 @@ impl Drop for Call<'_> {
     #[inline(always)]
     fn drop(&mut self) {
         let is_outermost = self.sandbox.calls.replace(self.sandbox.calls.get() - 1) == 1;
-        if is_outermost
-            && (heap::used() > self.used || self.streams.borrow().has_argument_list() || porkchop_vm::is_untidy())
-        {
-            self.sandbox.tidy(self.streams, self.used);
+        if is_outermost {
+            self.sandbox.has_reached_limit.set(false);
+            if heap::used() > self.used || self.streams.borrow().has_argument_list() || porkchop_vm::is_untidy() {
+                self.sandbox.tidy(self.streams, self.used);
+            }
         }
     }
 }

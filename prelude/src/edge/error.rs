@@ -12,8 +12,9 @@ pub use crate::edge::position::{At, at};
 pub enum ErrorKind {
     /// An operation failed: a bad index, a failed cast, a file that will not open.
     Runtime,
-    /// A host's object was looked at, by an operation that no `try` guards, while the host was changing it.
-    InUse,
+    /// As `Runtime`, but no `try` catches it. The host has passed a limit's error on as its own, or was changing an object
+    /// that an unguarded operation looked at.
+    Fatal,
     StackOverflow,
     OutOfMemory,
     StepLimit,

@@ -115,7 +115,7 @@ impl<K: ObjectKind> HostObject<K> {
         meter::visit(1);
         // SAFETY: the caller's promise. What runs aside cannot take the objects from that code.
         let values = objects.map(|object| unsafe { &*Self::contents(object) }.try_borrow());
-        let refuse = |_| raise(Error::new(ErrorKind::InUse, being_changed(K::NAME), At::UNKNOWN));
+        let refuse = |_| raise(Error::new(ErrorKind::Fatal, being_changed(K::NAME), At::UNKNOWN));
         let values = values.map(|value| value.unwrap_or_else(refuse));
         host::aside(|| look(values.each_ref().map(|value| &**value)))
     }

@@ -226,3 +226,22 @@ mod reentry {
         finish();
     }
 }
+
+#[test]
+fn a_limit_that_the_host_puts_into_its_own_words_is_not_caught() -> Result<()> {
+    let reworded = |work: Box<dyn Fn() -> Result<i64>>| work().map_err(|error| format!("no luck: {}", error.message()));
+    let source = "
+        fn sink(): int = sink() + 1
+        fn hoard() = { let all = [0]; while sizeof all > 0 { all += 0 }; 0 }
+        fn deep() = try { reworded(sink) } catch { -1 }
+        fn large() = try { reworded(hoard) } catch { -1 }
+        fn wrong() = try { reworded($() = [0][1]) } catch { -1 }
+    ";
+    let engine = Engine::new().register("reworded", reworded).max_memory(1 << 20).max_call_depth(20);
+    let script = engine.compile("limits.pc", source)?;
+    for name in ["deep", "large"] {
+        assert!(script.call::<i64>(name, ()).unwrap_err().message().starts_with("no luck"), "{name}");
+        assert_eq!(script.call::<i64>("wrong", ())?, -1);
+    }
+    Ok(())
+}
