@@ -23,7 +23,7 @@ use crate::error::raise_in_caller;
 /// | Porkchop | Rust |
 /// | --- | --- |
 /// | `none`, `bool`, `byte`, `char` | `()`, `bool`, `u8`, `char` |
-/// | `float` | `f64`, `f32` |
+/// | `float` | `f64` |
 /// | `int` | `i64`, and every other integer type but `u8` |
 /// | `string` | `String`, `&str` |
 /// | `(A, B)`, up to 12 parts | `(A, B)` |
@@ -41,7 +41,7 @@ use crate::error::raise_in_caller;
 /// This trait is sealed.
 pub trait IntoValue: Typed + Enter<<Self as Typed>::Native> {}
 
-/// A Rust type that Porkchop code can give: each owned type that [`IntoValue`] lists, except arrays and `Result`.
+/// A Rust type that Porkchop code can give: each owned type that [`IntoValue`] lists, except `Result`.
 ///
 /// A string that is not UTF-8, or an `int` that does not fit, is a run-time error. This trait is sealed.
 pub trait FromValue: Typed + Leave<<Self as Typed>::Native> + 'static {}
@@ -128,7 +128,6 @@ macro_rules! typed {
 typed! {
     [] str => Str;
     [] String => Str, &Type::Str;
-    [] f32 => f64, &Type::Float;
     [T: Typed] Box<T> => T::Native, T::FLAT;
     [T: Typed] Option<T> => Exchanged<Option<T::Native>>;
     [] Infallible => Never;
@@ -185,7 +184,6 @@ scalars!(() => (), bool => bool, u8 => u8, i64 => i64, i32 => i64, u32 => i64, f
 // A `Vec` stands for a set or a dict whose keys Rust cannot hash.
 inward! {
     [] String => Str, |text, _| Str::from(text.as_str());
-    [] f32 => f64, |value, _| f64::from(value.to_owned());
     [T => N] Option<T> => Option<N>, |item, at| Some(IntoIterator::into_iter(item).next()?.enter(at));
     [T => N] Option<T> => Exchanged<Option<N>>, |item, at| Exchanged::from_option(enter(item, at));
     [T => N] Vec<T> => List<N>, |items, at| enter_all(items, at);
@@ -275,7 +273,7 @@ impl Leave<Never> for Infallible {
     }
 }
 
-/// Rounds to the nearest.
+/// For a field of a host's data, which a macro converts straight into its own type.
 impl Leave<f64> for f32 {
     #[inline]
     fn leave(native: f64, _: At) -> Self {
@@ -307,6 +305,14 @@ impl<T: Leave<N>, N: Native> Leave<List<N>> for Vec<T> {
     fn leave(native: List<N>, at: At) -> Self {
         let size = native.size();
         copy::items(size as usize, (0..size).map(|index| T::leave(native.get_at(index, at), at)))
+    }
+}
+
+impl<T: Leave<N>, N: Native, const SIZE: usize> Leave<List<N>> for [T; SIZE] {
+    fn leave(native: List<N>, at: At) -> Self {
+        let size = native.size();
+        Self::try_from(Vec::leave(native, at))
+            .unwrap_or_else(|_| fail(format!("a list of size {size} cannot become an array of size {SIZE}"), at))
     }
 }
 

@@ -48,6 +48,7 @@ pub struct Method {
     member: Option<Member>,
     doc: Text,
     parameters: &'static [Text],
+    gives_copy: bool,
     function: Registered<Maker>,
 }
 
@@ -57,9 +58,10 @@ impl Method {
         name: Text,
         doc: Text,
         parameters: &'static [Text],
+        gives_copy: bool,
         function: impl HostFunction<P> + Send + Sync,
     ) -> Self {
-        Self { member, doc, parameters, function: Registered::shared(name, function) }
+        Self { member, doc, parameters, gives_copy, function: Registered::shared(name, function) }
     }
 }
 
@@ -105,7 +107,7 @@ impl Offer {
 
     pub(crate) fn text(&self) -> String {
         let methods =
-            self.methods.iter().filter_map(|(owner, Method { member, doc, parameters, function }, signature)| {
+            self.methods.iter().filter_map(|(owner, Method { member, doc, parameters, function, .. }, signature)| {
                 let owner = match member {
                     Some(Member::Getter | Member::Setter) => return None,
                     _ => member.map(|_| *owner),
@@ -129,12 +131,7 @@ impl Offer {
     }
 
     fn shape(&mut self, owner: Text, shape: Shape) -> HostShape {
-        let mut field = |Field { name, doc, ty }| HostField {
-            name: name.into(),
-            doc: doc.into(),
-            ty: self.mention(ty),
-            is_settable: false,
-        };
+        let mut field = |Field { name, doc, ty }| HostField::new(name, doc, self.mention(ty));
         match shape {
             Shape::Struct(fields) => HostShape::Struct(fields.into_iter().map(field).collect()),
             Shape::Enum(variants) => {
@@ -146,12 +143,12 @@ impl Offer {
             }
             Shape::Object { methods, is_ordered } => {
                 let those = |member| methods.iter().filter(move |method| method.member == Some(member));
-                let field = |Method { doc, function: Registered { name, ty, .. }, .. }: &Method| HostField {
-                    name: name.clone(),
-                    doc: (*doc).into(),
-                    ty: self.signature(ty).result,
-                    is_settable: those(Member::Setter).any(|setter| setter.function.name == *name),
-                };
+                let field =
+                    |Method { doc, gives_copy, function: Registered { name, ty, .. }, .. }: &Method| HostField {
+                        is_copy: *gives_copy,
+                        is_settable: those(Member::Setter).any(|setter| setter.function.name == *name),
+                        ..HostField::new(name, doc, self.signature(ty).result)
+                    };
                 let fields = those(Member::Getter).map(field).collect();
                 for method in methods {
                     let signature = self.signature(method.function.ty);

@@ -80,7 +80,7 @@ pub use {
 #[doc(hidden)]
 pub mod __private {
     #[cfg(feature = "macros")]
-    pub use porkchop_macros::{block, functions};
+    pub use porkchop_macros::{Enabled, block, functions};
     pub use porkchop_prelude as prelude;
     #[cfg(feature = "eval")]
     pub use porkchop_vm::eval;

@@ -41,6 +41,14 @@ pub struct HostField {
     pub ty: Type,
     /// Of an object's field: whether it has a setter.
     pub is_settable: bool,
+    /// Of an object's field that is an object: whether each read makes a new one.
+    pub is_copy: bool,
+}
+
+impl HostField {
+    pub fn new(name: &str, doc: &str, ty: Type) -> Self {
+        Self { name: name.to_owned(), doc: doc.to_owned(), ty, is_settable: false, is_copy: false }
+    }
 }
 
 #[derive(Clone, Debug)]

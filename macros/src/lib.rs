@@ -36,6 +36,12 @@ pub fn functions(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     expand(input, &quote!(functions), items::expand, |failure, _| failure.into_items())
 }
 
+#[doc(hidden)]
+#[proc_macro_derive(Enabled, attributes(outline))]
+pub fn derive_enabled(item: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    host_type::derive_enabled(item.into()).unwrap_or_else(syn::Error::into_compile_error).into()
+}
+
 /// Makes a Rust struct or enum one of Porkchop's, which is copied both ways.
 ///
 /// ```

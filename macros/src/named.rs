@@ -101,6 +101,14 @@ pub(crate) fn own_name(named: &Named) -> Ident {
     rust_name(&words(&Type::Named(named.clone())), Span::call_site())
 }
 
+/// It stands behind its enum's name, so it hides nothing of the prelude's.
+fn variant_name(name: &str) -> Ident {
+    match name {
+        "Some" | "None" | "Ok" | "Err" => Ident::new(name, Span::call_site()),
+        _ => rust_name(name, Span::call_site()),
+    }
+}
+
 /// For each variant of one of the code's own types, its path from `Self` and its fields.
 fn own_variants(named: &Named) -> Vec<(TokenStream, Vec<syn::Member>)> {
     let member = |(index, field): (usize, &porkchop_ir::Field)| match &field.name {
@@ -108,8 +116,7 @@ fn own_variants(named: &Named) -> Vec<(TokenStream, Vec<syn::Member>)> {
         None => syn::Member::Unnamed(index.into()),
     };
     let spell = |variant: &porkchop_ir::Variant| {
-        let name =
-            (named.kind() == NamedKind::Variants).then(|| rust_name(&variant.name, Span::call_site())).into_iter();
+        let name = (named.kind() == NamedKind::Variants).then(|| variant_name(&variant.name)).into_iter();
         (quote!(Self #(::#name)*), variant.fields.iter().enumerate().map(member).collect())
     };
     named.definition().variants.iter().map(spell).collect()
@@ -147,8 +154,7 @@ impl Boundary<'_> {
         let derives = derives.into_iter().flatten();
         let members = definition.variants.iter().map(|variant| {
             let types = variant.fields.iter().map(|field| self.field_type(&field.ty, named));
-            let (own, labels) =
-                (rust_name(&variant.name, Span::call_site()), variant.fields.iter().flat_map(|it| &it.name));
+            let (own, labels) = (variant_name(&variant.name), variant.fields.iter().flat_map(|it| &it.name));
             let (docs, labels): (Vec<_>, Vec<_>) =
                 labels.map(|it| (format!("The field `{it}`."), rust_name(it, Span::call_site()))).unzip();
             let doc = format!("The variant `{}`.", variant.name);
@@ -183,13 +189,17 @@ impl Boundary<'_> {
         let (Names { private, .. }, ty) = (self.names, Type::Named(named.clone()));
         let (rust, native, definition) = (self.rust_type(&ty), self.embedded.rust_type(&ty), named.definition());
         let [at, value, copying] = ["at", "value", "_copying"].map(|role| self.names.own(role));
-        let variants = self.header.types.find(named).map_or_else(|| own_variants(named), |(_, shape)| shape.variants());
+        let shape = self.header.types.find(named).map(|(_, shape)| shape);
+        let variants = shape.map_or_else(|| own_variants(named), |shape| shape.variants());
         let (mut inward, mut outward) = (Vec::new(), Vec::new());
         for (number, ((path, members), variant)) in variants.iter().zip(&definition.variants).enumerate() {
             let parts = self.names.numbered("part", members.len());
             let natives: Vec<_> = variant.fields.iter().map(|field| self.embedded.rust_type(&field.ty)).collect();
-            let entered: Vec<_> =
-                parts.iter().zip(&natives).map(|(part, it)| quote!(#private::enter::<#it>(#part, #at))).collect();
+            let enter = |(index, (part, native))| {
+                let part = shape.map_or_else(|| quote!(#part), |shape| shape.lent(number, index, part, self.names));
+                quote!(#private::enter::<#native>(#part, #at))
+            };
+            let entered: Vec<_> = parts.iter().zip(&natives).enumerate().map(enter).collect();
             let (made, (pattern, fields)) =
                 (self.embedded.construction(named, number, &entered), self.embedded.pattern(named, number, &parts));
             inward.push(quote!(#path { #(#members: #parts),* } => #made));

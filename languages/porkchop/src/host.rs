@@ -47,7 +47,7 @@ pub fn write_host(host: &Host, functions: &[HostFunction<'_>]) -> String {
 fn write_type(text: &mut String, HostType { name, doc, shape, .. }: &HostType) {
     let write_fields = |text: &mut String, keywords: &str, fields: &[HostField]| {
         _ = write!(text, "{keywords} {name}({}", if fields.is_empty() { "" } else { "\n" });
-        for HostField { name, doc, ty, is_settable } in fields {
+        for HostField { name, doc, ty, is_settable, .. } in fields {
             write_comment(text, "    ", doc);
             _ = writeln!(text, "    {}{name}: {},", if *is_settable { "mut " } else { "" }, type_name(ty));
         }

@@ -4,6 +4,7 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 
+use super::floats::{Width, lent, recast, widened};
 use super::messenger;
 use super::model::{Declared, Field, Shape, Variant};
 use crate::names::{Names, shown_at};
@@ -19,19 +20,24 @@ pub(crate) fn derive(item: TokenStream) -> syn::Result<TokenStream> {
     let [at, native, argument, room] = ["at", "native", "argument", "room"].map(|role| names.own(role));
 
     let layouts = variants.iter().map(|Variant { rust, name, fields, .. }| {
-        let (labels, types) = (fields.iter().map(|field| &field.name), fields.iter().map(|field| &field.ty));
+        let (labels, types) = (fields.iter().map(|field| &field.name), fields.iter().map(|field| widened(&field.ty)));
         let variant = if rust.is_some() { quote!(new(#name)) } else { quote!(labelled(#name, &[#(#labels),*])) };
         quote!(#prelude::Variant::#variant.with_layout(&[#(#private::layout::<#types>()),*]))
     });
-    let types = variants.iter().flat_map(|variant| &variant.fields).map(|field| &field.ty);
+    let types = variants.iter().flat_map(|variant| &variant.fields).map(|field| widened(&field.ty));
     let (mut inward, mut outward) = (Vec::new(), Vec::new());
     for (number, (variant, (path, members))) in variants.iter().zip(declared.shape.variants()).enumerate() {
         let parts = names.numbered("part", members.len());
-        let fields = variant.fields.iter().enumerate().map(
-            |(index, field)| quote_spanned!(shown_at(field.ty.span())=> #private::field_of(&#native, #index, #at)),
-        );
+        let fields = variant.fields.iter().enumerate().map(|(index, Field { ty, .. })| {
+            let wide = widened(ty);
+            let field = quote_spanned!(shown_at(ty.span())=> #private::field_of::<#wide>(&#native, #index, #at));
+            recast(ty, &field, Width::Own, &names)
+        });
+        let lent = variant.fields.iter().zip(&parts).map(|(field, part)| lent(&field.ty, part, &names));
         let pattern = if number + 1 == variants.len() { quote!(_) } else { quote!(#number) };
-        inward.push(quote!(#path { #(#members: #parts),* } => <#record>::new(#number, [#(#private::field_from(#parts, #at)),*])));
+        inward.push(
+            quote!(#path { #(#members: #parts),* } => <#record>::new(#number, [#(#private::field_from(#lent, #at)),*])),
+        );
         outward.push(quote!(#pattern => #path { #(#members: #fields),* }));
     }
     let (shape, messenger, copying) = (shape(variants, &names), messenger(&declared, &item), names.own("_copying"));
@@ -77,8 +83,10 @@ pub(crate) fn derive(item: TokenStream) -> syn::Result<TokenStream> {
 
 fn shape(variants: &[Variant], Names { private, std, .. }: &Names) -> TokenStream {
     let fields = |variant: &Variant| {
-        let fields =
-            variant.fields.iter().map(|Field { name, doc, ty, .. }| quote!(#private::Field::of::<#ty>(#name, #doc)));
+        let fields = variant.fields.iter().map(|Field { name, doc, ty, .. }| {
+            let ty = widened(ty);
+            quote!(#private::Field::of::<#ty>(#name, #doc))
+        });
         quote!(#std::vec![#(#fields),*])
     };
     if let [only @ Variant { rust: None, .. }] = variants {

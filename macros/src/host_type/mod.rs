@@ -3,7 +3,9 @@
 //! A macro cannot look at a type. So each expansion defines a `macro_rules!` of the type's own name, which hands a copy
 //! of the item on. `use type` calls those in a chain that ends in our macro again.
 
+mod conditions;
 mod data;
+mod floats;
 mod model;
 mod object;
 mod options;
@@ -15,6 +17,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
 
+pub(crate) use self::conditions::derive_enabled;
 pub(crate) use self::data::derive;
 use self::model::Declared;
 pub(crate) use self::object::attribute;

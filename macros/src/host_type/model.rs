@@ -10,7 +10,10 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Attribute, Error, FnArg, GenericParam, Generics, ImplItem, Item, ReceiverKind, Result, ReturnType, Type};
 
+use super::floats::lent;
 use super::options::{Options, doc_of};
+use super::spelling::mentions;
+use crate::names::Names;
 
 pub(crate) struct Declared {
     pub(super) rust: Ident,
@@ -122,6 +125,12 @@ impl Shape {
         };
         variants.iter().map(spell).collect()
     }
+
+    /// What goes in for a field of data, given a variable that refers to it.
+    pub(crate) fn lent(&self, variant: usize, field: usize, variable: &Ident, names: &Names) -> TokenStream {
+        let Self::Data(variants) = self else { return quote!(#variable) };
+        lent(&variants[variant].fields[field].ty, variable, names)
+    }
 }
 
 impl Method {
@@ -130,6 +139,11 @@ impl Method {
             ReturnType::Default => syn::parse_quote!(()),
             ReturnType::Type(_, ty) => Type::clone(ty),
         }
+    }
+
+    /// Whether an object that it gives is a new one, which nobody else holds.
+    pub(super) fn gives_copy(&self) -> bool {
+        !mentions(&self.result(), "Object")
     }
 
     /// The function that stands in for it, which any module of the crate can call.
@@ -193,6 +207,9 @@ fn method(owner: &str, attributes: &[Attribute], signature: &syn::Signature) -> 
     if is_generic || signature.asyncness.is_some() || !matches!(signature.safety, syn::Safety::Default) {
         return Err(refuse("a script cannot call a function that is generic, `async` or `unsafe`"));
     }
+    if matches!(&signature.output, ReturnType::Type(_, result) if mentions(result, "mut")) {
+        return Err(refuse("a script cannot hold a `&mut`, and would change only a copy of what this gives"));
+    }
     let parameter = |input: &FnArg| match input {
         FnArg::Receiver(receiver) => match &receiver.kind {
             ReceiverKind::Value => Ok(("self".to_owned(), syn::parse_quote!(Self))),
@@ -221,8 +238,12 @@ fn method(owner: &str, attributes: &[Attribute], signature: &syn::Signature) -> 
     };
     let name = options.name(&signature.ident, usual, is_member_name)?;
     let member = member.filter(|&member| member != Member::Associated || name != owner);
-    let conditions = attributes.iter().filter(|it| it.path().is_ident("cfg")).map(ToTokens::to_token_stream).collect();
+    let conditions = conditions_of(attributes);
     Ok(Some(Method { member, name, doc: doc_of(attributes), conditions, signature: signature.clone(), parameters }))
+}
+
+pub(super) fn conditions_of(attributes: &[Attribute]) -> TokenStream {
+    attributes.iter().filter(|it| it.path().is_ident("cfg")).map(ToTokens::to_token_stream).collect()
 }
 
 fn distinct(names: impl Iterator<Item = (String, Span)>) -> Result<()> {

@@ -1,10 +1,11 @@
 //! `#[object]`: a Rust type whose values scripts hold, with the functions of one `impl`.
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, format_ident, quote, quote_spanned};
+use quote::{format_ident, quote, quote_spanned};
 use syn::{FnArg, ImplItem, Item, ReceiverKind};
 
-use super::messenger;
+use super::conditions::messenger_of_enabled;
+use super::floats::{Width, recast, widened};
 use super::model::{Abilities, Declared, Method, Shape};
 use super::options::is_ours;
 use super::spelling::success_of;
@@ -39,8 +40,11 @@ fn expand(outline: &TokenStream) -> syn::Result<TokenStream> {
     let [at, native, argument, room] = ["at", "native", "argument", "room"].map(|role| names.own(role));
     let (stand_ins, listed) =
         (methods.iter().map(|it| stand_in(it, &names)), methods.iter().map(|it| listing(it, &names)));
-    let (is_ordered, abilities, messenger) =
-        (abilities.order, abilities_of(*abilities, &names), messenger(&declared, outline));
+    let (is_ordered, abilities, messenger) = (
+        abilities.order,
+        abilities_of(*abilities, &names),
+        messenger_of_enabled(&declared, &syn::parse2(outline.clone())?),
+    );
     let parameters = [(quote!(Reading), quote!()), (quote!(Writing), quote!(mut))].map(|(guard, mutability)| {
         quote! {
             impl #private::Parameter for &#mutability #rust {
@@ -112,13 +116,20 @@ fn stand_in(method: &Method, names: &Names) -> TokenStream {
                 parameters.push(quote!(&#lifetime #mutability self));
             }
             FnArg::Receiver(_) => parameters.push(quote!(self)),
-            FnArg::Typed(syn::PatType { ty, .. }) => parameters.push(quote!(#name: #ty)),
+            FnArg::Typed(syn::PatType { ty, .. }) => {
+                let ty = widened(ty);
+                parameters.push(quote!(#name: #ty));
+            }
         }
-        arguments.push(if let FnArg::Receiver(_) = input { quote!(self) } else { name.into_token_stream() });
+        arguments.push(match input {
+            FnArg::Receiver(_) => quote!(self),
+            FnArg::Typed(typed) => recast(&typed.ty, &quote!(#name), Width::Own, names),
+        });
     }
     let (name, own, (generics, _, bounds)) = (method.stand_in(), &signature.ident, signature.generics.split_for_impl());
-    let (call, given) = (quote!(Self::#own(#(#arguments),*)), names.own("result"));
-    let (result, body) = match success_of(&method.result()) {
+    let (result, given) = (method.result(), names.own("result"));
+    let call = recast(&result, &quote!(Self::#own(#(#arguments),*)), Width::Wide, names);
+    let (result, body) = match success_of(&result).as_ref().map(widened) {
         Some(value) => (
             quote!(-> #krate::Result<#value>),
             quote! {
@@ -127,7 +138,11 @@ fn stand_in(method: &Method, names: &Names) -> TokenStream {
                 (&#private::Probe::of(&#given)).settler()(#given)
             },
         ),
-        None => (signature.output.to_token_stream(), call),
+        None if matches!(signature.output, syn::ReturnType::Default) => (quote!(), call),
+        None => {
+            let result = widened(&result);
+            (quote!(-> #result), call)
+        }
     };
     quote! {
         #conditions
@@ -147,5 +162,6 @@ fn listing(method: &Method, Names { private, std, .. }: &Names) -> TokenStream {
     let place = shown_at(signature.ident.span());
     function.set_span(place);
     let function = quote_spanned!(place=> Self::#function);
-    quote!(#conditions #private::Method::new(#member, #name, #doc, &[#(#parameters),*], #function))
+    let gives_copy = method.gives_copy();
+    quote!(#conditions #private::Method::new(#member, #name, #doc, &[#(#parameters),*], #gives_copy, #function))
 }

@@ -1,7 +1,7 @@
 //! The Porkchop type that a Rust type seems to be. rustc then checks that it is.
 
 use porkchop_ir::{Host, Type};
-use proc_macro2::Ident;
+use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::{GenericArgument, PathArguments, PathSegment, ReturnType, TypeParamBound};
 
@@ -50,9 +50,22 @@ pub(super) fn porkchop_type(ty: &syn::Type, own: &dyn Fn(&Ident) -> Option<Type>
     })
 }
 
-/// What a type that is called `Result` holds if all is well.
+/// Whether the word stands anywhere in the type.
+pub(super) fn mentions(ty: &syn::Type, word: &str) -> bool {
+    fn has(tokens: TokenStream, word: &str) -> bool {
+        tokens.into_iter().any(|token| match token {
+            TokenTree::Ident(name) => name == word,
+            TokenTree::Group(group) => has(group.stream(), word),
+            _ => false,
+        })
+    }
+    has(ty.to_token_stream(), word)
+}
+
+/// What a type that is called `Result` holds if all is well. The bare word is a type of the host's own.
 pub(super) fn success_of(ty: &syn::Type) -> Option<syn::Type> {
-    let last = last_segment(ty).filter(|last| last.ident == "Result")?;
+    let is_bare = matches!(plain(ty), syn::Type::Path(ty) if ty.path.get_ident().is_some());
+    let last = last_segment(ty).filter(|last| last.ident == "Result" && !is_bare)?;
     Some(arguments(last).first().map_or_else(|| syn::parse_quote!(()), |&value| value.clone()))
 }
 
@@ -69,7 +82,7 @@ pub(super) fn last_segment(ty: &syn::Type) -> Option<&PathSegment> {
     if let syn::Type::Path(ty) = plain(ty) { ty.path.segments.last() } else { None }
 }
 
-fn arguments(segment: &PathSegment) -> Vec<&syn::Type> {
+pub(super) fn arguments(segment: &PathSegment) -> Vec<&syn::Type> {
     let PathArguments::AngleBracketed(list) = &segment.arguments else { return Vec::new() };
     list.args.iter().filter_map(|it| if let GenericArgument::Type(ty) = it { Some(ty) } else { None }).collect()
 }

@@ -88,17 +88,12 @@ impl HostTypes {
 
     fn shape(&self, path: &TokenStream, owner: &Declared, found: &mut Vec<HostMethod>) -> Result<HostShape, String> {
         let of = |ty: &syn::Type| porkchop_type(ty, &|name| Some(self.host.mention(&self.resolve(owner, name)?.name)));
-        let field = |name: &str, ty: Type, is_settable| HostField {
-            name: name.to_owned(),
-            doc: String::new(),
-            ty,
-            is_settable,
-        };
+        let field = |name: &str, ty: Type| HostField::new(name, "", ty);
         let types = |fields: &[Field]| fields.iter().map(|field| of(&field.ty)).collect::<Result<Vec<_>, _>>();
         match &owner.shape {
             Shape::Data(variants) if variants[0].rust.is_none() => {
                 let fields = variants[0].fields.iter().zip(types(&variants[0].fields)?);
-                Ok(HostShape::Struct(fields.map(|(it, ty)| field(&it.name, ty, false)).collect()))
+                Ok(HostShape::Struct(fields.map(|(it, ty)| field(&it.name, ty)).collect()))
             }
             Shape::Data(variants) => {
                 let variant = |it: &Variant| {
@@ -115,7 +110,8 @@ impl HostTypes {
                     if *member == Some(Member::Getter) {
                         let is_settable =
                             methods.iter().any(|it| it.member == Some(Member::Setter) && it.name == *name);
-                        fields.push(field(name, signature.result.clone(), is_settable));
+                        let is_copy = method.gives_copy();
+                        fields.push(HostField { is_settable, is_copy, ..field(name, signature.result.clone()) });
                     }
                     let key = member.map_or_else(|| name.clone(), |member| member.key(&owner.name, name));
                     let passing = parameters.iter().map(|(_, ty)| self.passing(owner, ty)).collect();

@@ -106,7 +106,7 @@ fn a_value_that_rust_could_not_hold_is_an_error() -> Result<()> {
 fn an_option_is_an_option() -> Result<()> {
     let engine = Engine::new()
         .register("first", |text: &str| text.chars().next())
-        .register("or", |n: Option<f32>| n.unwrap_or(0.5));
+        .register("or", |n: Option<f64>| n.unwrap_or(0.5));
     let script = engine.compile(
         "options.pc",
         "fn f(text: Option<string>) = (text.unwrapOr(\"\").first(), or(None), Some(Some(())))",
@@ -115,7 +115,7 @@ fn an_option_is_an_option() -> Result<()> {
         script.call::<(Option<char>, f64, Option<Option<()>>)>("f", (Some("ab"),))?,
         (Some('a'), 0.5, Some(Some(())))
     );
-    assert_eq!(script.call::<(Option<char>, f32, Option<Option<()>>)>("f", (None::<&str>,))?.0, None);
+    assert_eq!(script.call::<(Option<char>, f64, Option<Option<()>>)>("f", (None::<&str>,))?.0, None);
     let given = vec![Some((1, "one")), None];
     let result = porkchop! {
         use given: [Option<(int, string)>];

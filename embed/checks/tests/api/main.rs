@@ -11,6 +11,7 @@ mod nablo;
 mod objects;
 mod registering;
 mod serialising;
+mod signatures;
 mod syntax;
 mod threads;
 mod types;

@@ -2,7 +2,8 @@
 
 use foldhash::HashMap;
 use porkchop_ir::{
-    Body, Callee, Declaration, Function, FunctionId, Host, Hosted, Local, Member, Origin, Signature, Span, Type,
+    Body, Callee, Declaration, Function, FunctionId, Host, HostShape, Hosted, Local, Member, Origin, Signature, Span,
+    Type,
 };
 
 use super::error::TypeError;
@@ -26,8 +27,15 @@ pub(super) struct HostNames<'a> {
     pub(super) extent: Extent,
     /// By [`Member::key`], with their places among the recorded definitions.
     members: HashMap<String, (FunctionId, Option<usize>)>,
-    /// For each getter that has been used, its field's name and its setter.
-    pub(super) getters: HashMap<FunctionId, (&'a str, Option<FunctionId>)>,
+    /// Those that have been used.
+    pub(super) getters: HashMap<FunctionId, Getter<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Getter<'a> {
+    pub(super) name: &'a str,
+    pub(super) setter: Option<FunctionId>,
+    pub(super) is_copy: bool,
 }
 
 impl<'a> HostNames<'a> {
@@ -38,6 +46,12 @@ impl<'a> HostNames<'a> {
 
     pub(super) fn member(&self, member: Member, owner: &str, name: &str) -> Option<FunctionId> {
         self.members.get(&member.key(owner, name)).map(|&(id, _)| id)
+    }
+
+    /// Whether the host has said that each read of the field makes a new object. A file of declarations does not tell.
+    pub(super) fn is_copy(&self, owner: &str, name: &str) -> bool {
+        let shape = self.host.and_then(|host| host.types.iter().find(|ty| ty.name == owner)).map(|ty| &ty.shape);
+        matches!(shape, Some(HostShape::Object { fields, .. }) if fields.iter().any(|it| it.name == name && it.is_copy))
     }
 
     /// Of a declared type, if it is the host's.

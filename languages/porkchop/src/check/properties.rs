@@ -5,6 +5,7 @@
 use porkchop_ir::{Callee, Expr, ExprKind, FunctionId, Member, Place, Span, Type, build};
 
 use super::error::{Role, TypeError};
+use super::host::Getter;
 use super::{Checker, after, convert};
 
 /// What goes around a store.
@@ -23,7 +24,8 @@ impl Checker<'_> {
         let getter = self.host.member(Member::Getter, owner, field).filter(|_| named.is_host_object());
         let (Some(getter), Some(id)) = (getter, self.types.id_of(named)) else { return Err(object) };
         let setter = self.host.member(Member::Setter, owner, field);
-        self.host.getters.insert(getter, (field, setter));
+        let is_copy = self.host.is_copy(owner, field);
+        self.host.getters.insert(getter, Getter { name: field, setter, is_copy });
         self.field_number(id, name);
         Ok(self.call_external(getter, vec![object], name))
     }
@@ -118,7 +120,8 @@ impl Checker<'_> {
     fn divert(&mut self, holder: &mut Expr, detour: &mut Detour) -> Option<()> {
         let is_object = matches!(&holder.ty, Type::Named(named) if named.is_host_object());
         match (self.getter_of(holder), &mut holder.kind) {
-            (Some(getter), _) if is_object && self.host.getters[&getter].1.is_none() => {}
+            (Some(getter), _)
+                if is_object && matches!(self.host.getters[&getter], Getter { setter: None, is_copy: false, .. }) => {}
             (Some(_), _) => *holder = self.copy_of(holder, detour)?,
             (None, ExprKind::Field(inner, _) | ExprKind::Index { container: inner, .. }) => {
                 self.divert(inner, detour)?
@@ -139,7 +142,7 @@ impl Checker<'_> {
 
     /// Puts the field's object in a variable, and has the field set to the value at the end.
     fn set_later(&mut self, field: &mut Expr, value: &Expr, detour: &mut Detour) -> Option<()> {
-        let ((name, setter), span) = (self.host.getters[&self.getter_of(field)?], field.span);
+        let (Getter { name, setter, .. }, span) = (self.host.getters[&self.getter_of(field)?], field.span);
         let ExprKind::Call { arguments, .. } = &mut field.kind else { return None };
         let object = arguments.first_mut()?;
         let Some(setter) = setter else {
